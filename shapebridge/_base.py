@@ -1,0 +1,74 @@
+"""What every layer shares: the array type, the warning and the solvers' error."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import FrameType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]  # float64, unless it is a mask
+Index = NDArray[np.intp]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
+
+
+class EstimationWarning(UserWarning):
+    """A statistical caution: the result was computed, but needs reading with care.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", sb.EstimationWarning)
+    ...     sb.IFRFitter().fit([1, 2, 3], [1, 1, 0]).predict(10)
+    nan
+    """
+
+
+class ConvergenceError(ValueError):
+    """An iterative solver stopped short of its optimum, so no fit is returned."""
+
+
+def caution(message: str) -> None:
+    """Issue an `EstimationWarning` that points at the user's own line."""
+    collected = _COLLECTED.get()
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, EstimationWarning, stacklevel=level)
+
+
+@contextmanager
+def collected_cautions() -> Iterator[list[str]]:
+    """Gather cautions in a list instead of warning. Unlike `catch_warnings`, it is thread-safe."""
+    messages: list[str] = []
+    token = _COLLECTED.set(messages)
+    try:
+        yield messages
+    finally:
+        _COLLECTED.reset(token)
+
+
+def sum_from_right(values: Array) -> Array:
+    """Sum of each element and all after it, which keeps small tails accurate."""
+    return values[::-1].cumsum()[::-1]
+
+
+def running_sum(values: Array) -> Array:
+    """Cumulative sum with a leading zero."""
+    total = np.zeros(len(values) + 1)
+    values.cumsum(out=total[1:])
+    return total

@@ -1,0 +1,186 @@
+"""The only module that R calls.
+
+Everything crosses as built-in types, because reticulate before 1.38 corrupts NumPy 2 data without
+an error. Numeric vectors travel as the raw bytes of little-endian doubles.
+"""
+
+import dataclasses
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge import plotting
+from shapebridge._base import collected_cautions
+from shapebridge.data.checks import RowError
+from shapebridge.data.table import EventTable
+from shapebridge.fitters import by_name
+from shapebridge.fitters.base import ShapeFitter
+from shapebridge.inference.exponentiality import exponentiality_test
+from shapebridge.inference.membership import shape_test
+from shapebridge.inference.transform import total_time_on_test
+from shapebridge.inference.transition import TransitionPoint, transition_point
+from shapebridge.reporting.assessment import assess
+from shapebridge.reporting.replacement import optimal_replacement
+
+_WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
+_SHAPE_OF_FITTER = {
+    "LogConcave": "log-concave",
+    "MeanResidualLife": "none",
+    "InterpolatedHazard": "interpolated",
+}
+_IN_R_TERMS = (
+    (r"\bdurations\b", "time"),
+    (r"\bevent_observed\b", "status"),
+    (r"\bNone\b", "NULL"),
+    (r"=(?=['N\d])", " = "),
+    (r"(?<!\w)'([\w-]+)'", r'"\1"'),
+    (r" \(\w+Fitter\)", ""),
+    (r"(\w+)Fitter", lambda m: f'shape "{_SHAPE_OF_FITTER.get(m[1], m[1].lower())}"'),
+    (r"array\(\[(.*?)\]\)", r"c(\1)"),
+    (r"\bNaN\b", "NA"),
+    (r", label\b", ""),
+)
+
+
+def _decoded(name: str, value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _decoded(key, item) for key, item in value.items()}
+    if isinstance(value, bytes | bytearray):
+        return np.frombuffer(value, "<f8")
+    # R writes whole numbers as doubles.
+    return (
+        int(value) if name in _WHOLE and isinstance(value, float) and value.is_integer() else value
+    )
+
+
+def _encoded(value: Any) -> Any:
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, dict | pd.DataFrame):
+        return {str(key): _encoded(item) for key, item in value.items()}
+    array = np.atleast_1d(value)
+    if array.dtype.kind in "OU" or (isinstance(value, list) and not value):
+        return [str(item) for item in array]
+    return bytearray(array.astype("<f8").tobytes())
+
+
+def _in_r_terms(message: str) -> str:
+    for pattern, replacement in _IN_R_TERMS:
+        message = re.sub(pattern, replacement, message)
+    return message
+
+
+def _table(data: dict[str, Any]) -> EventTable:
+    return EventTable.from_lifetimes(
+        data["time"], data["status"], data.get("entry"), data.get("weights")
+    )
+
+
+def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    """R keeps only data and options, since a Python object would not survive saveRDS."""
+    with collected_cautions():  # given when the fit was first made
+        return by_name.fit(_table(data), **model)
+
+
+def _describe(fit: ShapeFitter) -> dict[str, Any]:
+    optional = ("log_likelihood", "bandwidth", "knots", "valley")
+    return {
+        "n": fit._table._total,
+        "events": fit._table.observed.sum(),
+        "median": fit.median_survival_time_,
+        "mean": fit._mean,
+        "mean_is": fit._means_are,
+        "origin": fit._curve.origin,
+        "end": fit._curve.end,
+        "horizon": fit.horizon_,
+        "marks": np.array(list(fit._marks)),
+        "description": fit._summary()["shape"],
+        **{name: getattr(fit, f"{name}_", None) for name in optional},
+    }
+
+
+def _predict(data: Any, model: Any, type: str, times: Any = None, to_draw: bool = False) -> Any:
+    fit = _refit(data, model)
+    curve = fit._curve
+    if times is None:
+        times = fit.timeline
+    if to_draw:
+        stop = curve.rates_end if type in ("hazard", "density", "odds_rate") else None
+        times = plotting.times_to_draw(
+            np.union1d(times, curve.knots), curve.origin, stop or curve.end
+        )
+    if type == "survival":
+        return fit._curve_table(times)
+    if type == "restricted_mean":
+        return {"time": times, type: fit._values(type, times)}
+    return {"time": times, type: getattr(fit, f"{type}_at_times")(times)}
+
+
+def _band(data: Any, model: Any, **options: Any) -> Any:
+    return _refit(data, model).confidence_band(**options).rename_axis("time").reset_index()
+
+
+def _test(function: Callable[..., Any]) -> Callable[..., Any]:
+    def run(data: Any, **options: Any) -> dict[str, Any]:
+        result = function(_table(data), **options)
+        names = "p_value test_statistic test_name null_hypothesis alternative method n_resamples"
+        return {name: getattr(result, name) for name in names.split()}
+
+    return run
+
+
+def _turn(turn: TransitionPoint) -> dict[str, Any]:
+    grid, psi = turn._psi()
+    public = {name: value for name, value in vars(turn).items() if not name.startswith("_")}
+    return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
+
+
+def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any]:
+    result = assess(_table(data), **options)
+    if file is not None:
+        result.to_html(file)
+    return {
+        **{
+            name: getattr(result, name)
+            for name in ("verdict", "finding", "summary", "not_rejected")
+        },
+        "shape": result.fit._shape.name if result.fit._shape else "none",
+        "fit": _describe(result.fit),
+        "transition": result.transition and _turn(result.transition),
+    }
+
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "available": lambda: True,
+    "fit": lambda data, model: _describe(by_name.fit(_table(data), **model)),
+    "predict": _predict,
+    "quantile": lambda data, model, levels: _refit(data, model).percentile(levels),
+    "band": _band,
+    "shape_test": _test(shape_test),
+    "exponentiality_test": _test(exponentiality_test),
+    "transition_point": lambda data, **options: _turn(transition_point(_table(data), **options)),
+    "total_time_on_test": lambda data: total_time_on_test(_table(data)),
+    "assess": _assess,
+    "optimal_replacement": lambda data, model, **costs: dataclasses.asdict(
+        optimal_replacement(_refit(data, model), **costs)
+    ),
+}
+
+
+def call(operation: str, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Run one operation. The reply has `value` or `error`, and `warnings`, worded for R."""
+    reply: dict[str, Any] = {}
+    with collected_cautions() as messages:
+        try:
+            reply["value"] = _encoded(_OPERATIONS[operation](**_decoded("", arguments or {})))
+        except RowError as error:
+            text = f"{error.argument} has {error.value} at position {error.row + 1}: {error.remedy}"
+            reply["error"] = _in_r_terms(text)
+        except ValueError as error:
+            reply["error"] = _in_r_terms(str(error))
+        except Exception as error:  # R should get a condition, never a Python traceback
+            reply["error"] = f"{type(error).__name__}: {error}"
+    return {**reply, "warnings": [_in_r_terms(message) for message in messages]}

@@ -1,0 +1,256 @@
+"""The `shapebridge` command."""
+
+import argparse
+import dataclasses
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from shapebridge import __version__
+from shapebridge._base import caution, collected_cautions
+from shapebridge.data import bundled
+from shapebridge.data.output import inert, write_whole
+from shapebridge.data.reader import Layout, read_lifetimes
+from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitters.by_name import fit, fit_groups
+from shapebridge.reporting import page
+from shapebridge.reporting.assessment import Assessment, assess
+from shapebridge.shapes import SHAPES
+
+MAX_REPORT_GROUPS = 50
+_COLUMNS = ("durations", "event_observed", "entry", "weights")
+_FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}. See `{self.prog} --help`.")
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say how to read a file."""
+    flags = parser.add_argument_group("reading the file")
+    for name, kind, text in (
+        ("event", "COL", "column that marks failures (default: event)"),
+        ("entry", "COL", "column of delayed entry times"),
+        ("weights", "COL", "column of frequencies"),
+        ("encoding", "NAME", "text encoding, such as cp1251 (default: detected)"),
+        ("sheet", "NAME", "sheet of an xlsx file, if several could be meant"),
+    ):
+        flags.add_argument(f"--{name}", metavar=kind, help=text)
+    flags.add_argument(
+        "--time", metavar="COL", default="time", help="column of times (default: time)"
+    )
+    flags.add_argument(
+        "--failed",
+        metavar="VALUE",
+        action="append",
+        help="event value that means failure; may be repeated, and all others are censored",
+    )
+    flags.add_argument("--all-failed", action="store_true", help="take every row as a failure")
+    flags.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)"
+    )
+
+
+def read_file(source: str, arguments: argparse.Namespace) -> pd.DataFrame:
+    """Read a file as those flags say."""
+    given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
+    return read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+
+
+def _bandwidth(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="shapebridge", description="Survival curves that respect what is known about ageing."
+    )
+    parser.add_argument("--version", action="version", version=f"shapebridge {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    fitting = commands.add_parser("fit", help="fit a curve of one shape")
+    reporting = commands.add_parser("report", help="assess the ageing, and write an HTML page")
+    commands.add_parser("datasets", help="list the bundled data sets").set_defaults(run=_datasets)
+    for command in (fitting, reporting):
+        command.add_argument(
+            "file", metavar="FILE", help="CSV, TSV or xlsx, or a bundled data set's name"
+        )
+        command.add_argument(
+            "--by", metavar="COL", help="column of groups, each treated on its own"
+        )
+        command.add_argument(
+            "--alpha", type=float, default=0.05, help="1 less the confidence (default: 0.05)"
+        )
+        add_file_arguments(command)
+    fitting.set_defaults(run=_fit)
+    fitting.add_argument("--shape", required=True, help=f"one of {', '.join(SHAPES)}, or none")
+    fitting.add_argument("--out", metavar="CSV", help="write the curve")
+    fitting.add_argument("--plot", metavar="PNG", help="write its plot, as PNG, SVG or PDF")
+    fitting.add_argument("--band", action="store_true", help="plot the simultaneous band")
+    fitting.add_argument("--horizon", type=float, help="for ifra, dfra, nbu and nwu")
+    fitting.add_argument(
+        "--between", type=float, nargs=2, metavar=("A", "B"), help="for dmrl and imrl"
+    )
+    fitting.add_argument("--method", help="for dmrl: projection or npmle")
+    fitting.add_argument("--bandwidth", type=_bandwidth, help="for ior and dor: a number or auto")
+    reporting.set_defaults(run=_report)
+    reporting.add_argument(
+        "--out", metavar="HTML", default="report.html", help="default: report.html"
+    )
+    reporting.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="for the simulations (default: 0)"
+    )
+    return parser
+
+
+def _datasets(arguments: argparse.Namespace) -> None:
+    for name, about in bundled.CATALOGUE.items():
+        print(f"{name:<18} {about.subject} ({about.unit}); {about.source}")
+
+
+def _check_outputs(source: str, *outputs: str | None) -> None:
+    """Refuse, before any work, an output that could not be written or would overwrite a file in use."""
+    taken = [Path(source).resolve()]
+    for path in (Path(output) for output in outputs if output is not None):
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is already the input or another output: choose another name.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise ValueError(f"Cannot write {path}: give a file name in a folder that exists.")
+        taken.append(path.resolve())
+
+
+def _fit(arguments: argparse.Namespace) -> None:
+    _check_outputs(arguments.file, arguments.out, arguments.plot)
+    if arguments.band and not arguments.plot:
+        raise ValueError("--band only changes the plot: add --plot.")
+    if (arguments.out or "").lower().endswith((".xlsx", ".xls")):
+        raise ValueError("--out writes CSV: give it a name that ends in .csv.")
+    kind = Path(arguments.plot or "plot.png").suffix.lower()[1:]
+    if kind not in ("png", "svg", "pdf"):
+        raise ValueError(f"--plot must end in .png, .svg or .pdf; got {arguments.plot}.")
+    data = read_file(arguments.file, arguments)
+    options = {
+        name: value for name in _FITTER_OPTIONS if (value := getattr(arguments, name)) is not None
+    }
+    fits: dict[Any, ShapeFitter]
+    if arguments.by is None:
+        fits = {None: fit(**data.to_dict("series"), shape=arguments.shape, **options)}
+    else:
+        _, event, entry, weights = (name if name in data else None for name in _COLUMNS)
+        fits = fit_groups(
+            data,
+            "durations",
+            event,
+            by="by",
+            shape=arguments.shape,
+            entry_col=entry,
+            weights_col=weights,
+            **options,
+        )
+    outputs = {}
+    if arguments.out:
+        curves = [
+            curve._curve_table(np.union1d(curve.timeline, curve._curve.knots)).assign(
+                **({} if name is None else {"group": inert(str(name))})
+            )
+            for name, curve in fits.items()
+        ]
+        outputs[arguments.out] = pd.concat(curves).to_csv(index=False).encode()
+    if arguments.plot:
+        outputs[arguments.plot] = _plot(list(fits.values()), arguments.band, kind)
+    for path, content in outputs.items():
+        write_whole(path, content)
+    for curve in fits.values():
+        curve.print_summary()
+        print()
+    for path in outputs:
+        print(f"Wrote {path}")
+
+
+def _plot(fits: list[ShapeFitter], band: bool, kind: str) -> bytes:
+    from matplotlib.figure import Figure
+
+    figure, buffer = Figure(figsize=(7.5, 4.8), layout="constrained"), io.BytesIO()
+    ax = figure.subplots()
+    for curve in fits:
+        curve.plot_survival_function(
+            ax, band=band, ci_legend=True, ylim=(0, 1.02), legend=len(fits) <= 12
+        )
+    figure.savefig(buffer, format=kind, dpi=150)
+    return buffer.getvalue()
+
+
+def _report(arguments: argparse.Namespace) -> None:
+    _check_outputs(arguments.file, arguments.out)
+    if arguments.seed < 0:
+        raise ValueError(f"--seed must be 0 or more; got {arguments.seed}.")
+    with collected_cautions() as notes:
+        data = read_file(arguments.file, arguments)
+    for note in notes:
+        caution(note)
+    groups = {None: data} if arguments.by is None else dict(list(data.groupby(data.pop("by"))))
+    if len(groups) > MAX_REPORT_GROUPS:
+        raise ValueError(
+            f"--by gives {len(groups):,} groups, and a report takes {MAX_REPORT_GROUPS} at most."
+        )
+    results: dict[Any, Assessment | str] = {}
+    for name, rows in groups.items():
+        try:
+            results[name] = assess(
+                **rows.to_dict("series"), alpha=arguments.alpha, rng=arguments.seed
+            )
+        except ValueError as error:
+            if name is None:
+                raise
+            results[name] = str(error)
+            caution(f"Group {name!r} could not be assessed: {error}")
+    found = {name: result for name, result in results.items() if isinstance(result, Assessment)}
+    if not found:
+        raise ValueError(f"No group could be assessed: {next(iter(results.values()))}")
+    title = f"Ageing in {Path(arguments.file).name}" + (
+        f", by {arguments.by}" if arguments.by else ""
+    )
+    write_whole(arguments.out, page.render(title, results, notes).encode())
+    for name, result in found.items():
+        print(result.verdict if name is None else f"{name}: {result.verdict}", end="\n\n")
+    print(f"Wrote {arguments.out}")
+
+
+def _say(kind: str, message: object) -> None:
+    text = " ".join(str(message).split())
+    for name, plain in (
+        ("durations has", "The data have"),
+        ("durations:", "Times:"),
+        ("event_observed", "The event column"),
+    ):
+        text = text.replace(name, plain)
+    print(f"shapebridge: {kind}: {text}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status: 0, or 2 after a user's mistake."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a label may be beyond the terminal's alphabet
+    try:
+        arguments = _parser().parse_args(argv)
+        with collected_cautions() as messages:
+            arguments.run(arguments)
+    except BrokenPipeError:
+        return 0
+    except (ValueError, OSError) as error:
+        _say("error", error)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    for message in messages:
+        _say("warning", message)
+    return 0

@@ -1,0 +1,1 @@
+"""Checked input, the event table, files and bundled data."""

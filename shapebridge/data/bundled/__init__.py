@@ -1,0 +1,40 @@
+"""Six published data sets, with their sources."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class About(NamedTuple):
+    """What a data set records, in which unit, and whose it is."""
+
+    subject: str
+    unit: str
+    source: str
+
+
+CATALOGUE = {
+    "aarset_devices": About("50 devices on test", "unit not stated", "Aarset (1987)"),
+    "air_conditioners": About(
+        "213 intervals between failures in aircraft", "hours", "Proschan (1963)"
+    ),
+    "generator_fans": About(
+        "70 diesel engine fans, censored", "hours", "Meeker and Escobar (1998)"
+    ),
+    "guinea_pigs": About("72 animals given tubercle bacilli", "days", "Bjerkedal (1960)"),
+    "heart_transplants": About(
+        "184 Stanford patients, censored", "days", "Escobar and Meeker (1992)"
+    ),
+    "insulating_fluid": About("19 breakdowns at 34 kV", "minutes", "Nelson (1982)"),
+}
+
+
+def path(name: str) -> Path:
+    """Where a data set's CSV file is."""
+    return Path(__file__).with_name(f"{name}.csv")
+
+
+def load(name: str) -> pd.DataFrame:
+    """Read a data set: `time`, and `event`, which is 1 for a failure and 0 if censored."""
+    return pd.read_csv(path(name), dtype={"time": float})

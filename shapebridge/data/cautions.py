@@ -1,0 +1,56 @@
+"""Warnings that depend on the data alone, shared by fits and tests."""
+
+import numpy as np
+
+from shapebridge._base import Array, caution
+from shapebridge.data.table import EventTable
+
+
+def coarse_row(table: EventTable) -> int | None:
+    """First row whose ties bias a shaped estimate by more than its sampling error."""
+    deaths, at_risk = table.observed[1:], table.at_risk[1:]
+    if deaths.max() < 4:
+        return None
+    heavy = (at_risk >= 20) & (deaths >= np.maximum(np.sqrt(at_risk), 0.05 * at_risk))
+    return 1 + int(heavy.argmax()) if heavy.any() else None
+
+
+def coarse_times(table: EventTable) -> None:
+    """Warn of such a row."""
+    row = coarse_row(table)
+    if row is not None:
+        caution(
+            f"Times are coarse: {table.observed[row]:g} of the {table.at_risk[row]:g} at risk are tied "
+            f"at time {table.time[row]:g}. Times are taken as exact, so grouping biases a shaped fit at "
+            "any sample size, and tests must assume that times were rounded up, unless some are 0. "
+            "Use finer times if you have them, or prefer Kaplan-Meier."
+        )
+
+
+def far_from(fitted: Array, reference: Array, table: EventTable, what_and_remedy: str) -> None:
+    """Warn if two survival curves differ by more than Kolmogorov's 95% distance."""
+    gap = np.abs(fitted - reference).max()
+    if gap > 1.36 / table._size**0.5:
+        caution(f"This fit is up to {gap:.2f} from {what_and_remedy}")
+
+
+def late_origin(table: EventTable, title: str) -> None:
+    """Warn that a class which compares used with new is being measured from a late origin."""
+    if table.time[0] > 0:
+        caution(
+            f"The earliest entry is {table.time[0]:g}, so that age is the origin. {title} depends "
+            "on the origin: it may hold from age 0 and fail from there."
+        )
+
+
+def restricted_means(table: EventTable, extrapolated: bool = False) -> None:
+    """Warn if so many outlive the last time that mean residual life is mostly unobserved."""
+    alive = table._failures.survival[-1]
+    if alive <= 0.1:
+        return
+    effect = (
+        "The survival curve is sound, but the level of mean residual life is an extrapolation."
+        if extrapolated
+        else "Mean residual life is restricted to that time, so it falls to 0 whatever its shape."
+    )
+    caution(f"An estimated {alive:.0%} outlive the last time, {table.time[-1]:g}. {effect}")

@@ -1,0 +1,220 @@
+"""Turn what users pass into clean arrays, or say exactly what is wrong with it."""
+
+from collections.abc import Collection, Mapping, Set
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shapebridge._base import Array
+
+_NUMERIC = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
+
+
+class Lifetimes(NamedTuple):
+    """Checked rows, in the caller's order. The arrays are our own copies."""
+
+    durations: Array
+    event_observed: NDArray[np.bool_]
+    entry: Array | None = None
+    weights: Array | None = None
+    unit: str | None = None
+
+    def take(self, rows: NDArray[Any]) -> "Lifetimes":
+        """Select rows by mask or position."""
+        entry = None if self.entry is None else self.entry[rows]
+        weights = None if self.weights is None else self.weights[rows]
+        return Lifetimes(self.durations[rows], self.event_observed[rows], entry, weights, self.unit)
+
+
+class RowError(ValueError):
+    """A bad value in one row. A file reader rewords it with the file's own line and column."""
+
+    def __init__(self, argument: str, row: int, value: str, remedy: str) -> None:
+        super().__init__(argument, row, value, remedy)
+        self.argument, self.row, self.value, self.remedy = argument, row, value, remedy
+
+    def __str__(self) -> str:
+        where = f"row {self.row} (counting from 0)"
+        return f"{self.argument} has {self.value} in {where}: {self.remedy}"
+
+
+def refuse_rows(bad: NDArray[np.bool_], argument: str, values: Array, remedy: str) -> None:
+    """Raise for the first row where `bad` holds."""
+    if bad.any():
+        row = int(bad.argmax())
+        value = "a missing value (NaN)" if np.isnan(values[row]) else f"{values[row]:.15g}"
+        raise RowError(argument, row, value, remedy)
+
+
+def _one_column(argument: str, values: Any) -> Any:
+    if isinstance(values, Mapping | Set | str | bytes) or values is None:
+        raise ValueError(
+            f"{argument} must be a list, array or Series; got {type(values).__name__}."
+        )
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return values.iloc[:, 0]
+    if isinstance(values, pd.Series | pd.Index):
+        return values
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.where(np.ma.getmaskarray(values), np.array(None), values.data)
+    try:
+        array = np.atleast_1d(np.asarray(values))
+    except ValueError:
+        raise ValueError(f"{argument} must be one column of numbers, not nested lists.") from None
+    if array.dtype.kind in "US":
+        array = np.atleast_1d(np.asarray(values, dtype=object))
+    if array.ndim > 1 and array.size != len(array):
+        raise ValueError(f"{argument} must be one column; got shape {array.shape}. Select one.")
+    return array.reshape(-1)
+
+
+def as_numbers(argument: str, values: Any) -> tuple[Array, str | None]:
+    """Copy one column to float64, by position. Timedeltas come back with the unit "days"."""
+    column = _one_column(argument, values)
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return np.array(column, dtype=float), None
+    series = pd.Series(column)
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        series = series.astype(object)
+    kind = pd.api.types.infer_dtype(series, skipna=True)
+    if kind.startswith("timedelta"):
+        return (pd.to_timedelta(series) / pd.Timedelta(days=1)).to_numpy(float), "days"
+    if kind.startswith("date") or kind == "period":
+        remedy = "these are dates. Subtract the start date to get durations."
+        raise RowError(argument, 0, str(series.iloc[0]), remedy)
+    missing = series.isna().to_numpy()
+    if kind not in _NUMERIC:
+        for row, value in enumerate(series):
+            if not (missing[row] or isinstance(value, Real | np.bool_)):
+                raise RowError(argument, row, repr(value), "convert the column to numbers.")
+    numbers = np.full(len(series), np.nan)
+    numbers[~missing] = series[~missing].to_numpy(float)
+    return numbers, None
+
+
+def non_negative(argument: str, values: Any, rows: int | None = None) -> tuple[Array, str | None]:
+    """Check a column of times or weights."""
+    numbers, unit = as_numbers(argument, values)
+    _check_length(argument, numbers, rows)
+    if len(numbers) and not (numbers.min() >= 0 and numbers.max() < np.inf):
+        remedy = "values must be finite and not negative. Correct the row or remove it."
+        refuse_rows(~((numbers >= 0) & (numbers < np.inf)), argument, numbers, remedy)
+    numbers += 0.0  # turns -0.0 into 0.0
+    return numbers, unit
+
+
+def _check_length(argument: str, values: Array, rows: int | None) -> None:
+    if rows is not None and len(values) != rows:
+        raise ValueError(
+            f"{argument} has {len(values)} rows but the times have {rows}: "
+            "give one value for each row."
+        )
+
+
+def _events(values: Any, rows: int) -> NDArray[np.bool_]:
+    if values is None:
+        return np.ones(rows, dtype=bool)
+    status, _ = as_numbers("event_observed", values)
+    _check_length("event_observed", status, rows)
+    failed: NDArray[np.bool_] = status == 1
+    bad = ~failed & (status != 0)
+    if bad.any():
+        codes = set(np.unique(status[np.isfinite(status)])[:20])
+        remedy = "use 1 or True for a failure and 0 or False for a censored time."
+        if 2 in codes and codes <= {1, 2}:
+            remedy = "this looks like R's 1/2 coding. If 2 means failed, pass `status == 2`."
+        elif codes - {0, 1} and all(code > 0 and code.is_integer() for code in codes - {0}):
+            remedy = (
+                "several codes look like competing risks. Choose one cause, as in "
+                "`status == 1`; the others then count as censored."
+            )
+        refuse_rows(bad, "event_observed", status, remedy)
+    return failed
+
+
+def check_lifetimes(durations: Any, event_observed: Any, entry: Any, weights: Any) -> Lifetimes:
+    """Check each row on its own. What needs the whole sample is checked by the event table."""
+    time, unit = non_negative("durations", durations)
+    failed = _events(event_observed, len(time))
+    if entry is not None:
+        entry, entry_unit = non_negative("entry", entry, len(time))
+        if entry_unit != unit:
+            raise ValueError("entry and durations must both be timedeltas, or both be numbers.")
+        remedy = "entry is after exit. Measure both from the same origin."
+        refuse_rows(entry > time, "entry", entry, remedy)
+    if weights is not None:
+        weights, _ = non_negative("weights", weights, len(time))
+    return Lifetimes(time, failed, entry, weights, unit)
+
+
+def as_times(argument: str, values: Any, unit: str | None) -> Array:
+    """Check times at which to evaluate a fit: any order or sign, but not missing."""
+    times, given = as_numbers(argument, values)
+    if given is not None and given != unit:
+        raise ValueError(f"{argument} holds timedeltas but the data were numbers: pass numbers.")
+    refuse_rows(np.isnan(times), argument, times, "give a time.")
+    return times
+
+
+def as_time(argument: str, value: Any, unit: str | None) -> float:
+    """Check one time."""
+    times = as_times(argument, value, unit)
+    if len(times) != 1:
+        raise ValueError(f"{argument} must be one time; got {len(times)}.")
+    return float(times[0])
+
+
+def check_alpha(alpha: Any) -> float:
+    """Check a significance level."""
+    if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
+        raise ValueError(f"alpha must lie strictly between 0 and 1, such as 0.05; got {alpha!r}.")
+    return float(alpha)
+
+
+def check_count(argument: str, value: Any, least: int = 1) -> int:
+    """Check a whole number."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{argument} must be a whole number, at least {least}; got {value!r}.")
+    return int(value)
+
+
+def check_positive(argument: str, value: Any) -> float:
+    """Check a finite number above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
+        raise ValueError(f"{argument} must be a finite number above 0; got {value!r}.")
+    return float(value)
+
+
+def check_choice(argument: str, value: Any, choices: Collection[str]) -> str:
+    """Match a name in any letter case, with `_` or `-`."""
+    for choice in choices:
+        if str(value).lower().replace("_", "-") == choice.replace("_", "-"):
+            return choice
+    raise ValueError(f"{argument} must be one of {', '.join(choices)}; got {value!r}.")
+
+
+def check_columns(available: Collection[Any], wanted: Collection[Any]) -> None:
+    """Check that a frame has the named columns; None stands for a column not asked for."""
+    for name in wanted:
+        if name is not None and name not in available:
+            raise ValueError(f"There is no column {name!r}; the columns are {list(available)}.")
+
+
+def check_rng(rng: Any) -> np.random.Generator:
+    """Check a seed or generator."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a whole number from 0 up, a NumPy Generator or None; got {rng!r}."
+        ) from None
+
+
+def check_jobs(n_jobs: Any) -> int | None:
+    """Check joblib's number of workers."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+    return None if n_jobs is None else int(n_jobs)

@@ -1,0 +1,83 @@
+"""Count a Dask data frame without bringing its rows to one machine."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array
+from shapebridge.data import counting
+from shapebridge.data.checks import (
+    RowError,
+    as_time,
+    check_columns,
+    check_lifetimes,
+    check_positive,
+)
+from shapebridge.data.counting import Counts
+
+Columns = tuple[str, str | None, str | None, str | None]
+_FAN_IN = 8
+
+
+class _Partial(NamedTuple):
+    counts: list[Counts]
+    rows: int
+    left_out: int = 0
+    error: ValueError | None = None
+
+
+def _round_up(time: Array, resolution: float) -> Array:
+    # A time that is on the grid but for round-off stays where it is.
+    steps = time / resolution
+    return np.ceil(steps - 1e-12 * np.abs(steps)) * resolution + 0.0
+
+
+def _count(frame: pd.DataFrame, columns: Columns, resolution: float | None) -> _Partial:
+    try:
+        checked = check_lifetimes(*(None if name is None else frame[name] for name in columns))
+    except ValueError as error:
+        return _Partial([], len(frame), error=error)
+    rows, left_out = counting.informative(checked)
+    if resolution is not None:
+        entry = None if rows.entry is None else 0.0 - _round_up(-rows.entry, resolution)
+        rows = rows._replace(durations=_round_up(rows.durations, resolution), entry=entry)
+    return _Partial([counting.count(rows)], len(frame), left_out)
+
+
+def _combine(*parts: _Partial) -> _Partial:
+    """Add neighbouring partitions, or keep the first error, its row counted from their start."""
+    rows = 0
+    for part in parts:
+        error = part.error
+        if isinstance(error, RowError):
+            error = RowError(error.argument, rows + error.row, error.value, error.remedy)
+        if error is not None:
+            return _Partial([], rows, error=error)
+        rows += part.rows
+    merged = counting.merge([counts for part in parts for counts in part.counts])
+    return _Partial([merged], rows, sum(part.left_out for part in parts))
+
+
+def count_partitions(ddf: Any, columns: Columns, resolution: Any) -> tuple[Counts, str | None]:
+    """Counts and time unit of the columns (duration, event, entry, weights)."""
+    if not hasattr(ddf, "to_delayed"):
+        raise ValueError(
+            f"ddf must be a Dask data frame; got {type(ddf).__name__}. "
+            "For data in memory use EventTable.from_lifetimes."
+        )
+    from dask.delayed import delayed
+
+    check_columns(ddf.columns, columns)
+    unit = "days" if pd.api.types.is_timedelta64_dtype(ddf.dtypes[columns[0]]) else None
+    if resolution is not None:
+        resolution = check_positive("resolution", as_time("resolution", resolution, unit))
+    used = [name for name in dict.fromkeys(columns) if name is not None]
+    parts = [delayed(_count)(part, columns, resolution) for part in ddf[used].to_delayed()]
+    while len(parts) > 1:
+        parts = [delayed(_combine)(*parts[i : i + _FAN_IN]) for i in range(0, len(parts), _FAN_IN)]
+    total: _Partial = parts[0].compute()
+    if total.error is not None:
+        raise total.error
+    counting.warn_left_out(total.left_out)
+    return counting.without_empty(total.counts[0]), unit

@@ -1,0 +1,87 @@
+"""Published data sets. Each has `time`, and `event`: 1 for a failure, 0 if censored."""
+
+import pandas as pd
+
+from shapebridge.data.bundled import load as _load
+
+
+def load_aarset_devices() -> pd.DataFrame:
+    """Times to failure of 50 devices, with a bathtub hazard.
+
+    Aarset, M. V. (1987). How to identify a bathtub hazard rate. IEEE Transactions on
+    Reliability, 36, 106-108. The unit is not stated.
+
+    Examples
+    --------
+    >>> sb.datasets.load_aarset_devices().shape
+    (50, 2)
+    """
+    return _load("aarset_devices")
+
+
+def load_air_conditioners() -> pd.DataFrame:
+    """Hours between failures of aircraft air conditioners, pooled over the fleet.
+
+    Proschan, F. (1963). Theoretical explanation of observed decreasing failure rate.
+    Technometrics, 5, 375-383.
+
+    Examples
+    --------
+    >>> sb.datasets.load_air_conditioners().shape
+    (213, 2)
+    """
+    return _load("air_conditioners")
+
+
+def load_generator_fans() -> pd.DataFrame:
+    """Hours to failure of 70 diesel engine fans, of which 58 are censored.
+
+    Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley.
+
+    Examples
+    --------
+    >>> sb.datasets.load_generator_fans().shape
+    (70, 2)
+    """
+    return _load("generator_fans")
+
+
+def load_guinea_pigs() -> pd.DataFrame:
+    """Days survived by 72 guinea pigs given tubercle bacilli: study M, regimen 4.3.
+
+    Bjerkedal, T. (1960). Acquisition of resistance in guinea pigs infected with different doses
+    of virulent tubercle bacilli. American Journal of Hygiene, 72, 130-148.
+
+    Examples
+    --------
+    >>> sb.datasets.load_guinea_pigs().shape
+    (72, 2)
+    """
+    return _load("guinea_pigs")
+
+
+def load_heart_transplants() -> pd.DataFrame:
+    """Days survived by 184 patients of the Stanford heart transplant programme, censored.
+
+    Escobar, L. A. and Meeker, W. Q. (1992). Assessing influence in regression analysis with
+    censored data. Biometrics, 48, 507-528.
+
+    Examples
+    --------
+    >>> sb.datasets.load_heart_transplants().shape
+    (184, 2)
+    """
+    return _load("heart_transplants")
+
+
+def load_insulating_fluid() -> pd.DataFrame:
+    """Minutes to breakdown of an insulating fluid at 34 kV.
+
+    Nelson, W. (1982). Applied Life Data Analysis. Wiley.
+
+    Examples
+    --------
+    >>> sb.datasets.load_insulating_fluid().shape
+    (19, 2)
+    """
+    return _load("insulating_fluid")

@@ -1,0 +1,1 @@
+"""Pure functions from an event table to a curve, one module to a family."""

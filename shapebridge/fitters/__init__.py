@@ -1,0 +1,1 @@
+"""The lifelines face of the estimators."""

@@ -1,0 +1,1 @@
+"""Tests, the transition point, bands, and the simulation behind them."""

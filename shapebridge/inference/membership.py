@@ -1,0 +1,175 @@
+"""Does the shape hold? Tests of an ageing class against everything outside it."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from shapebridge._base import Seed
+from shapebridge.data import cautions
+from shapebridge.data.checks import check_choice, check_rng
+from shapebridge.data.table import EventTable
+from shapebridge.estimators.isotonic import monotone_rate
+from shapebridge.estimators.odds import odds_exposure
+from shapebridge.inference.laws import Fitted
+from shapebridge.inference.null import MatchedNull, Observed
+from shapebridge.inference.result import HypothesisResult, note_on_adjustment
+from shapebridge.inference.simulation import Simulated, draws_for, simulate
+from shapebridge.shapes import SHAPES, find_shape
+
+Test = tuple[str, str]
+
+
+def ks_distance(shape: str, table: EventTable, damped: bool = False) -> float:
+    """Largest gap between Kaplan-Meier and the constrained fit, left limits included.
+
+    `damped` weighs each gap by the root of the share of survivors still under observation, which
+    is 1 on complete data. Without it the boundary is not least favourable under censoring: a law
+    inside the class can leave many alive where few are at risk, and Kaplan-Meier's noise rejects.
+    """
+    steps = table._failures
+    before, at = SHAPES[shape].estimator(table).at_edges(steps.edges[1:])
+    alive = steps.survival[:-1]
+    squares = np.maximum(np.square(before - alive), np.square(at - steps.survival[1:]))
+    if damped:
+        squares *= steps.at_risk[1:] / alive
+    return math.sqrt(squares[squares.argmax()] / (table._total if damped else 1))
+
+
+def kt_distance(shape: str, table: EventTable) -> float:
+    """Largest gap between the share failed, as a step function of exposure, and its minorant."""
+    steps = table._failures
+    exposure = odds_exposure(steps) if shape == "ior" else steps.exposure
+    # The minorant runs through the lower corners, so each death counts in the interval after it.
+    bounds, rates = monotone_rate(steps.deaths[:-1], exposure, increasing=True)
+    minorant = (rates.repeat(bounds[1:] - bounds[:-1]) * exposure).cumsum()
+    failed = steps.deaths[1:].cumsum()
+    return float((failed - minorant).max() / failed[-1])
+
+
+_DISTANCES = {"ks": ks_distance, "kt": kt_distance}
+
+
+def _calibrated(sample: Observed, shape: str, statistic: str) -> Callable[[EventTable], float]:
+    """The form of the statistic on which the p-value rests."""
+    if statistic == "ks" and not sample.recorded._is_complete:
+        return partial(ks_distance, shape, damped=True)
+    return partial(_DISTANCES[statistic], shape)
+
+
+def _stand_in(shape: str) -> str:
+    """The shape whose fit stands for the inside of a class: a continuous one, shared if possible."""
+    if shape in ("ior", "dor", "bathtub"):
+        return shape
+    return "ifr" if SHAPES["ifr"].lies_in(shape) else "dfr"
+
+
+def membership_p_values(
+    sample: Observed, tests: Sequence[Test], rng: Seed, settled_above: float = 1.0, **options: Any
+) -> tuple[dict[Test, Simulated], str]:
+    """P-values of (shape, statistic) tests, which share draws where they can, and their source.
+
+    A law inside the class can meet the censoring differently from the fitted boundary law, as
+    when nothing fails until most of the censoring is over. So for an incomplete sample draws are
+    also taken from a fit inside the class, and the larger p-value stands. That is skipped for a
+    p-value already over `settled_above`.
+    """
+    rng, sources = check_rng(rng), []
+    statistics = {test: _calibrated(sample, *test) for test in tests}
+    observed = {test: statistic(sample.untied) for test, statistic in statistics.items()}
+    results: dict[Test, Simulated] = {}
+
+    def run(null: MatchedNull, chosen: list[Test]) -> None:
+        sources.append(str(null))
+        found = simulate(null, {t: statistics[t] for t in chosen}, observed, rng=rng, **options)
+        results.update({t: max(found[t], results.get(t, found[t])) for t in chosen})
+
+    for law in dict.fromkeys(str(SHAPES[shape].boundary) for shape, _ in tests):
+        run(
+            MatchedNull.on_boundary(sample, law), [t for t in tests if SHAPES[t[0]].boundary == law]
+        )
+    if not sample.recorded._is_complete:
+        doubtful = [test for test in tests if results[test].p_value <= settled_above]
+        for name in dict.fromkeys(_stand_in(shape) for shape, _ in doubtful):
+            fit = Fitted(SHAPES[name].estimator(sample.untied))
+            null = MatchedNull(sample, fit, f"the {SHAPES[name].title} fit")
+            run(null, [test for test in doubtful if _stand_in(test[0]) == name])
+    both = ", whichever gives the larger p-value" if len(sources) > 1 else ""
+    return results, ", and from ".join(sources) + both
+
+
+def shape_test(
+    durations: Any,
+    event_observed: Any = None,
+    *,
+    shape: str,
+    statistic: str = "ks",
+    entry: Any = None,
+    weights: Any = None,
+    n_resamples: int | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+) -> HypothesisResult:
+    """Test whether the data could come from an ageing class.
+
+    The class is the null hypothesis: a small p-value is evidence against it, and a large one does
+    not show that it holds. The p-value is simulated from the law on the class's boundary, with the
+    data's own censoring, entry times and rounding. Tied failures are first spread over their grid cell. With
+    censoring or entry, KS gaps count for less where the sample is thin, and a second simulation
+    from a fit inside the class may raise the p-value. `test_statistic` is the unadjusted value.
+
+    Parameters
+    ----------
+    durations, event_observed, entry, weights
+        The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
+    shape : str
+        Any shape but "log-concave". The test of "bathtub" has little power against a gentle hump.
+    statistic : {"ks", "kt"}
+        "ks" is the largest gap between Kaplan-Meier and the fit. "kt", for "ior" and "ifr", is the
+        largest gap between a transform of the data and its convex minorant.
+    n_resamples : int, optional
+        Number of draws. By default 9,999, falling to 199 as rows rise from 2,000 to 100,000.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same answer for any `n_jobs`.
+    n_jobs : int, optional
+        Number of joblib workers. By default 1, or what an enclosing `parallel_config` says.
+
+    Returns
+    -------
+    HypothesisResult
+
+    Examples
+    --------
+    >>> fluid = sb.datasets.load_insulating_fluid()
+    >>> result = sb.shape_test(fluid["time"], shape="ior", n_resamples=999, rng=0)
+    >>> round(result.test_statistic, 4), result.p_value > 0.4
+    (0.1406, True)
+    """
+    row = find_shape(shape)
+    statistic = check_choice("statistic", statistic, _DISTANCES)
+    if row.boundary is None:
+        raise ValueError(
+            f"shape {row.name!r} has no test. Test the wider class {row.wider[0]!r}: "
+            "rejecting that rejects this too."
+        )
+    if statistic == "kt" and row.name not in ("ior", "ifr"):
+        raise ValueError(f"statistic 'kt' is for 'ior' and 'ifr'; use 'ks' for {row.name!r}.")
+    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+    sample = Observed.of(table)
+    if row.needs_origin:
+        cautions.late_origin(table, row.title)
+    test, draws = (row.name, statistic), draws_for(n_resamples, table._total)
+    results, source = membership_p_values(sample, [test], rng, n_resamples=draws, n_jobs=n_jobs)
+    damped = statistic == "ks" and not sample.recorded._is_complete
+    note = note_on_adjustment(sample, _calibrated(sample, *test)(sample.untied), damped)
+    return HypothesisResult(
+        results[test].p_value,
+        _DISTANCES[statistic](row.name, sample.recorded),
+        test_name=f"{statistic.upper()} test of the {row.title} class",
+        null_hypothesis=f"{row.title}: {row.meaning}",
+        alternative=f"not {row.title}",
+        method=f"{draws:,} samples simulated from {source}{note}",
+        n_resamples=draws,
+    )

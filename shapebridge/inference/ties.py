@@ -1,0 +1,101 @@
+"""Find the grid on which times were recorded, and undo the ties that it causes."""
+
+import numpy as np
+
+from shapebridge._base import Array
+from shapebridge.data import counting
+from shapebridge.data.counting import Counts
+from shapebridge.data.table import EventTable
+
+_ON_GRID = 1e-3  # in steps
+
+
+def _on_grid(steps: Array) -> Array:
+    near: Array = np.abs(steps - np.rint(steps)) < _ON_GRID
+    return near
+
+
+def _are_midpoints(table: EventTable, step: float) -> bool:
+    """Whether every time is recorded as the middle of its cell, as in a life table."""
+    from_birth = table.time[0] == 0 and not table._has_late_entry
+    grouped = table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed))
+    return bool(from_birth and grouped and _on_grid(table.time[1:] / step + 0.5).all())
+
+
+def grid_step(table: EventTable) -> float | None:
+    """Spacing of the grid that holds nine in ten of the exit times, if there is one.
+
+    A few may lie off it, as when deaths on the day of surgery are entered as half a day.
+    """
+    time = table.time[1:][(table.observed + table.censored)[1:] > 0]
+    gaps = np.diff(time)
+    gaps = gaps[gaps > 1e-9 * time[1:]]
+    if not len(gaps):
+        return None
+    _, first, repeats = np.unique(np.rint(1e4 * np.log(gaps / gaps.min())), True, False, True)
+    for step in (gaps[first[repeats.argmax()]], gaps[first[0]]):
+        if step < 1e-9 * np.median(time):
+            continue  # every double lies on a fine enough grid
+        if _on_grid(time / step).mean() >= 0.9 or _are_midpoints(table, step):
+            return float(step)
+    return None
+
+
+def without_first(table: EventTable, rows: int) -> EventTable:
+    """Those who outlast the first rows of a table, still counted from its origin."""
+    time, observed, censored, entered = (np.append(c[0], c[rows:]) for c in table._counts)
+    entered[0] -= table.observed[:rows].sum() + table.censored[:rows].sum()
+    observed[0] = censored[0] = 0.0
+    return EventTable(Counts(time, observed, censored, entered))
+
+
+def standardised(table: EventTable) -> tuple[EventTable, float | None]:
+    """A table with no atom, put on a scale free of the unit of time, and its grid's step.
+
+    Where there is a grid, its step is the new unit and times are snapped to it. Times that
+    differ only by round-off become ties.
+    """
+    step = grid_step(table)
+    exact = table.time / (step or table.time[-1] - table.time[0])
+    if step is not None and _are_midpoints(table, step):
+        exact[1:] += 0.5
+    time = exact
+    if step is not None:
+        time = np.where(_on_grid(time) & (np.rint(time) > time[0]), np.rint(time), time)
+    time = np.maximum.accumulate(np.where(np.diff(time, prepend=-np.inf) > 1e-13 * time, time, 0.0))
+    snapped = EventTable(counting.merge([table._counts._replace(time=time)]))
+    if snapped._first_gap() is not None or (snapped.observed > snapped.at_risk).any():
+        # Snapping has put someone's entry on their own exit.
+        snapped = EventTable(counting.merge([table._counts._replace(time=exact)]))
+    from_birth = time[0] == 0 and not table._has_late_entry
+    if step is not None and from_birth and 0 < time[1] < 1 and table.observed[1] > 1:
+        # Tied failures short of the first step are recoded zeros.
+        snapped = without_first(snapped, 2)
+    return snapped, step
+
+
+def untied(table: EventTable, on_grid: bool) -> EventTable:
+    """Spread tied failures back over the grid cell that they close, at a constant hazard.
+
+    A tie is a jump that no continuous law makes. It is largest where the true density peaks,
+    so no simulation from the boundary law can allow for it. Without a grid the cell reaches back
+    to the previous time.
+    """
+    if not np.count_nonzero(table.observed > 1):
+        return table
+    copies = np.maximum(table.observed, 1).astype(np.intp)
+    last = copies.cumsum() - 1
+    row = np.arange(len(copies)).repeat(copies)
+    to_come = last[row] - np.arange(len(row))
+    width = np.zeros(len(copies))
+    width[1:] = table.time[1:] - table.time[:-1]
+    if on_grid:
+        np.minimum(width, 1.0, out=width)
+    left = table.at_risk - copies + 0.5
+    back = np.log1p(to_come / left[row]) / np.log1p(copies / left)[row]
+    censored, entered = np.zeros(len(row)), np.zeros(len(row))
+    censored[last], entered[last] = table.censored, table.entered
+    time = table.time[row] - width[row] * back
+    counts = Counts(time, np.minimum(table.observed, 1)[row], censored, entered)
+    # A cell as narrow as round-off cannot be spread.
+    return EventTable(counts if (time[1:] > time[:-1]).all() else counting.merge([counts]))

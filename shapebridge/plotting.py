@@ -1,0 +1,194 @@
+"""Draw curves, bands and transforms. Nothing here knows of a fitter."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from shapebridge._base import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Trace = tuple[Array, Array]
+_MOST_KNOTS = 4000
+_GREY = "0.45"
+
+
+def plain(text: Any) -> str:
+    """Make a label safe from mathtext, and from the rule that hides those that start with `_`."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def axes(ax: "Axes | None") -> "Axes":
+    """The axes given, or pyplot's current ones."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.gca()
+
+
+def times_to_draw(knots: Array, start: float, stop: float, logx: bool = False) -> Array:
+    """A fine grid with a point on each side of every knot, so that jumps come out upright."""
+    knots = knots[(knots >= start) & (knots <= stop)]
+    if logx and start <= 0:
+        start = knots[knots > 0].min(initial=stop) / 2
+    knots = knots[:: len(knots) // _MOST_KNOTS + 1]  # more could not be told apart
+    grid = (np.geomspace if logx else np.linspace)(start, stop, 400)
+    beside = knots[:, None] * (1 + 1e-9 * np.array([-1, 0, 1]))
+    return np.unique(
+        np.clip(np.concatenate((grid, beside.ravel(), [start + stop * 1e-12])), start, stop)
+    )
+
+
+@dataclass(frozen=True)
+class Region:
+    """Lower and upper limits around a curve, and how to show them."""
+
+    times: Array
+    lower: Array
+    upper: Array
+    label: str | None = None
+    alpha: float = 0.25
+    shaded: bool = True
+
+
+def draw_estimate(
+    ax: "Axes",
+    fit: Trace,
+    reference: Trace | None,
+    reference_label: str,
+    region: Region | None,
+    marks: dict[float, str],
+    **style: Any,
+) -> Any:
+    """Draw a fit with its unconstrained estimate, limits and marked times; return its colour."""
+    style.setdefault("zorder", 3)
+    if "lw" not in style:
+        style.setdefault("linewidth", 2)
+    (line,) = ax.plot(fit[0], _finite(fit[1]), **style)
+    colour = line.get_color()
+    if reference is not None:
+        name = _once(ax, reference_label)
+        ax.plot(reference[0], _finite(reference[1]), color=colour, lw=0.8, alpha=0.7, label=name)
+    if region is not None:
+        _draw_region(ax, region, colour)
+    for time, name in marks.items():
+        ax.axvline(time, color=colour, linestyle=":", linewidth=1.2, label=_once(ax, name))
+    return colour
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _once(ax: "Axes", label: str | None) -> str | None:
+    """Keep a key that several groups share to one line of the legend."""
+    return None if label in ax.get_legend_handles_labels()[1] else label
+
+
+def _draw_region(ax: "Axes", region: Region, colour: Any) -> None:
+    # Limits that run off to infinity must not set the scale.
+    ax.autoscale_view()
+    top = ax.get_ylim()[1]
+    reach = (
+        np.median(region.upper[np.isfinite(region.upper)])
+        if np.isfinite(region.upper).any()
+        else top
+    )
+    top = max(top, min(float(np.nanmax(region.upper)), 1.5 * float(reach), 3 * top))
+    lower, upper = np.minimum(region.lower, top), np.minimum(region.upper, top)
+    label = _once(ax, region.label)
+    if region.shaded:
+        patch = ax.fill_between(
+            region.times, lower, upper, color=colour, alpha=region.alpha, lw=0, label=label
+        )
+        if (region.upper > top).any():
+            patch.sticky_edges.y.append(top)
+    else:
+        ax.plot(region.times, lower, color=colour, lw=1, ls="--", label=label)
+        ax.plot(
+            region.times, np.where(region.upper > top, np.nan, upper), color=colour, lw=1, ls="--"
+        )
+
+
+def draw_censoring(ax: "Axes", points: Trace, colour: Any, style: dict[str, Any]) -> None:
+    """Tick the curve at censored times."""
+    (ticks,) = ax.plot(*points, ls="none", marker="|", ms=9, color=colour)
+    ticks.set(**style)
+
+
+def take_layout(style: dict[str, Any]) -> dict[str, Any]:
+    """Remove and return the keywords of pandas' `plot` that concern the axes and not the line."""
+    names = ("title", "figsize", "legend", "grid", "logy", "xlim", "ylim", "xlabel", "ylabel")
+    return {name: style.pop(name) for name in names if name in style}
+
+
+def lay_out(
+    ax: "Axes",
+    logx: bool = False,
+    logy: bool = False,
+    legend: bool = True,
+    grid: bool | None = None,
+    figsize: tuple[float, float] | None = None,
+    **properties: Any,
+) -> None:
+    """Apply those keywords."""
+    if logx:
+        ax.set_xscale("log")
+    if logy:
+        ax.set_yscale("log")
+    if grid is not None:
+        ax.grid(grid)
+    if figsize is not None:
+        ax.figure.set(size_inches=figsize)
+    ax.set(**properties)
+    if legend:
+        ax.legend()
+
+
+def draw_total_time_on_test(
+    failed: Array, height: Array, seen: float, ax: "Axes | None", **style: Any
+) -> "Axes":
+    """Draw the transform beside the diagonal; `seen` is the share failed within follow-up."""
+    ax = axes(ax)
+    style["label"] = plain(style.get("label", "data"))
+    ax.plot([0, 1], [0, 1], color=_GREY, ls="--", lw=1, label=_once(ax, "constant hazard"))
+    kept = np.unique(np.linspace(0, len(failed) - 1, _MOST_KNOTS).astype(int))
+    ax.plot(failed[kept], height[kept], **style)
+    if seen < 0.99:
+        ax.axvspan(seen, 1, color="0.9", zorder=0, label=_once(ax, "beyond follow-up"))
+    ax.set(xlabel="share failed", ylabel="scaled total time on test", xlim=(0, 1), ylim=(0, 1))
+    ax.set_title("Above the diagonal: wear-out. Below: improvement.", fontsize="medium")
+    ax.legend()
+    return ax
+
+
+def draw_psi(
+    grid: Array,
+    psi: Array,
+    extreme: float,
+    interval: tuple[float, float] | None,
+    ax: "Axes | None",
+    **style: Any,
+) -> "Axes":
+    """Draw psi with its extreme, and the interval around it if there is a transition."""
+    ax = axes(ax)
+    (line,) = ax.plot(grid, psi, **style)
+    ax.axhline(0, color=_GREY, ls="--", lw=1)
+    name = "transition" if interval else "extreme (no transition found)"
+    ax.plot(
+        extreme,
+        np.interp(extreme, grid, psi),
+        "o",
+        color=line.get_color(),
+        label=name,
+        clip_on=False,
+    )
+    if interval:
+        ax.axvspan(*interval, color=line.get_color(), alpha=0.15, lw=0, label="confidence interval")
+    ax.set(xlabel="share failed, p", ylabel="ψ(p)", xlim=(0, 1))
+    ax.legend()
+    return ax

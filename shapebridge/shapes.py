@@ -1,0 +1,88 @@
+"""The table of shapes, which feeds the fitters, the tests, the command line and R."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from shapebridge.curves.base import Curve
+from shapebridge.data.checks import check_choice
+from shapebridge.estimators import hazard, log_concave, odds, residual_life, star_shaped
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One ageing class.
+
+    Attributes
+    ----------
+    name : str
+        What users type.
+    meaning : str
+        The class in plain words.
+    estimator : callable
+        From an event table, and any options, to a curve.
+    dual : str or None
+        The class with ageing reversed.
+    wider : tuple of str
+        The classes directly around this one. Those around NWU and DFR assume a finite mean.
+    boundary : str or None
+        The law on the edge of the class, from which its test simulates. None if it has no test.
+    needs_origin : bool
+        Whether the class compares used with new, and so changes with the origin of time.
+    """
+
+    name: str
+    meaning: str
+    estimator: Callable[..., Curve]
+    dual: str | None = None
+    wider: tuple[str, ...] = ()
+    boundary: str | None = "exponential"
+    needs_origin: bool = False
+
+    @property
+    def title(self) -> str:
+        """The name as it is written in a sentence."""
+        return self.name.upper() if len(self.name) <= 4 else self.name
+
+    def lies_in(self, other: str) -> bool:
+        """Whether every law of this class belongs to the other."""
+        return self.name == other or any(SHAPES[name].lies_in(other) for name in self.wider)
+
+
+# fmt: off
+SHAPES = {shape.name: shape for shape in (
+    Shape("log-concave", "the density has one peak and light tails",
+          log_concave.log_concave, None, ("ifr",), boundary=None),
+    Shape("ifr", "the risk of failure never falls with age",
+          hazard.increasing_failure_rate, "dfr", ("ifra", "dmrl", "ior", "bathtub")),
+    Shape("ifra", "the average risk since new never falls",
+          star_shaped.ifra, "dfra", ("nbu",), needs_origin=True),
+    Shape("nbu", "a new unit is at least as likely as a used one to last any given time",
+          star_shaped.nbu, "nwu", ("nbue",), needs_origin=True),
+    Shape("dmrl", "expected remaining life never rises with age",
+          residual_life.dmrl, "imrl", ("nbue",)),
+    Shape("nbue", "a new unit has at least the expected life of a used one",
+          residual_life.nbue, "nwue", needs_origin=True),
+    Shape("ior", "the odds of having failed grow ever faster, or steadily",
+          odds.ior, "dor", boundary="log-logistic"),
+    Shape("bathtub", "the risk of failure falls, then rises",
+          hazard.bathtub),
+    Shape("dor", "the odds of having failed grow ever slower, or steadily",
+          odds.dor, "ior", ("dfr",), boundary="log-logistic"),
+    Shape("dfr", "the risk of failure never rises with age",
+          hazard.decreasing_failure_rate, "ifr", ("dfra", "imrl", "bathtub")),
+    Shape("dfra", "the average risk since new never rises",
+          star_shaped.dfra, "ifra", ("nwu",), needs_origin=True),
+    Shape("nwu", "a used unit is at least as likely as a new one to last any given time",
+          star_shaped.nwu, "nbu", ("nwue",), needs_origin=True),
+    Shape("imrl", "expected remaining life never falls with age",
+          residual_life.imrl, "dmrl", ("nwue",)),
+    Shape("nwue", "a used unit has at least the expected life of a new one",
+          residual_life.nwue, "nbue", needs_origin=True),
+)}
+# fmt: on
+
+
+def find_shape(name: Any) -> Shape:
+    """Look a shape up by the name that a user gave."""
+    return SHAPES[check_choice("shape", name, SHAPES)]
