@@ -1,0 +1,47 @@
+# The wire format: lists, strings and scalars as they are, numeric vectors as raw doubles.
+
+fail <- function(..., class = NULL) {
+  stop(errorCondition(paste0(...), class = c(class, "shapebridge_error")))
+}
+
+caution <- function(...) {
+  warning(warningCondition(paste0(...), class = "shapebridge_warning"))
+}
+
+as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
+
+# reticulate would turn NA into a valid value, and a vector of one into a scalar.
+encode <- function(x, name = "") {
+  if (is.list(x) && name %in% c("", "data", "model")) {
+    x <- Filter(Negate(is.null), x)
+    return(Map(encode, x, names(x)))
+  }
+  if (anyNA(x)) fail("`", name, "` must not be NA.")
+  if (name %in% c("time", "status", "entry", "weights", "times", "levels", "between")) {
+    if (!is.numeric(x)) fail("`", name, "` must be numeric.")
+    return(as_bytes(x))
+  }
+  if (length(x) != 1 || !(is.numeric(x) || is.character(x))) {
+    fail("`", name, "` must be one number or string.")
+  }
+  as.vector(x)
+}
+
+decode <- function(x) {
+  if (is.raw(x)) {
+    values <- readBin(x, "double", length(x) %/% 8, endian = "little")
+    return(replace(values, is.nan(values), NA))
+  }
+  if (is.list(x)) lapply(x, decode) else x
+}
+
+bridge <- function(operation, ..., stratum = NULL) {
+  reply <- call_python(operation, encode(list(...)))
+  prefix <- if (length(stratum) && nzchar(stratum)) paste0(stratum, ": ")
+  for (text in unlist(reply$warnings)) caution(prefix, text)
+  if (!is.null(reply$error)) fail(prefix, reply$error)
+  decode(reply$value)
+}
+
+# Python's seed comes from R's generator, so that set.seed() governs it.
+next_seed <- function() sample.int(.Machine$integer.max, 1)

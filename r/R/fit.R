@@ -1,0 +1,147 @@
+fit_format <- 1L
+
+#' Fit a survival curve under an ageing class
+#'
+#' The fit is a plain list that holds its data and options, so [saveRDS()] keeps it whole. Printing
+#' needs only R; values at new times are computed afresh by the Python library. A stratum that
+#' cannot be fitted is named in a warning, and the others are kept.
+#'
+#' @param formula A formula such as `Surv(time, status) ~ arm` or `Surv(entry, exit, status) ~ 1`.
+#'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit` or numeric failure times also serve.
+#' @param data,subset,na.action As in [survival::survfit()]. Rows left out for missing values give
+#'   a warning unless you set `na.action`.
+#' @param weights Frequencies: weight 3 is the same as three rows.
+#' @param shape For wear-out, from narrow to wide: `"log-concave"`, `"ifr"`, `"ifra"`, `"nbu"`,
+#'   `"dmrl"`, `"nbue"`, `"ior"`. For improvement: `"dor"`, `"dfr"`, `"dfra"`, `"nwu"`, `"imrl"`,
+#'   `"nwue"`. Also `"bathtub"`; `"none"` for Kaplan-Meier; and `"interpolated"` for its cumulative
+#'   hazard joined up over equal intervals.
+#' @param horizon For `"ifra"`, `"dfra"`, `"nbu"`, `"nwu"` and `"interpolated"`: the curve is
+#'   Kaplan-Meier's from this time on. By default the last time with a well-filled risk set.
+#' @param between For `"dmrl"` and `"imrl"`: two times between which to impose the shape.
+#' @param method For `"dmrl"`: `"projection"`, the default, or `"npmle"`, which is biased at any
+#'   sample size.
+#' @param bandwidth For `"ior"` and `"dor"`: a number or `"auto"`, to smooth the odds rate.
+#' @param intervals For `"interpolated"`: the number of intervals.
+#' @param alpha 1 less the confidence of intervals and bands.
+#' @param label Name of the curve in a legend, if there are no strata.
+#' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
+#'   `n`, `events`, `median`, `mean` and `horizon`, and where they apply `log_likelihood`,
+#'   `bandwidth`, `knots` and `valley`. `version` is the number of this stored format.
+#' @seealso [predict.shape_fit()], [plot.shape_fit()], [shape_test()], [assess()]
+#' @examplesIf shapebridge_available()
+#' fit <- shape_fit(Surv(time, status) ~ sex, survival::lung, shape = "ifra")
+#' fit
+#' summary(fit, times = c(180, 365))
+#' @export
+shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon = NULL,
+                      between = NULL, method = NULL, bandwidth = NULL, intervals = NULL,
+                      alpha = 0.05, label = NULL) {
+  if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\". See assess() to choose.")
+  call <- match.call()
+  lifetimes <- read_lifetimes(formula, call, parent.frame())
+  model <- Filter(Negate(is.null), list(
+    shape = shape, alpha = alpha, horizon = horizon, between = between, method = method,
+    bandwidth = bandwidth, intervals = intervals
+  ))
+  strata <- Map(function(rows, name) {
+    tryCatch(
+      list(data = rows, summary = bridge("fit", data = rows, model = model, stratum = name)),
+      shapebridge_error = identity
+    )
+  }, lifetimes$strata, names(lifetimes$strata))
+  failed <- vapply(strata, inherits, NA, "error")
+  if (all(failed)) stop(strata[[1]])
+  for (error in strata[failed]) caution("Not fitted: ", conditionMessage(error))
+  strata <- strata[!failed]
+  new_shape_fit(call, model, strata, lifetimes$na.action, label)
+}
+
+new_shape_fit <- function(call, model, strata, na.action = NULL, label = NULL) {
+  structure(
+    list(
+      version = fit_format, call = call, model = model, strata = strata, na.action = na.action,
+      label = if (is.null(label)) model$shape else label
+    ),
+    class = "shape_fit"
+  )
+}
+
+checked_fit <- function(fit) {
+  if (!inherits(fit, "shape_fit")) fail("`fit` must come from shape_fit().")
+  if (!isTRUE(fit$version <= fit_format)) {
+    fail("This fit was saved by a later version of shapebridge: upgrade to use it.")
+  }
+  fit
+}
+
+has_strata <- function(fit) nzchar(names(fit$strata)[1])
+
+# One Python operation on each stratum.
+each_stratum <- function(fit, operation, ...) {
+  Map(function(stratum, name) {
+    bridge(operation, data = stratum$data, model = fit$model, ..., stratum = name)
+  }, checked_fit(fit)$strata, names(fit$strata))
+}
+
+stacked <- function(fit, pieces) {
+  frames <- lapply(pieces, as.data.frame)
+  result <- do.call(rbind, unname(frames))
+  if (has_strata(fit)) {
+    result$strata <- factor(rep(names(frames), vapply(frames, nrow, 0L)), names(frames))
+  }
+  result
+}
+
+no_extras <- function(...) {
+  if (...length()) fail("Unused argument: ", toString(names(list(...))), ".")
+}
+
+#' @rdname shape_fit
+#' @param x,object A `shape_fit`.
+#' @param digits Significant digits to print.
+#' @param ... Not used.
+#' @export
+print.shape_fit <- function(x, digits = 4, ...) {
+  facts <- lapply(checked_fit(x)$strata, `[[`, "summary")
+  cat("Shape ", facts[[1]]$description, "\n\n", sep = "")
+  columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
+  rows <- do.call(rbind, lapply(facts, function(fact) unlist(fact[columns])))
+  print(as.data.frame(rows), digits = digits, row.names = has_strata(x))
+  for (i in seq_along(facts)) {
+    where <- if (has_strata(x)) paste0(" for ", names(facts)[i])
+    kind <- facts[[i]]$mean_is
+    valley <- paste(facts[[i]]$valley, collapse = " to ")
+    if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
+    if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
+  }
+  if (length(x$na.action)) cat(stats::naprint(x$na.action), "\n")
+  invisible(x)
+}
+
+#' @rdname shape_fit
+#' @param times Times at which to tabulate the curve; by default five of the failure times.
+#' @export
+summary.shape_fit <- function(object, times = NULL, ...) {
+  no_extras(...)
+  pieces <- Map(function(stratum, name) {
+    failed <- stratum$data$status == 1
+    if (!is.null(stratum$data$weights)) failed <- failed & stratum$data$weights > 0
+    usual <- stats::quantile(stratum$data$time[failed], c(0.1, 0.25, 0.5, 0.75, 0.9), type = 1)
+    at <- if (is.null(times)) unique(usual) else times
+    bridge(
+      "predict",
+      data = stratum$data, model = object$model, type = "survival", times = at, stratum = name
+    )
+  }, checked_fit(object)$strata, names(object$strata))
+  structure(list(fit = object, table = stacked(object, pieces)), class = "summary.shape_fit")
+}
+
+#' @export
+print.summary.shape_fit <- function(x, digits = 4, ...) {
+  print(x$fit, digits = digits)
+  cat("\n")
+  print(x$table, digits = digits, row.names = FALSE)
+  level <- 100 * (1 - x$fit$model$alpha)
+  cat("Limits are Kaplan-Meier's pointwise ", level, "% ones, widened to hold the fit.\n", sep = "")
+  invisible(x)
+}

@@ -1,0 +1,61 @@
+#' Values of a fitted curve
+#'
+#' @param object,x,fit A `shape_fit`.
+#' @param times Times, in any order; by default the observed ones. Past the last observed time
+#'   values are `NA`, with a warning, unless the curve has reached 0.
+#' @param type What to compute. A curve that jumps has no hazard, density or odds rate.
+#' @param probs Shares failed, so that 0.1 gives the time by which a tenth have failed.
+#' @param of The function that the band is for.
+#' @param alpha 1 less the band's confidence; by default the fit's.
+#' @param n_resamples Draws in the bootstrap behind the band for mean residual life.
+#' @param row.names,optional,... Not used.
+#' @return `predict()` gives a data frame with `time` and a column named as `type`. For survival it
+#'   also has `kaplan_meier`, and its pointwise `lower` and `upper` widened to hold the fit;
+#'   `as.data.frame()` gives the
+#'   same at the observed times. `confidence_band()` gives `time`, `lower` and `upper`, which hold
+#'   at all times at once. With strata, each has a column `strata`. `quantile()` gives a vector, or
+#'   a matrix with a row to a stratum; `Inf` means that the curve does not fall so far.
+#' @examplesIf shapebridge_available()
+#' fit <- shape_fit(Surv(time, status) ~ 1, survival::stanford2, shape = "dfr")
+#' predict(fit, times = c(30, 365))
+#' predict(fit, times = c(30, 365), type = "hazard")
+#' quantile(fit)
+#' confidence_band(fit, times = c(30, 365))
+#' @export
+predict.shape_fit <- function(object, times = NULL,
+                              type = c(
+                                "survival", "cumulative_density", "cumulative_hazard", "hazard",
+                                "density", "odds_rate", "mean_residual_life", "restricted_mean"
+                              ), ...) {
+  no_extras(...)
+  stacked(object, each_stratum(object, "predict", type = match.arg(type), times = times))
+}
+
+#' @rdname predict.shape_fit
+#' @export
+as.data.frame.shape_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
+  predict.shape_fit(x)
+}
+
+#' @rdname predict.shape_fit
+#' @importFrom stats quantile
+#' @export
+quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
+  no_extras(...)
+  if (!is.numeric(probs) || anyNA(probs) || any(probs < 0 | probs > 1)) {
+    fail("`probs` must be numbers from 0 to 1.")
+  }
+  times <- each_stratum(x, "quantile", levels = 1 - probs)
+  times <- lapply(times, stats::setNames, paste0(100 * probs, "%"))
+  if (has_strata(x)) do.call(rbind, times) else times[[1]]
+}
+
+#' @rdname predict.shape_fit
+#' @export
+confidence_band <- function(fit, of = c("survival", "mean_residual_life"), times = NULL,
+                            alpha = NULL, n_resamples = NULL) {
+  stacked(fit, each_stratum(
+    fit, "band",
+    of = match.arg(of), times = times, alpha = alpha, n_resamples = n_resamples, rng = next_seed()
+  ))
+}

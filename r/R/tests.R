@@ -1,0 +1,61 @@
+#' Tests of ageing
+#'
+#' `shape_test()` takes a class as its null hypothesis: a small p-value is evidence against the
+#' class, and a large one does not show that it holds. `exponentiality_test()` takes a constant
+#' hazard as its null, against one kind of ageing. Simulated p-values copy the data's censoring,
+#' entry times and rounding, and repeat after [set.seed()].
+#'
+#' @inheritParams shape_fit
+#' @param formula The data, as for [shape_fit()], in one group.
+#' @param weights Frequencies, which must be whole numbers.
+#' @param shape Any class of [shape_fit()] but `"log-concave"`.
+#' @param statistic `"ks"`, or for `"ior"` and `"ifr"` also `"kt"`.
+#' @param alternative `"ifr"`, `"ifra"`, `"nbu"`, `"dmrl"` or `"nbue"`; their duals `"dfr"`,
+#'   `"dfra"`, `"nwu"`, `"imrl"` or `"nwue"`; `"nbue-nwue"` or `"nwue-nbue"`.
+#' @param n_resamples Number of simulated samples; by default it suits the size of the data.
+#' @param n_jobs Number of processes. It does not change the result.
+#' @return An `htest`.
+#' @examplesIf shapebridge_available()
+#' set.seed(1)
+#' shape_test(Surv(time, status) ~ 1, survival::stanford2, shape = "ifr", n_resamples = 199)
+#' exponentiality_test(Surv(time, status) ~ 1, survival::stanford2, "dfr", n_resamples = 199)
+#' @export
+shape_test <- function(formula, data, shape, statistic = c("ks", "kt"), weights, subset,
+                       na.action, n_resamples = NULL, n_jobs = 1) {
+  if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\".")
+  call <- match.call()
+  statistic <- match.arg(statistic)
+  result <- bridge(
+    "shape_test",
+    data = one_sample(formula, call, parent.frame()), shape = shape, statistic = statistic,
+    n_resamples = n_resamples, n_jobs = n_jobs, rng = next_seed()
+  )
+  as_htest(result, toupper(statistic), call)
+}
+
+#' @rdname shape_test
+#' @export
+exponentiality_test <- function(formula, data, alternative = "ifra", weights, subset, na.action,
+                                n_resamples = NULL, n_jobs = 1) {
+  call <- match.call()
+  result <- bridge(
+    "exponentiality_test",
+    data = one_sample(formula, call, parent.frame()), alternative = alternative,
+    n_resamples = n_resamples, n_jobs = n_jobs, rng = next_seed()
+  )
+  as_htest(result, "T", call)
+}
+
+as_htest <- function(result, name, call) {
+  structure(
+    list(
+      statistic = stats::setNames(result$test_statistic, name),
+      p.value = result$p_value,
+      alternative = result$alternative,
+      method = paste0(result$test_name, " (p-value from ", result$method, ")"),
+      data.name = deparse(call$formula, nlines = 1),
+      n_resamples = result$n_resamples
+    ),
+    class = "htest"
+  )
+}

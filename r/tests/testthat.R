@@ -1,0 +1,4 @@
+library(testthat)
+library(shapebridge)
+
+test_check("shapebridge")

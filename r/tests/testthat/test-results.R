@@ -1,0 +1,95 @@
+in_new_r <- function(code, env = character()) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c("library(shapebridge)", code), script)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  suppressWarnings(system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE, env = env))
+}
+
+test_that("values match a case worked by hand", {
+  needs_python()
+  # Exposures 4 and 1 follow the deaths at 1 and 3, so the rates are 1/4 and 1.
+  fit <- shape_fit(c(1, 3, 4), shape = "ifr")
+  expect_equal(predict(fit, times = c(3.5, 2))$survival, exp(-c(1, 0.25)))
+  expect_equal(predict(fit, times = 2, type = "hazard"), data.frame(time = 2, hazard = 0.25))
+  expect_equal(quantile(fit, 0.5), c("50%" = 2.5 + log(2)))
+  expect_equal(total_time_on_test(c(1, 3))$total_time_on_test, c(0, 0.5, 1))
+})
+
+test_that("every option reaches the fitter", {
+  needs_python()
+  facts <- function(...) shape_fit(c(2, 3, 4), ...)$strata[[1]]$summary
+  expect_equal(facts(shape = "nbu", horizon = 3.5)$horizon, 3.5)
+  expect_equal(facts(shape = "imrl", between = c(1, 3))$marks, c(1, 3))
+  expect_equal(facts(shape = "dmrl", method = "npmle")$log_likelihood, -1.1663354, tolerance = 1e-7)
+  expect_equal(facts(shape = "ior", bandwidth = 0.5)$bandwidth, 0.5)
+  joined <- shape_fit(c(1, 3), shape = "interpolated", intervals = 1, horizon = 2)
+  expect_equal(predict(joined, times = 1)$survival, sqrt(0.5))
+})
+
+test_that("tests are htests, and set.seed repeats them", {
+  needs_python()
+  lives <- c(42, 43, 51, 61, 66, 69, 71, 81, 82, 82)
+  result <- exponentiality_test(lives, alternative = "ifr", n_resamples = 99)
+  expect_s3_class(result, "htest")
+  expect_equal(unname(result$statistic), 3.766623, tolerance = 1e-6)
+  p_value <- function(seed) {
+    set.seed(seed)
+    shape_test(lives^4, shape = "ifr", n_resamples = 499)$p.value
+  }
+  expect_identical(p_value(1), p_value(1))
+  expect_gt(length(unique(vapply(1:4, p_value, 0))), 1)
+  expect_error(shape_test(Surv(time, status) ~ sex, lung, "ifr"), "one group")
+})
+
+test_that("assess and optimal_replacement find wear-out", {
+  needs_python()
+  set.seed(1)
+  page <- tempfile(fileext = ".html")
+  result <- assess(qweibull(ppoints(60), 3), n_resamples = 99, file = page)
+  expect_equal(result$finding, "wear-out")
+  expect_true("ifr" %in% result$not_rejected && !"dfr" %in% result$not_rejected)
+  expect_match(readLines(page, 1), "DOCTYPE")
+  # Weibull 3 with costs 1 and 10 is best replaced at 0.382.
+  fit <- shape_fit(qweibull(ppoints(5000), 3), shape = "ifr")
+  expect_equal(optimal_replacement(fit, 1, 10)$age, 0.382, tolerance = 0.02)
+})
+
+test_that("plots set up the axes that their data need", {
+  needs_python()
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  fit <- shape_fit(Surv(time, status) ~ sex, lung, "ifr")
+  plot(fit, band = TRUE)
+  lines(fit)
+  expect_equal(graphics::par("usr"), c(-0.04, 1.04, -0.04, 1.04) * c(1022, 1022, 1, 1))
+  plot(fit, log = "y")
+  expect_gt(graphics::par("usr")[3], -3)
+  plot(fit, "hazard")
+  expect_lt(graphics::par("usr")[4], 0.1)
+  turn <- transition_point(c(ppoints(20) / 10, 1 + ppoints(40)), n_resamples = 99)
+  expect_true(plot(turn)$significant)
+})
+
+test_that("a saved fit works in a new R process", {
+  needs_python()
+  path <- normalizePath(tempfile(fileext = ".rds"), "/", FALSE)
+  saveRDS(shape_fit(c(1, 3, 4), shape = "ifr"), path)
+  output <- in_new_r(sprintf("cat(log(predict(readRDS('%s'), times = 2)$survival))", path))
+  expect_equal(output, "-0.25")
+})
+
+test_that("a fit stored in format 1 opens, and one from the future is refused", {
+  needs_python()
+  fit <- readRDS(test_path("fit-format-1.rds"))
+  expect_equal(predict(fit, times = 2)$survival, exp(-c(0.25, 0)))
+  expect_output(print(summary(fit)), "arm=b")
+  fit$version <- 99L
+  expect_error(predict(fit), "later version")
+})
+
+test_that("a missing Python side gives one message with the command to run", {
+  skip_on_os("windows")
+  output <- in_new_r("shape_fit(1:3, shape = 'ifr')", "RETICULATE_PYTHON=/no/such/python")
+  expect_length(grep("install_shapebridge(", output, fixed = TRUE), 1)
+  expect_false(any(grepl("Traceback", output)))
+})

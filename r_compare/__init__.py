@@ -1,0 +1,9 @@
+"""Check shapebridge against R, and call shapebridge from an embedded R.
+
+It needs R and rpy2, which are loaded on first use.
+"""
+
+from r_compare._comparison import compare
+from r_compare._exposure import expose
+
+__all__ = ["compare", "expose"]

@@ -1,0 +1,200 @@
+"""What is compared with which R function, and how closely."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+import shapebridge as sb
+from shapebridge._base import Array
+
+OURS = "our R code on survival"
+MAX_ROWS = 5000  # the references are quadratic
+Values = Callable[[sb.ShapeFitter, Array], Array]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One row of the comparison.
+
+    `part` picks from what the R function returns. With `at_least`, only a shortfall counts.
+    With `after_likelihood`, R's first value is its log-likelihood, and the curves need agree only
+    if it has reached the same maximum. `obstacle` says why the check cannot run.
+    """
+
+    quantity: str
+    package: str
+    function: str
+    values: Values
+    tolerance: float = 1e-9
+    part: tuple[int, int | None] = (0, None)
+    at_least: bool = False
+    after_likelihood: bool = False
+    relative: bool = False
+    obstacle: str | None = None
+
+
+def shape_of(fit: sb.ShapeFitter) -> str:
+    """The fit's name in `shapebridge.fit`."""
+    if fit._shape is not None:
+        return fit._shape.name
+    return "interpolated" if isinstance(fit, sb.InterpolatedHazardFitter) else "none"
+
+
+def times_for(fit: sb.ShapeFitter) -> Array:
+    """Up to 40 times spread through the data, away from any at which a curve might jump."""
+    times = np.unique(np.append(fit.durations, 0.0 if fit.entry is None else fit.entry.min()))
+    wide = np.diff(times) > 1e-6 * times[1:]
+    between = (times[:-1] + np.diff(times) / np.pi)[wide]
+    return between[np.unique(np.linspace(0, len(between) - 1, 40).round().astype(int))]
+
+
+def _survival(fit: sb.ShapeFitter, times: Array) -> Array:
+    return fit.survival_function_at_times(times).to_numpy()
+
+
+def _unconstrained(fit: sb.ShapeFitter, times: Array) -> Array:
+    free = sb.MeanResidualLifeFitter().fit(fit, timeline=times)
+    return np.append(free.survival_function_.to_numpy(), free.confidence_interval_.to_numpy().T)
+
+
+def _kt(fit: sb.ShapeFitter, times: Array) -> Array:
+    return np.array(
+        [sb.shape_test(fit, shape=shape_of(fit), statistic="kt", n_resamples=1).test_statistic]
+    )
+
+
+def _extremes(fit: sb.ShapeFitter, times: Array) -> Array:
+    turns = (
+        sb.transition_point(fit, direction=way, n_resamples=19)
+        for way in ("nbue-nwue", "nwue-nbue")
+    )
+    return np.ravel([(turn.statistic, turn.probability) for turn in turns])
+
+
+def _likelihood(fit: sb.ShapeFitter, times: Array) -> Array:
+    return np.array([fit.log_likelihood_])
+
+
+def _maximum(
+    title: str, package: str, function: str, slack: float, curve: float | None, obstacle: str | None
+) -> Iterator[Check]:
+    yield Check(
+        f"{title} log-likelihood",
+        package,
+        function,
+        _likelihood,
+        slack,
+        (0, 1),
+        at_least=True,
+        obstacle=obstacle,
+    )
+    if curve is not None:
+        yield Check(
+            f"{title} survival",
+            package,
+            function,
+            _survival,
+            curve,
+            (1, None),
+            after_likelihood=True,
+            obstacle=obstacle,
+        )
+
+
+def _first(*obstacles: tuple[object, str]) -> str | None:
+    return next((reason for present, reason in obstacles if present), None)
+
+
+def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
+    """Every check that concerns this fit."""
+    shape, table = shape_of(fit), fit._table
+    title = fit._shape.title if fit._shape else "unconstrained"
+    yield Check(
+        "Kaplan-Meier",
+        "survival",
+        "survfit_survival",
+        lambda f, t: _unconstrained(f, t)[: len(t)],
+        1e-12,
+    )
+    yield Check(
+        "pointwise interval",
+        "survival",
+        "survfit_limits",
+        lambda f, t: _unconstrained(f, t)[len(t) :],
+    )
+
+    settings = fit._settings
+    unmatched = (
+        shape == "interpolated"
+        or settings.get("method") == "npmle"
+        or settings.keys() & {"between", "bandwidth"}
+    )
+    general = (
+        (unmatched, "R has no reference for these options"),
+        (len(fit.durations) > MAX_ROWS, f"the reference is too slow past {MAX_ROWS:,} rows"),
+    )
+    fractional = ((fit.weights % 1).any(), "it needs whole weights")
+    testable = (
+        fractional,
+        (
+            table.observed[1:].sum() < 3 or np.count_nonzero(table.observed[1:]) < 2,
+            "too few failures",
+        ),
+    )
+    from_birth = (
+        table.entered[1:].any() or table.time[0] > 0 or table.observed[0] > 0,
+        "it takes no entry or deaths at 0",
+    )
+    obstacle, curve = _first(*general), f"{title} survival"
+
+    if shape in ("ifr", "dfr", "ior", "dor"):
+        yield Check(f"{curve}, gpava", "isotone", "by_gpava", _survival, obstacle=obstacle)
+        if np.count_nonzero(table.observed) <= 50:
+            yield Check(
+                f"{curve}, activeSet",
+                "isotone",
+                "by_active_set",
+                _survival,
+                1e-7,
+                obstacle=obstacle,
+            )
+        yield Check(f"{curve}, pava", "Iso", "by_pava", _survival, obstacle=obstacle)
+        if shape in ("ifr", "ior"):
+            yield Check(
+                f"{title} KT statistic",
+                "fdrtool",
+                "kt_by_gcmlcm",
+                _kt,
+                obstacle=_first(general[1], *testable),
+            )
+    elif shape == "bathtub":
+        yield from _maximum(title, "npsurv", "by_uhaz", 1e-6, 1e-4, _first(*general, from_birth))
+    elif shape == "log-concave":
+        obstacle = _first(
+            *general, from_birth, fractional, (table._total > 4 * MAX_ROWS, general[1][1])
+        )
+        if table.censored.any():
+            yield from _maximum(title, "logconcens", "by_logconcens", 1e-3, None, obstacle)
+        else:
+            yield from _maximum(title, "logcondens", "by_logcondens", 1e-6, 1e-4, obstacle)
+    elif "horizon" in settings:
+        yield Check(curve, OURS, "wang_survival", _survival, obstacle=obstacle)
+    else:
+        yield Check(
+            f"{title} mean residual life",
+            OURS,
+            "residual_life",
+            lambda f, t: f.mean_residual_life_at_times(t).to_numpy(),
+            relative=True,
+            obstacle=obstacle,
+        )
+        yield Check(curve, OURS, "inverted_survival", _survival, 1e-6, obstacle=obstacle)
+        if shape == "none":
+            yield Check(
+                "transition point",
+                OURS,
+                "transition_extremes",
+                _extremes,
+                obstacle=_first(*general, *testable),
+            )

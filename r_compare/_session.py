@@ -1,0 +1,66 @@
+"""The embedded R, and plain values in and out of it."""
+
+import re
+import shutil
+import subprocess
+from functools import cache
+from typing import Any
+
+
+def rpy2_requirement() -> str:
+    """The rpy2 that suits the R on the path. From 3.6.7 it installs on any R but needs R 4.5."""
+    if shutil.which("R") is None:
+        return "rpy2"
+    text = subprocess.run(["R", "--version"], capture_output=True, text=True, check=False).stdout
+    version = re.search(r"(\d+)\.(\d+)\.\d+", text)
+    return "rpy2==3.5.17" if version and (int(version[1]), int(version[2])) < (4, 5) else "rpy2"
+
+
+@cache
+def robjects() -> Any:
+    """Start R, or say what to install."""
+    try:
+        import rpy2.robjects
+    except Exception as error:  # a mismatched rpy2 fails in cffi, with no ImportError
+        first = "" if shutil.which("R") else "Install R, then "
+        raise ImportError(
+            f"r_compare could not start R through rpy2 ({str(error).strip()[:120]}). "
+            f'{first}{"r" if first else "R"}un: pip install "{rpy2_requirement()}"'
+        ) from None
+    return rpy2.robjects
+
+
+def plain_conversion() -> Any:
+    """A context in which no converter that the user has activated touches our values."""
+    return robjects().default_converter.context()
+
+
+def to_r(value: Any) -> Any:
+    """Convert nested dicts of strings, numbers, raw bytes and lists of strings."""
+    from rpy2 import rinterface
+
+    if value is None:
+        return rinterface.NULL
+    if isinstance(value, dict):
+        result = rinterface.ListSexpVector([to_r(item) for item in value.values()])
+        result.names = rinterface.StrSexpVector(list(value))
+        return result
+    if isinstance(value, bytearray):
+        return rinterface.ByteSexpVector.from_memoryview(memoryview(value))
+    if isinstance(value, bool):
+        return rinterface.BoolSexpVector([value])
+    if isinstance(value, str | list):
+        return rinterface.StrSexpVector([value] if isinstance(value, str) else value)
+    return rinterface.FloatSexpVector([value] if isinstance(value, int | float) else value.tolist())
+
+
+def from_r(value: Any) -> Any:
+    """Convert nested named lists of scalars, and of doubles marked with I(), which become bytes."""
+    from rpy2 import rinterface
+
+    if isinstance(value, rinterface.ListSexpVector):
+        names = value.names if len(value) else ()
+        return {name: from_r(item) for name, item in zip(names, value, strict=True)}
+    if "AsIs" in value.rclass:
+        return bytes(value.memoryview())
+    return value[0]

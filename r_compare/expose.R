@@ -1,0 +1,22 @@
+# Load the R package's code without the package, and attach what it would export.
+function(files, call_python) {
+  inner <- new.env(parent = asNamespace("stats"))
+  inner$call_python <- call_python
+  inner$plot <- base::plot
+  code <- unlist(lapply(files, readLines))
+  eval(parse(text = code), inner)
+  inner$as_bytes <- function(x) I(as.double(x)) # rpy2 can view doubles in bulk, but not raw
+  exported <- sub(" <- .*", "", code[which(code == "#' @export") + 1])
+  public <- list(Surv = survival::Surv, strata = survival::strata)
+  for (name in intersect(exported, ls(inner))) {
+    method <- regmatches(name, regexec("^(as\\.data\\.frame|[a-z]+)\\.(.+)$", name))[[1]]
+    if (length(method)) {
+      registerS3method(method[2], method[3], inner[[name]], envir = inner)
+    } else {
+      public[[name]] <- inner[[name]]
+    }
+  }
+  if ("shapebridge" %in% search()) detach("shapebridge")
+  attach(public, name = "shapebridge", warn.conflicts = FALSE)
+  invisible()
+}
