@@ -1,0 +1,1 @@
+"""Long simulations and timings. Each module rewrites its own tables in docs/."""

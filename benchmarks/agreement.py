@@ -1,0 +1,35 @@
+"""The comparison with R on all the bundled data, as one table."""
+
+import pandas as pd
+
+import shapebridge as sb
+from benchmarks.harness import main, publish
+from r_compare.__main__ import compare_all
+from shapebridge.data import bundled
+
+
+def agreement():
+    tables = (
+        sb.EventTable.from_lifetimes(*bundled.load(name).to_numpy().T) for name in bundled.CATALOGUE
+    )
+    results, rows = pd.concat(map(compare_all, tables)), []
+    results["verdict"] = results["verdict"].str.split(":").str[-1].str.strip()
+    for (quantity, package, version, tolerance, verdict), group in results.groupby(
+        ["quantity", "package", "version", "tolerance", "verdict"], dropna=False
+    ):
+        rows.append(
+            [
+                quantity,
+                f"{package} {version}",
+                len(group),
+                f"{group['difference'].max():.1e}",
+                f"{tolerance:.0e}",
+                verdict,
+            ]
+        )
+    header = ["Quantity", "Reference", "Data sets", "Largest difference", "Tolerance", "Verdict"]
+    publish("validation.md", "agreement", header, rows)
+
+
+if __name__ == "__main__":
+    main(__doc__, [agreement])

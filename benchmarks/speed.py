@@ -1,0 +1,168 @@
+"""Time shapebridge beside its peers, in one run."""
+
+import platform
+import subprocess
+import timeit
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from lifelines import KaplanMeierFitter
+
+import shapebridge as sb
+from benchmarks.harness import main, publish
+from r_compare import _session
+
+PAGE = "performance.md"
+LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
+
+
+def lifetimes(n, shape=1.5, censored=True):
+    """Weibull lives, of which a fifth are censored."""
+    rng = np.random.default_rng(0)
+    life = rng.weibull(shape, n)
+    limit = rng.weibull(shape, n) * 4 ** (1 / shape) if censored else np.inf
+    return np.minimum(life, limit), life <= limit
+
+
+def seconds(function):
+    """Best of several runs: about two seconds' worth, and at least three."""
+    first = timeit.timeit(function, number=1)
+    return min(first, *timeit.repeat(function, number=1, repeat=int(np.clip(2 / first, 2, 200))))
+
+
+def ours(shape, data, **options):
+    return lambda: sb.fit(*data, shape=shape, **options).survival_function_
+
+
+def lifelines(data):
+    return lambda: KaplanMeierFitter().fit(*data).survival_function_
+
+
+def _shown(time):
+    return f"{time:.2g} s" if time >= 1 else f"{1000 * time:.3g} ms"
+
+
+def _row(work, n, time, peer, peer_time, most):
+    ratio = time / peer_time
+    result, target = (
+        (f"{ratio:.2f}", f"≤ {most:g}")
+        if most >= 0.25
+        else (f"1/{1 / ratio:.0f}", f"≤ 1/{1 / most:.0f}")
+    )
+    return [
+        work,
+        f"{n:,}",
+        _shown(time),
+        peer,
+        _shown(peer_time),
+        result,
+        target + ("" if ratio <= most else " (missed)"),
+    ]
+
+
+def _against_lifelines():
+    for n, most in ((10**6, 0.3), (100, 0.25)):
+        data = lifetimes(n)
+        peer = seconds(lifelines(data))
+        for shape in LINEAR:
+            yield _row(shape.upper(), n, seconds(ours(shape, data)), "lifelines", peer, most)
+    for work, shape, law, most in (
+        ("NBU", "nbu", 1.5, 3),
+        ("NWU, Weibull 0.6", "nwu", 0.6, 3),
+        ("NBU, exponential", "nbu", 1, 25),
+        ("NWU, exponential", "nwu", 1, 25),
+        ("Bathtub", "bathtub", 1.5, 5),
+    ):
+        data = lifetimes(10**5, law)
+        yield _row(
+            work, 10**5, seconds(ours(shape, data)), "lifelines", seconds(lifelines(data)), most
+        )
+    data, draws = lifetimes(100), 1000
+    peer = seconds(lifelines(data))
+    # On censored data a shape test draws from two laws.
+    for work, test, laws in (
+        ("One null draw, IOR KS", partial(sb.shape_test, shape="ior"), 2),
+        ("One null draw, IOR KT", partial(sb.shape_test, shape="ior", statistic="kt"), 2),
+        ("One null draw, transition", partial(sb.exponentiality_test, alternative="nwue-nbue"), 1),
+    ):
+        time = seconds(partial(test, *data, n_resamples=draws, rng=0)) / (laws * draws)
+        yield _row(work, 100, time, "lifelines", peer, 1 / 50)
+
+
+def _against_r():
+    r = _session.robjects().r
+    for work, n, censored, call, arguments, most in (
+        (
+            "IFR",
+            10**4,
+            True,
+            "isotone::gpava",
+            "seq_along(rate), rate, weights = exposure",
+            1 / 300,
+        ),
+        (
+            "Bathtub",
+            10**3,
+            True,
+            "npsurv::Uhaz",
+            "cbind(time, ifelse(event == 1, time, Inf)), deg = 0",
+            1 / 100,
+        ),
+        ("Log-concave", 10**4, False, "logcondens::activeSetLogCon", "time", 1 / 5),
+    ):
+        data = lifetimes(n, censored=censored)
+        time = seconds(ours(work.lower(), data))
+        if not r["requireNamespace"](call.split(":")[0], quietly=True)[0]:
+            yield [work, f"{n:,}", _shown(time), call, "not installed", "", ""]
+            continue
+        # gpava is handed its rates ready made, so only the regression is timed.
+        exposure = sb.EventTable.from_lifetimes(*data)._failures.exposure[1:]
+        values = {
+            "time": data[0],
+            "event": data[1].astype(float),
+            "rate": 1 / exposure,
+            "exposure": exposure,
+        }
+        peer = partial(
+            r(f"function(d) with(d, {{ {call}({arguments}); NULL }})"), _session.to_r(values)
+        )
+        yield _row(work, n, time, call, seconds(peer), most)
+
+
+def speeds():
+    rows = [*_against_lifelines(), *_against_r()]
+    time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
+    rows.append(
+        ["DMRL, maximum likelihood", "1,000", _shown(time), "none exists", "", "", "about 1 s"]
+    )
+    time = timeit.timeit(partial(sb.assess, *lifetimes(200), rng=0), number=1)
+    rows.append(["`assess`, run once", "200", _shown(time), "none exists", "", "", "about 10 s"])
+    python = seconds(ours("ifr", lifetimes(10**6)))
+    from_r = float(subprocess.check_output(["Rscript", Path(__file__).with_name("from_r.R")]))
+    verdict = "≤ 2, plus 1 s" + ("" if from_r <= 2 * python + 1 else " (missed)")
+    rows.append(
+        [
+            "IFR from R",
+            "1,000,000",
+            _shown(from_r),
+            "IFR in Python",
+            _shown(python),
+            f"{from_r / python:.2f}",
+            verdict,
+        ]
+    )
+    publish(PAGE, "speeds", ["Work", "Rows", "Ours", "Peer", "Peer's", "Ratio", "Target"], rows)
+    names = ("numpy", "scipy", "pandas", "lifelines")
+    r_version = _session.robjects().r("as.character(getRversion())")[0]
+    publish(
+        PAGE,
+        "versions",
+        ["Python", *names, "R"],
+        [[platform.python_version(), *map(version, names), r_version]],
+    )
+
+
+if __name__ == "__main__":
+    main(__doc__, [speeds])
