@@ -1,0 +1,60 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+R_ENV := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(abspath $(VENV))/r-library:$(R_LIBS)"
+export MPLBACKEND = Agg
+
+.PHONY: demo test test-python test-r test-install test-oldest lint bench simulations vignettes r-setup r-package
+
+demo: $(VENV)/.runtime
+	mkdir -p demo
+	"$(BIN)/shapebridge" fit heart_transplants --shape dfr --out demo/curve.csv --plot demo/curve.png
+	"$(BIN)/shapebridge" report heart_transplants --out demo/report.html
+
+test: test-python test-r
+
+test-python: r-setup
+	$(R_ENV) "$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadgroup
+
+test-r: r-setup
+	@$(R_ENV) bash tools/test-r.sh
+
+# The main job, from a wheel and from a git URL, outside the checkout and with no R.
+test-install: $(VENV)/.dev
+	bash tools/test-install.sh "$(BIN)/python"
+
+# Give PYTHON=python3.10 to test the oldest Python as well.
+test-oldest:
+	bash tools/test-oldest.sh "$(PYTHON)"
+
+lint: r-setup
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+bench: r-package
+	$(R_ENV) "$(BIN)/python" -m benchmarks.speed
+	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
+
+simulations: $(VENV)/.dev
+	for study in papers accuracy calibration; do "$(BIN)/python" -m benchmarks.$$study || exit; done
+
+vignettes: r-package
+	$(R_ENV) "$(BIN)/python" tools/vignettes.py
+	$(R_ENV) Rscript -e 'rmarkdown::render("vignettes/for-r-users.Rmd", quiet = TRUE)'
+
+r-setup: $(VENV)/.dev
+	@bash tools/set-up-r.sh "$(BIN)/python"
+
+r-package: r-setup
+	mkdir -p "$(VENV)/r-library"
+	R CMD INSTALL --library="$(VENV)/r-library" r
+
+$(VENV)/.runtime: pyproject.toml
+	$(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install -q -e .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.runtime
+	"$(BIN)/python" -m pip install -q -e ".[dev]"
+	touch $@

@@ -1,0 +1,84 @@
+"""Data and helpers that several test files use."""
+
+import json
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+import shapebridge as sb
+from shapebridge.data import bundled
+from shapebridge.shapes import SHAPES
+
+ROOT = Path(__file__).parent.parent
+# Keys that name an R package hold its output; the rest come from a separate literal implementation.
+KNOWN = json.loads((ROOT / "tests/data/known_values.json").read_text())
+DATA_SETS = list(bundled.CATALOGUE)
+quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
+
+# Every kind of fit, as a function of the data.
+FITS = {name: partial(sb.fit, shape=name) for name in (*SHAPES, "none", "interpolated")}
+FITS["npmle"] = partial(sb.fit, shape="dmrl", method="npmle")
+FITS["smooth ior"] = partial(sb.fit, shape="ior", bandwidth="auto")
+FITS["smooth dor"] = partial(sb.fit, shape="dor", bandwidth="auto")
+TAKE_ENTRY = [name for name in FITS if name not in ("log-concave", "npmle")]
+TESTS = {
+    "shape": partial(sb.shape_test, shape="ifr", n_resamples=49, rng=0),
+    "exponentiality": partial(sb.exponentiality_test, n_resamples=49, rng=0),
+    "transition": partial(sb.transition_point, n_resamples=49, rng=0),
+}
+
+
+def load(name):
+    data = bundled.load(name)
+    return sb.EventTable.from_lifetimes(data["time"], data["event"])
+
+
+def random_rows(seed, entry=True, n=25):
+    """Tied, weighted and censored rows, with late entries and deaths at 0 in some samples."""
+    rng = np.random.default_rng(seed)
+    while True:
+        time = np.ceil(rng.weibull(rng.choice([0.7, 1, 2.5]), n) * 16) / 4
+        start = np.floor(time * rng.random(n) * 4) / 4 * (rng.random(n) < 0.4)
+        if seed % 4 == 1:
+            time[0] = start[0] = 0
+        late = entry and seed % 3 > 0
+        shift = 1.5 if late and seed % 4 == 2 else 0
+        rows = {
+            "durations": time + shift,
+            "event_observed": rng.random(n) < (1 if seed % 5 == 0 else 0.7),
+            "entry": start + shift if late else None,
+            "weights": rng.integers(1, 4, n).astype(float),
+        }
+        try:
+            sb.EventTable.from_lifetimes(**rows)
+        except ValueError:
+            continue
+        return rows
+
+
+@st.composite
+def samples(draw):
+    """Small samples, often tied, with at least two distinct failure times."""
+    row = st.tuples(st.integers(1, 40), st.booleans(), st.integers(1, 3))
+    first, second = draw(st.lists(st.integers(1, 40), min_size=2, max_size=2, unique=True))
+    time, failed, weights = np.array(
+        [(first, 1, 1), (second, 1, 1), *draw(st.lists(row, max_size=20))]
+    ).T
+    return {"durations": time / 8, "event_observed": failed, "weights": weights}
+
+
+def inner_times(fit, count=60):
+    """Times within the data, away from any knot."""
+    start, stop = fit.timeline[[0, -1]]
+    return start + (stop - start) * (np.arange(count) + 1 / np.pi) / count
+
+
+def survival(fit, times):
+    return fit.survival_function_at_times(times).to_numpy()
+
+
+def residual_life(fit, times):
+    return fit.mean_residual_life_at_times(times).to_numpy()

@@ -1,0 +1,132 @@
+"""The assessment and the replacement age."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+import shapebridge as sb
+from shapebridge.shapes import SHAPES
+from tests.support import FITS, load, quiet, random_rows
+
+pytestmark = quiet
+
+
+def ideal(law, n):
+    return law.ppf((np.arange(n) + 0.5) / n)
+
+
+@pytest.mark.parametrize(
+    ("name", "findings", "words", "standing", "rejected"),
+    [
+        ("guinea_pigs", {"wear-out"}, "intervals ignore", "ifr", "dfr"),
+        ("aarset_devices", {"transition"}, "bathtub", "bathtub", "ifr"),
+        ("generator_fans", {"undetermined"}, "heavy censoring", "ifr", None),
+        ("heart_transplants", {"improvement"}, "Follow-up ends", "dfr", "ifr"),
+        ("insulating_fluid", {"undetermined"}, "only 19 failures", "ior", "nbu"),
+        ("air_conditioners", {"improvement", "undetermined"}, "risk", "dfr", "dor"),
+    ],
+)
+def test_verdicts_on_the_bundled_data(name, findings, words, standing, rejected):
+    result = sb.assess(load(name), n_resamples=199, rng=0)
+    assert result.finding in findings and words in result.verdict
+    assert standing in result.not_rejected and rejected not in result.not_rejected
+    for narrow in result.not_rejected:
+        assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
+    shape = result.fit._shape
+    assert shape.name in result.not_rejected if shape else "Kaplan-Meier" in result.verdict
+    trends = result.summary.dropna()
+    assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
+
+
+@pytest.mark.parametrize(
+    ("n", "finding", "words"),
+    [(20, "undetermined", "either way"), (600, "near-constant", "close to exponential")],
+)
+def test_no_evidence_is_told_from_exponential(n, finding, words):
+    result = sb.assess(ideal(stats.expon(), n), n_resamples=39, rng=0)
+    assert result.finding == finding and words in result.verdict
+
+
+def test_coarse_times_get_kaplan_meier():
+    with pytest.warns(sb.EstimationWarning, match="coarse"):
+        result = sb.assess(np.ceil(ideal(stats.weibull_min(3), 150) * 5), n_resamples=39, rng=0)
+    assert result.finding == "wear-out" and isinstance(result.fit, sb.MeanResidualLifeFitter)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ([1, 2, 3],),
+        ([1, 1, 2, 5, 5], [1, 1, 1, 0, 0]),
+        ([0, 0, 1, 2, 4],),
+        ([1, 2, 3, 4], [0, 1, 1, 1], None, [90, 1, 1, 1]),
+    ],
+)
+def test_pages_for_tiny_samples(data, tmp_path):
+    result = sb.assess(sb.EventTable.from_lifetimes(*data), n_resamples=19, rng=0)
+    text = result.to_html(tmp_path / "page.html", title="<b>")
+    assert (tmp_path / "page.html").read_text("utf-8") == text
+    assert "&lt;b&gt;" in text and "leaves much open" in text
+
+
+@cache
+def weibull_optimum():
+    law = stats.weibull_min(2.5)
+
+    def cost(age):
+        return (law.sf(age) + 10 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0]
+
+    best = optimize.minimize_scalar(cost, bounds=(0.05, 2))
+    return law, best.x, best.fun, 1 - best.fun * law.mean() / 10
+
+
+@pytest.mark.parametrize("shape", ["ifr", "ifra", "log-concave", "ior", "none"])
+def test_a_weibulls_known_optimum(shape):
+    law, age, rate, saving = weibull_optimum()
+    plan = sb.optimal_replacement(
+        sb.fit(ideal(law, 10_000), shape=shape), planned_cost=1, failure_cost=10
+    )
+    assert plan.age == pytest.approx(age, rel=0.02)
+    assert (plan.cost_rate, plan.relative_saving) == pytest.approx((rate, saving), rel=2e-3)
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_no_age_on_a_fine_grid_is_cheaper(name):
+    fit = FITS[name](**random_rows(0, entry=False))
+    ages = np.linspace(0.01, fit.timeline[-1] * 0.99, 300)
+    costs = (8 - 7 * fit.predict(ages).to_numpy()) / [fit.restricted_mean(age) for age in ages]
+    assert (
+        sb.optimal_replacement(fit, planned_cost=1, failure_cost=8).cost_rate <= costs.min() + 1e-12
+    )
+
+
+@pytest.mark.parametrize(("shape", "planned"), [(0.6, 1), (3, 10), (3, 20)])
+def test_do_not_replace_early(shape, planned):
+    lives = ideal(stats.weibull_min(shape), 500)
+    plan = sb.optimal_replacement(
+        sb.fit(lives, shape="none"), planned_cost=planned, failure_cost=10
+    )
+    assert (plan.age, plan.relative_saving) == (np.inf, 0) and "Do not replace early" in repr(plan)
+    assert plan.cost_rate == pytest.approx(10 / lives.mean())
+
+
+def test_a_saving_without_evidence_of_wear_is_flagged():
+    with pytest.warns(sb.EstimationWarning, match="may be chance"):
+        sb.optimal_replacement(
+            sb.IFRFitter().fit([2, 2.5, 3, 9, 20]), planned_cost=1, failure_cost=50
+        )
+
+
+@pytest.mark.parametrize("cost", [0, -1, np.nan, "1"])
+def test_bad_costs(cost):
+    with pytest.raises(ValueError, match="planned_cost"):
+        sb.optimal_replacement(sb.IFRFitter().fit([1, 2]), planned_cost=cost, failure_cost=5)
+
+
+def test_failures_tied_at_the_end_are_forestalled():
+    plan = sb.optimal_replacement(
+        sb.fit([9] + [10] * 99, shape="none"), planned_cost=1, failure_cost=5
+    )
+    assert (plan.age, plan.cost_rate) == pytest.approx((10, (0.99 + 0.05) / 9.99))

@@ -1,0 +1,126 @@
+"""The event table, from each of its sources."""
+
+import dask.dataframe as dd
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from lifelines import KaplanMeierFitter
+from numpy.testing import assert_allclose, assert_array_equal
+
+import shapebridge as sb
+from tests.support import TESTS, quiet, random_rows
+
+FIELDS = ("time", "observed", "censored", "entered", "at_risk")
+
+
+def assert_same(table, other):
+    for field in FIELDS:
+        assert_allclose(getattr(table, field), getattr(other, field), atol=1e-12, err_msg=field)
+
+
+@pytest.mark.filterwarnings("ignore::lifelines.exceptions.StatisticalWarning")
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("scale", [1, 0.3])
+def test_kaplan_meier_is_that_of_lifelines(seed, scale):
+    rows = random_rows(seed)
+    rows["weights"] *= scale
+    table = sb.EventTable.from_lifetimes(**rows)
+    with np.errstate():
+        theirs = KaplanMeierFitter().fit(**{**rows, "weights": np.rint(rows["weights"] / scale)})
+    assert_allclose(
+        table.survival, theirs.survival_function_at_times(table.time), rtol=0, atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("scale", [1, 0.3])
+def test_counts_round_trip(seed, scale):
+    rows = random_rows(seed)
+    table = sb.EventTable.from_lifetimes(**{**rows, "weights": rows["weights"] * scale})
+    again = sb.EventTable.from_counts(*(getattr(table, field)[::-1] for field in FIELDS[:4]))
+    assert_same(again, table)
+    assert_same(sb.EventTable.from_lifetimes(*again._rows[:4]), table)
+
+
+def test_inconsistent_counts_are_refused():
+    with pytest.raises(ValueError, match="entered adds up to 1"):
+        sb.EventTable.from_counts([1, 2], [1, 1], [0, 0], [1, 0])
+    with pytest.raises(ValueError, match="more leave at time 1"):
+        sb.EventTable.from_counts([0, 1, 2, 3], [0, 2, 0, 1], [0, 0, 0, 0], [1, 0, 2, 0])
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with LocalCluster(**options) as local, Client(local) as client:
+        yield client
+
+
+on_cluster = pytest.mark.xdist_group("cluster")
+lenient = pytest.mark.filterwarnings("default::ResourceWarning", "default::DeprecationWarning")
+
+
+@on_cluster
+@lenient
+def test_from_dask_is_the_table_in_memory(cluster):
+    rows = random_rows(2, n=500)
+    ddf = dd.from_pandas(pd.DataFrame(rows), npartitions=20)
+    assert_same(sb.EventTable.from_dask(ddf, *rows), sb.EventTable.from_lifetimes(**rows))
+    few = ddf[ddf["durations"] > 9]  # leaves most partitions empty
+    assert_same(
+        sb.EventTable.from_dask(few, "durations"),
+        sb.EventTable.from_lifetimes(few["durations"].compute()),
+    )
+
+
+@on_cluster
+@lenient
+def test_from_dask_checks_as_in_memory(cluster):
+    frame = pd.DataFrame({"time": np.arange(1.0, 101), "entry": 0.0})
+    frame.loc[[87, 95], "time"] = -1
+    with pytest.raises(ValueError, match="durations has -1 in row 87"):
+        sb.EventTable.from_dask(dd.from_pandas(frame, npartitions=20), "time")
+    frame.loc[[87, 95]] = 3.0
+    with pytest.warns(sb.EstimationWarning, match="2 row"):
+        sb.EventTable.from_dask(dd.from_pandas(frame, npartitions=20), "time", entry_col="entry")
+    with pytest.raises(ValueError, match="no column 'age'"):
+        sb.EventTable.from_dask(dd.from_pandas(frame, npartitions=2), "age")
+
+
+def test_resolution_rounds_exits_up_and_entries_down():
+    frame = pd.DataFrame({"time": [0.1 + 0.2, 0.31, 0.58], "entry": [0, 0.3, 0.29]})
+    table = sb.EventTable.from_dask(
+        dd.from_pandas(frame, npartitions=2), "time", entry_col="entry", resolution=0.1
+    )
+    assert_allclose(table.time, [0, 0.2, 0.3, 0.4, 0.6])
+    assert_array_equal(table.entered, [1, 1, 1, 0, 0])
+
+
+@quiet
+@on_cluster
+@lenient
+def test_results_on_a_cluster_are_unchanged(cluster):
+    rows = random_rows(0, entry=False, n=200)
+    frame = pd.DataFrame(rows).assign(arm=np.arange(200) % 5)
+    frame.loc[frame["arm"] == 3, "event_observed"] = False
+
+    def results():
+        fits = sb.fit_groups(frame, "durations", "event_observed", by="arm", shape="ifr")
+        p_values = [test(**rows, n_resamples=299).p_value for test in TESTS.values()]
+        return {arm: fit.predict(2) for arm, fit in fits.items()}, fits.errors, p_values
+
+    from distributed import get_task_stream
+
+    with joblib.parallel_config(backend="dask"), get_task_stream(cluster) as stream:
+        remote = results()
+    assert remote == results()
+    assert list(remote[1]) == [3]
+    assert any("fit_chunk" in str(task["key"]) for task in stream.data)
+    assert any("run_batch" in str(task["key"]) for task in stream.data)
