@@ -14,6 +14,9 @@ class _Front:
 
     def __init__(self, gain: Array, cost: Array) -> None:
         self.gain, self.cost = gain, np.append(cost, np.inf)
+        self._gains: list[Array] = []
+        self._costs: list[Array] = []
+        self._offered = 0
 
     def admits(self, gain: Array, cost: Array) -> Index:
         """Which of these points would improve the front."""
@@ -30,15 +33,28 @@ class _Front:
         return admitted.nonzero()[0]
 
     def add(self, gain: Array, cost: Array) -> None:
+        """Set aside the points that improve the front, and merge them in from time to time."""
         new = self.admits(gain, cost)
-        if not len(new):
+        if len(new):
+            self._gains.append(gain[new])
+            self._costs.append(cost[new])
+        # A merge rewrites the whole front, so one for each batch would take quadratic time. A
+        # front that lags behind discards fewer blocks, but never one that it should keep.
+        self._offered += len(gain)
+        if self._offered >= len(self.gain):
+            self.merge()
+
+    def merge(self) -> None:
+        self._offered = 0
+        if not self._gains:
             return
-        gain, cost = np.concatenate((gain[new], self.gain)), np.concatenate((cost[new], self.cost))
+        gain = np.concatenate((*self._gains, self.gain))
+        cost = np.concatenate((*self._costs, self.cost))
+        self._gains, self._costs = [], []
         order = gain.argsort(kind="stable")
-        gain, cost = gain[order], np.concatenate((cost[order], cost[-1:]))
-        cheapest_after = np.minimum.accumulate(cost[::-1])[::-1]
-        kept = (cost[:-1] < cheapest_after[1:]).nonzero()[0]
-        self.gain, self.cost = gain[kept], np.concatenate((cost[kept], cost[-1:]))
+        gain, cost = gain[order], cost[np.append(order, -1)]
+        kept = cost[:-1] < np.minimum.accumulate(cost[::-1])[-2::-1]
+        self.gain, self.cost = gain[kept], cost[np.append(kept, True)]
 
 
 def best_windows(gains: Array, costs: Array) -> tuple[Array, Array]:
@@ -75,4 +91,5 @@ def best_windows(gains: Array, costs: Array) -> tuple[Array, Array]:
             first, second = first[real], second[real]
         for start in range(0, len(first), _BATCH):
             pending.append((size, first[start : start + _BATCH], second[start : start + _BATCH]))
+    front.merge()
     return front.gain, front.cost[:-1]
