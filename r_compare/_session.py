@@ -1,5 +1,6 @@
 """The embedded R, and plain values in and out of it."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ def rpy2_requirement() -> str:
 @cache
 def robjects() -> Any:
     """Start R, or say what to install."""
+    libraries = os.environ.get("LD_LIBRARY_PATH")
     try:
         import rpy2.robjects
     except Exception as error:  # a mismatched rpy2 fails in cffi, with no ImportError
@@ -27,6 +29,12 @@ def robjects() -> Any:
             f"r_compare could not start R through rpy2 ({str(error).strip()[:120]}). "
             f'{first}{"r" if first else "R"}un: pip install "{rpy2_requirement()}"'
         ) from None
+    finally:
+        # rpy2 puts the system's libraries first. That does nothing for this process, and makes
+        # joblib's and Dask's workers load the system's libpython in place of their own.
+        os.environ["LD_LIBRARY_PATH"] = libraries or ""
+        if libraries is None:
+            del os.environ["LD_LIBRARY_PATH"]
     return rpy2.robjects
 
 

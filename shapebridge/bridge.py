@@ -5,8 +5,11 @@ an error. Numeric vectors travel as the raw bytes of little-endian doubles.
 """
 
 import dataclasses
+import os
 import re
-from collections.abc import Callable
+import sysconfig
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -170,10 +173,24 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+@contextmanager
+def _own_libpython_first() -> Iterator[None]:
+    """R puts the system's libraries first, where a worker would find another Python's."""
+    path, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
+    if not (path and own):
+        yield
+        return
+    os.environ["LD_LIBRARY_PATH"] = f"{own}:{path}"
+    try:
+        yield
+    finally:
+        os.environ["LD_LIBRARY_PATH"] = path
+
+
 def call(operation: str, arguments: dict[str, Any]) -> dict[str, Any]:
     """Run one operation. The reply has `value` or `error`, and `warnings`, worded for R."""
     reply: dict[str, Any] = {}
-    with collected_cautions() as messages:
+    with collected_cautions() as messages, _own_libpython_first():
         try:
             reply["value"] = _encoded(_OPERATIONS[operation](**_decoded("", arguments or {})))
         except RowError as error:

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import sysconfig
 
 import numpy as np
 import pytest
@@ -88,6 +89,26 @@ def test_a_broken_rpy2_names_the_version_to_install(monkeypatch, version, advice
     monkeypatch.setattr("subprocess.run", lambda *args, **options: answer)
     with pytest.raises(ImportError, match=f"pip install {advice}"):
         _session.robjects.__wrapped__()
+
+
+def test_starting_r_leaves_the_library_path_alone(r):
+    code = (
+        "import os, r_compare; os.environ['LD_LIBRARY_PATH'] = 'mine'; r_compare.expose(); "
+        "print(os.environ['LD_LIBRARY_PATH'])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["mine"]
+
+
+def test_workers_started_from_r_run_the_same_python(monkeypatch):
+    def version_in_a_child():
+        command = [sys.executable, "-c", "import sys; print(sys.version)"]
+        return subprocess.check_output(command, text=True).strip()
+
+    system = f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}"
+    monkeypatch.setenv("LD_LIBRARY_PATH", system)
+    monkeypatch.setitem(bridge._OPERATIONS, "probe", version_in_a_child)
+    assert bridge.call("probe", {})["value"] == sys.version
+    assert os.environ["LD_LIBRARY_PATH"] == system
 
 
 def test_exposed_functions(r):
