@@ -30,7 +30,7 @@ encode <- function(x, name = "") {
 decode <- function(x) {
   if (is.raw(x)) {
     values <- readBin(x, "double", length(x) %/% 8, endian = "little")
-    return(replace(values, is.nan(values), NA))
+    return(if (anyNA(values)) replace(values, is.nan(values), NA) else values)
   }
   if (is.list(x)) lapply(x, decode) else x
 }

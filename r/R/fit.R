@@ -85,10 +85,11 @@ each_stratum <- function(fit, operation, ...) {
 
 stacked <- function(fit, pieces) {
   frames <- lapply(pieces, as.data.frame)
-  result <- do.call(rbind, unname(frames))
-  if (has_strata(fit)) {
-    result$strata <- factor(rep(names(frames), vapply(frames, nrow, 0L)), names(frames))
+  if (!has_strata(fit)) {
+    return(frames[[1]])
   }
+  result <- do.call(rbind, unname(frames))
+  result$strata <- factor(rep(names(frames), vapply(frames, nrow, 0L)), names(frames))
   result
 }
 

@@ -1,6 +1,7 @@
 """Reduce rows to counts at distinct times, and back."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,14 +23,13 @@ class Counts(NamedTuple):
 
 
 def _pooled(time: Array, *columns: Array) -> tuple[Array, ...]:
-    """Add up the rows of each run of equal times."""
-    new = np.empty(len(time), dtype=bool)
-    new[:1] = True
-    np.not_equal(time[1:], time[:-1], out=new[1:])
-    starts = new.nonzero()[0]
-    if len(starts) == len(time):
-        return time, *columns
-    return time[starts], *(np.add.reduceat(column, starts) for column in columns)
+    """Add up the rows of each run of equal times. Several samples are laid end to end."""
+    new = np.ones(time.shape, dtype=bool)
+    np.not_equal(time[..., 1:], time[..., :-1], out=new[..., 1:])
+    if new.all():
+        return time.ravel(), *(column.ravel() for column in columns)
+    starts = np.flatnonzero(new)
+    return time.ravel()[starts], *(np.add.reduceat(column.ravel(), starts) for column in columns)
 
 
 def merge(parts: Sequence[Counts]) -> Counts:
@@ -39,11 +39,15 @@ def merge(parts: Sequence[Counts]) -> Counts:
     return Counts(*_pooled(time[order], *(column[order] for column in columns)))
 
 
-def _from_zero(time: Array, observed: Array, censored: Array, total: float) -> Counts:
+def _from_zero(time: Array, observed: Array, censored: Array, total: float) -> Iterator[Counts]:
+    """Counts of each sample, whose sorted times begin with 0, at which `total` enter."""
     time, observed, censored = _pooled(time, observed, censored)
+    origins = np.flatnonzero(time == 0)
     entered = np.zeros(len(time))
-    entered[0] = total
-    return Counts(time, observed, censored, entered)
+    entered[origins] = total
+    for start, stop in pairwise([*origins.tolist(), len(time)]):
+        part = slice(start, stop)
+        yield Counts(time[part], observed[part], censored[part], entered[part])
 
 
 def count_each(time: Array, failed: NDArray[np.bool_]) -> Iterator[Counts]:
@@ -59,8 +63,7 @@ def count_each(time: Array, failed: NDArray[np.bool_]) -> Iterator[Counts]:
     censored = 1.0 - observed
     censored[:, 0] = 0.0
     keys >>= _ONE
-    for columns in zip(keys.view(float), observed, censored, strict=True):
-        yield _from_zero(*columns, size)
+    return _from_zero(keys.view(float), observed, censored, size)
 
 
 def _count_exits(time: Array, failed: NDArray[np.bool_], weights: Array | None) -> Counts:
@@ -71,7 +74,7 @@ def _count_exits(time: Array, failed: NDArray[np.bool_], weights: Array | None) 
     time, observed, censored = (
         np.append(0.0, x[order]) for x in (time, weights * failed, weights * ~failed)
     )
-    return _from_zero(time, observed, censored, weights.sum())
+    return next(_from_zero(time, observed, censored, weights.sum()))
 
 
 def count(rows: Lifetimes) -> Counts:

@@ -48,13 +48,15 @@ class _Front:
         self._offered = 0
         if not self._gains:
             return
-        gain = np.concatenate((*self._gains, self.gain))
-        cost = np.concatenate((*self._costs, self.cost))
-        self._gains, self._costs = [], []
-        order = gain.argsort(kind="stable")
-        gain, cost = gain[order], cost[np.append(order, -1)]
-        kept = cost[:-1] < np.minimum.accumulate(cost[::-1])[-2::-1]
-        self.gain, self.cost = gain[kept], cost[np.append(kept, True)]
+        # One array at a time, and in place of the last, since this is where memory peaks.
+        self.gain, self._gains = np.concatenate((*self._gains, self.gain)), []
+        self.cost, self._costs = np.concatenate((*self._costs, self.cost)), []
+        order = self.gain.argsort(kind="stable")
+        self.gain = self.gain[order]
+        self.cost[:-1] = self.cost[order]
+        kept = self.cost[:-1] < np.minimum.accumulate(self.cost[::-1])[-2::-1]
+        self.gain = self.gain[kept]
+        self.cost = self.cost[np.append(kept, True)]
 
 
 def best_windows(gains: Array, costs: Array) -> tuple[Array, Array]:
