@@ -2,6 +2,7 @@
 
 import time
 import tracemalloc
+from functools import partial
 
 import joblib
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 import shapebridge as sb
 from benchmarks.harness import main, publish
-from benchmarks.speed import LINEAR, PAGE, lifetimes, ours
+from benchmarks.speed import LINEAR, PAGE, lifelines, lifetimes, ours, seconds
 
 
 def _timed(function):
@@ -18,9 +19,16 @@ def _timed(function):
     return time.perf_counter() - start, result
 
 
-def _cost(shape, law, n):
-    work = ours(shape, lifetimes(n, law, censored=shape != "log-concave"))
-    elapsed = min(_timed(work)[0] for _ in range(3 if n <= 10**5 and law != 1 else 1))
+def _work(name, law, n):
+    data = lifetimes(n, law, censored=name != "log-concave")
+    if name == "numpy.sort":
+        return partial(np.sort, data[0])
+    return lifelines(data) if name == "lifelines" else ours(name, data)
+
+
+def _cost(name, law, n):
+    work = _work(name, law, n)
+    elapsed = seconds(work)
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -30,8 +38,8 @@ def _cost(shape, law, n):
 
 def growth():
     rows = []
-    for shape, law, n in (
-        *((shape, 1.5, 10**6) for shape in LINEAR),
+    for name, law, n in (
+        *((name, 1.5, 10**6) for name in ("numpy.sort", "lifelines", *LINEAR)),
         ("nbu", 1.5, 10**5),
         ("nwu", 0.6, 10**5),
         ("nbu", 1, 10**5),
@@ -39,11 +47,11 @@ def growth():
         ("bathtub", 1.5, 10**5),
         ("log-concave", 1.5, 10**4),
     ):
-        (small, _), (large, memory) = (_cost(shape, law, size) for size in (n, 10 * n))
+        (small, _), (large, memory) = (_cost(name, law, size) for size in (n, 10 * n))
         allowed = 10 * np.log(10 * n) / np.log(n)
         rows.append(
             [
-                shape,
+                name,
                 f"{law:g}",
                 f"{10 * n:,}",
                 f"{large:.2f}",
@@ -52,7 +60,7 @@ def growth():
                 f"{memory:.0f}",
             ]
         )
-    header = ["Shape", "Weibull shape", "Rows", "Seconds", "Growth", "n log n", "Bytes a row"]
+    header = ["Work", "Weibull shape", "Rows", "Seconds", "Growth", "n log n", "Bytes a row"]
     publish(PAGE, "growth", header, rows)
 
 

@@ -13,6 +13,7 @@ from lifelines import KaplanMeierFitter
 import shapebridge as sb
 from benchmarks.harness import main, publish
 from r_compare import _session
+from shapebridge._base import collected_cautions
 
 PAGE = "performance.md"
 LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
@@ -133,7 +134,8 @@ def _against_r():
 
 def speeds():
     rows = [*_against_lifelines(), *_against_r()]
-    time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
+    with collected_cautions():
+        time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
     rows.append(
         ["DMRL, maximum likelihood", "1,000", _shown(time), "none exists", "", "", "about 1 s"]
     )
