@@ -46,7 +46,7 @@ def _rejections(sampler, tests, draws, rng):
     return [results[test].p_value <= 0.05 for test in tests]
 
 
-def _rejection_table(name, truth, draws, runs=RUNS):
+def _rejection_table(name, truth, draws):
     groups, cells = defaultdict(dict), defaultdict(list)
     for title, (test, boundary, *others) in TESTS.items():
         law = truth(boundary, *others)
@@ -56,7 +56,7 @@ def _rejection_table(name, truth, draws, runs=RUNS):
     for design in DESIGNS:
         for law, tests in groups.items():
             trial = partial(_rejections, design.sampler(law), list(tests.values()), draws)
-            rejected = repeat(f"{name} {design} {law.name}", trial, runs)
+            rejected = repeat(f"{name} {design} {law.name}", trial, RUNS)
             for title, column in zip(tests, rejected.T, strict=True):
                 cells[title].append(percent(column))
     publish(
@@ -83,11 +83,11 @@ def size_again():
 
 
 def size_inside():
-    _rejection_table("size inside", lambda boundary, inside, outside: inside, 39, 500)
+    _rejection_table("size inside", lambda boundary, inside, outside: inside, 39)
 
 
 def power():
-    _rejection_table("power", lambda boundary, inside, outside: outside, 39, 300)
+    _rejection_table("power", lambda boundary, inside, outside: outside, 39)
 
 
 def limit_law():
@@ -174,7 +174,7 @@ def transition_claims():
             law.name,
             *(
                 percent(
-                    repeat(f"claims {law.name} {n} {alive}", partial(_claims, law, n, alive), 1000)
+                    repeat(f"claims {law.name} {n} {alive}", partial(_claims, law, n, alive), RUNS)
                 )
                 for n, alive in settings
             ),
