@@ -49,6 +49,13 @@ def test_no_evidence_is_told_from_exponential(n, finding, words):
     assert result.finding == finding and words in result.verdict
 
 
+def test_a_bathtub_cut_short_is_not_called_wear_out():
+    lives = np.append(ideal(stats.expon(scale=30), 40), ideal(stats.weibull_min(5, 0, 1000), 160))
+    result = sb.assess(np.minimum(lives, 900), lives < 900, n_resamples=39, rng=0)
+    assert result.finding == "mixed" and "bathtub" in result.verdict
+    assert result.summary["conclusion"].iloc[-1].endswith("too short to judge")
+
+
 def test_coarse_times_get_kaplan_meier():
     with pytest.warns(sb.EstimationWarning, match="coarse"):
         result = sb.assess(np.ceil(ideal(stats.weibull_min(3), 150) * 5), n_resamples=39, rng=0)
@@ -110,6 +117,24 @@ def test_do_not_replace_early(shape, planned):
     )
     assert (plan.age, plan.relative_saving) == (np.inf, 0) and "Do not replace early" in repr(plan)
     assert plan.cost_rate == pytest.approx(10 / lives.mean())
+
+
+@pytest.mark.parametrize("shape", ["ifr", "ifra", "log-concave", "ior", "dmrl", "nbue", "none"])
+def test_an_optimum_past_the_follow_up_is_not_called_never(shape):
+    law, best, *_ = weibull_optimum()
+    lives, end = ideal(law, 2000), 0.7 * best
+    fit = sb.fit(np.minimum(lives, end), lives < end, shape=shape)
+    with pytest.warns(sb.EstimationWarning, match="too short to find"):
+        plan = sb.optimal_replacement(fit, planned_cost=1, failure_cost=10)
+    assert np.isnan(plan.age) and "Do not" not in plan.advice
+    cost = (law.sf(end) + 10 * law.cdf(end)) / integrate.quad(law.sf, 0, end)[0]
+    assert plan.cost_rate == pytest.approx(cost, rel=0.02)
+
+
+@pytest.mark.parametrize("shape", ["dor", "dfr", "dfra", "nwu", "imrl", "nwue"])
+def test_an_improving_class_settles_it_however_short_the_follow_up(shape):
+    fit = sb.fit(load("heart_transplants"), shape=shape)
+    assert sb.optimal_replacement(fit, planned_cost=1, failure_cost=10).age == np.inf
 
 
 def test_a_saving_without_evidence_of_wear_is_flagged():

@@ -60,7 +60,8 @@ plot.shape_assessment <- function(x, ...) {
 #' @param fit A [shape_fit()].
 #' @param planned_cost,failure_cost The whole cost of a planned replacement, and of one after a
 #'   failure.
-#' @return A data frame with a row to a stratum: `age`, where `Inf` means "do not replace early";
+#' @return A data frame with a row to a stratum: `age`, where `Inf` means "do not replace early"
+#'   and `NA` that follow-up ends before the best age can be found;
 #'   `cost_rate`; `relative_saving` over running to failure; and `advice` in words.
 #' @examplesIf shapebridge_available()
 #' set.seed(1)

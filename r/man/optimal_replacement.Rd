@@ -13,7 +13,8 @@ optimal_replacement(fit, planned_cost, failure_cost)
 failure.}
 }
 \value{
-A data frame with a row to a stratum: \code{age}, where \code{Inf} means "do not replace early";
+A data frame with a row to a stratum: \code{age}, where \code{Inf} means "do not replace early"
+and \code{NA} that follow-up ends before the best age can be found;
 \code{cost_rate}; \code{relative_saving} over running to failure; and \code{advice} in words.
 }
 \description{

@@ -18,7 +18,7 @@ from shapebridge.inference.exponentiality import (
 from shapebridge.inference.membership import membership_p_values
 from shapebridge.inference.null import Observed
 from shapebridge.inference.simulation import draws_for
-from shapebridge.inference.transform import DIRECTIONS
+from shapebridge.inference.transform import DIRECTIONS, follow_up_is_short
 from shapebridge.inference.transition import TransitionPoint, locate_transition
 from shapebridge.shapes import SHAPES
 
@@ -144,6 +144,8 @@ class Evidence:
             rows.append(("class holds?", name, self.classes.get(name, np.nan), np.nan, reading))
         for turn in self.transitions:
             reading = f"found, near {turn.time:.4g}" if turn.significant else "none found"
+            if follow_up_is_short(self.table):
+                reading += "; follow-up is too short to judge"
             rows.append(("transition?", turn.direction, turn.p_value, np.nan, reading))
         return pd.DataFrame(
             rows, columns=["question", "shape", "p_value", "adjusted_p_value", "conclusion"]

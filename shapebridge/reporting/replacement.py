@@ -11,6 +11,7 @@ from shapebridge.data.checks import check_positive
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.inference import spacings
 from shapebridge.inference.null import MAX_ROWS
+from shapebridge.inference.transform import follow_up_is_short
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,9 +21,11 @@ class Replacement:
     Attributes
     ----------
     age : float
-        Replace just before this age; inf means "do not replace early".
+        Replace just before this age; inf means "do not replace early". NaN means that follow-up
+        ends too soon: the best age is the last observed time or later, perhaps never.
     cost_rate : float
-        Long-run cost per unit of time under that policy.
+        Long-run cost per unit of time under that policy. Where that needs ages past the data, it
+        is the cost of replacing at the last observed time.
     relative_saving : float
         Share of the cost of running to failure that it saves. If the curve stops above 0, the
         comparison is with replacing at the last observed time.
@@ -42,6 +45,11 @@ class Replacement:
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
+
+
+def _never_pays(fit: ShapeFitter) -> bool:
+    """Whether the assumed class itself, at all ages, makes a used unit no worse than a new one."""
+    return bool(fit._shape and fit._shape.lies_in("nwue") and not fit._settings.get("between"))
 
 
 def optimal_replacement(
@@ -101,16 +109,25 @@ def optimal_replacement(
     pick = int(rates[1] < rates[0] * (1 - 1e-12))
     age, rate = float(both[pick]), float(rates[pick])
 
+    at_end = (failure - (failure - planned) * curve.final_survival) / fit.restricted_mean()
     open_ended = curve.final_survival > 0 and not curve.tail_mean
     baseline, rival = failure / fit._mean, "running to failure"
     if open_ended:
-        baseline = (failure - (failure - planned) * curve.final_survival) / fit._mean
-        rival = f"replacing at {curve.end:g}, past which nothing is known"
+        baseline, rival = at_end, f"replacing at {curve.end:g}, past which nothing is known"
     # Any curve ends at the longest life. Only several failures there are a reason to stop short of it.
     artefact = age >= curve.end * (1 - 1e-6) and table.observed[-1] <= 1
     if artefact or rate >= baseline * (1 - 1e-9) or planned >= failure:
+        if planned < failure and follow_up_is_short(table) and not _never_pays(fit):
+            advice = (
+                f"Follow-up is too short to find the best age. It is not before {curve.end:g}, the "
+                "last observed time, and may be later or never. The cost rate of replacing at "
+                f"that time is {at_end:.4g}."
+            )
+            caution(advice)
+            return Replacement(np.nan, at_end, 0.0, advice)
         advice = (
-            f"Do not replace early: no earlier age beats {rival}. The cost rate is {baseline:.4g}."
+            f"Do not replace early: no earlier age beats {rival}. The cost rate of that is "
+            f"{baseline:.4g}."
         )
         return Replacement(np.inf, baseline, 0.0, advice)
     testable = table._has_whole_weights and 2 <= table.observed[1:].sum() <= MAX_ROWS

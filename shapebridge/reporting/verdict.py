@@ -21,6 +21,8 @@ def finding(evidence: Evidence) -> str:
     if (wears and improves) or any(turn.significant for turn in evidence.transitions):
         return "mixed"
     if wears or improves:
+        if not set(AGEING if wears else IMPROVING) & set(evidence.not_rejected):
+            return "mixed"  # the trend is one way on the whole, but the other way at some ages
         return "wear-out" if wears else "improvement"
     low, high = evidence.weibull_shapes
     narrow = _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
@@ -64,11 +66,6 @@ def _trend(evidence: Evidence, wears: bool) -> list[str]:
     size = "< 0.001" if p_value < 0.001 else f"= {p_value:.2g}"
     sentences = [f"The data show {claim} with age (adjusted p {size})."]
     standing = [name for name in side if name in evidence.not_rejected]
-    if not standing:
-        return [
-            *sentences,
-            "Every class of that kind is rejected, so the trend does not hold at all ages.",
-        ]
     shape = SHAPES[standing[0]]
     sentences.append(
         f"They are consistent with {shape.title}, in which {shape.meaning}; that class is not "
@@ -82,10 +79,16 @@ def _trend(evidence: Evidence, wears: bool) -> list[str]:
 def _turn(evidence: Evidence) -> list[str]:
     turn = evidence.transition
     if turn is None:
-        return [
+        sentences = [
             "The data depart from a constant risk in both directions, so no one kind of ageing "
             "describes them, but no single transition is established."
         ]
+        if "bathtub" in evidence.not_rejected:
+            sentences.append(
+                "A bathtub hazard, with early failures and then wear-out, is not rejected, but "
+                "that test is weak: check it against the plot of the hazard."
+            )
+        return sentences
     low, high = turn.time_interval
     upper = f"{high:.4g}" if high < float("inf") else "beyond the data"
     sentences = [
