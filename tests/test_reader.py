@@ -137,6 +137,12 @@ def test_an_open_meaning_names_the_flag_that_settles_it(
         ("time,event\n1,1\nTotal,1\n", {}, "'total' on line 3"),
         ("site,time\na,1\nb,2\nTotal,3\n\n", {}, "'total' on line 4"),
         ("time,is_censored\n1,1\n2,0\n", {"event": "is_censored"}, "--failed"),
+        ("unit,time\na,1\nb,2\nTotal hours,3\n", {}, "'total hours' on line 4"),
+        ("unit,time\na,1\nb,2\nMTBF,1.5\n", {}, "'mtbf' on line 4"),
+        *(
+            (f"time,{name}\n1,1\n2,0\n", {"event": name}, "did not fail")
+            for name in ("not_failed", "No failure", "DidNotFail", "unfailed", "not yet dead")
+        ),
         ("time,CNSR\n1,1\n2,0\n", {"event": "cnsr"}, "--failed"),
         ("time,event\nnan,1\n", {}, "line 2"),
         ("time,from\n1,2\n", {"entry": "from"}, "line 2, column 'from'.*after exit"),
@@ -159,12 +165,29 @@ def test_refusals(read, content, flags, message):
     ("content", "message"),
     [
         ("time\n1,5\n2\n", "every row is taken as a failure"),
-        ("time,event,weight\n1.5,1,3\n2,1,1\n", "--weights"),
+        *(
+            (f"time,event,{name}\n1.5,1,3\n2,1,1\n", "--weights")
+            for name in ("weight", "Qty", "Number in State", "unit_count")
+        ),
+        ("time,event,entry_age\n1.5,1,1\n2,1,1\n", "--entry"),
+        ("time\tevent\n1.500\t1\n2\t1\n", "'1.500' is read as a decimal"),
     ],
 )
 def test_assumptions_are_stated(read, content, message):
     with pytest.warns(UserWarning, match=message):
         assert read(content)["durations"] == [1.5, 2]
+
+
+def test_groups_that_differ_in_case_are_pointed_out(read):
+    with pytest.warns(UserWarning, match="'North' and 'north'"):
+        read("time,event,site\n1,1,North\n2,1,north\n", by="site")
+
+
+@pytest.mark.filterwarnings("error")
+def test_innocent_names_pass_in_silence(read):
+    header = "time\trun_failed\tcountry\tserial number\tstart date\tnote\n"
+    rows = "1.500\t1\ta\t1\tx\t\n2.25\t0\tb\t2\tx\ttotal loss\n"
+    assert read(header + rows, event="run_failed")["event_observed"] == [True, False]
 
 
 @pytest.mark.parametrize(("limit", "value"), [("MAX_TEXT_BYTES", 100), ("MAX_ROWS", 10)])

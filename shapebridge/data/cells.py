@@ -14,9 +14,13 @@ from shapebridge.data.sheets import folded, trimmed
 _FAILED = {"1", "true", "yes", "y", "dead", "died", "death", "failed", "failure", "fail", "event"}
 _CENSORED = {"0", "false", "no", "n", "alive", "censored", "suspended", "suspension", "survived"}
 _YES_OR_NO = {"0", "1", "true", "false", "yes", "no", "y", "n", "t", "f"}
-_MARKS_SURVIVORS = re.compile("cens|cnsr|surviv|alive|living|suspen|running|working|free")
 _MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
+_MARKS_SURVIVORS = re.compile(
+    "cens|cnsr|surviv|alive|living|suspen|running|working|free|"
+    rf"(not|never|without|n['’]t|(?<![a-z])(no|non|un))(\W|_|yet|an?)*({_MARKS_FAILURES.pattern})"
+)
 _GROUPING = " '’\xa0\u202f\u2009"
+NOTHING = "an empty cell"
 _EMPTY = "fill it in or delete the row."
 
 
@@ -33,14 +37,17 @@ _PLAIN = {
 
 
 def _shown(cell: str) -> str:
-    return repr(cell[:60]) if cell else "an empty cell"
+    return repr(cell[:60]) if cell else NOTHING
 
 
 def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
     """The mark that some cell proves, provided that none is left in doubt."""
     doubt = None
+    has_commas = any("," in "".join(cells) for cells in columns.values())
+    points_may_group = delimiter == ";" or not (has_commas or delimiter in (",", None))
     for name, cells in columns.items():
-        if delimiter != ";" and "," not in "".join(cells):
+        joined = "".join(cells)
+        if not ("," in joined or (points_may_group and "." in joined)):
             continue
         for row, cell in enumerate(map(trimmed, cells)):
             if "," in cell or "." in cell:
@@ -50,8 +57,10 @@ def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
                 if marks and doubt is None:
                     remedy = "it could be a decimal or thousands. Say which with --decimal . or --decimal ,"
                     doubt = RowError(name, row, _shown(cell), remedy)
-    if doubt is not None:
+    if doubt is not None and (has_commas or delimiter == ";"):
         raise doubt
+    if doubt is not None:
+        caution(f"The point in {doubt.value} is read as a decimal. For thousands, use --decimal ,")
     return "."
 
 
@@ -137,7 +146,13 @@ def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -
 def labels(name: str, cells: Array) -> Array:
     """Group names, kept as text."""
     codes, distinct = pd.factorize(cells)
-    names = np.array([trimmed(cell) for cell in distinct], dtype=object)[codes]
+    spelt = [trimmed(cell) for cell in distinct]
+    first: dict[str, str] = {}
+    for label in spelt:
+        if (other := first.setdefault(folded(label), label)) != label:
+            caution(f"{other!r} and {label!r} are taken as different groups.")
+            break
+    names = np.array(spelt, dtype=object)[codes]
     if (names == "").any():
         raise RowError(name, int((names == "").argmax()), _shown(""), _EMPTY)
     return names

@@ -17,10 +17,12 @@ _MAY_BE_EVENTS = re.compile(
     r"status|cens|cnsr|alive|event|dead|death|died|fail|suspen|outcome|^delta$|^state$"
 )
 _UNFLAGGED = {
-    "entry": ("entry", "start"),
-    "weights": ("weight", "weights", "count", "n", "frequency"),
+    "entry": re.compile(r"^(?!.*date).*(entry|entered|start|trunc)"),
+    "weights": re.compile(
+        r"weight|freq|qty|quantity|(?<![a-z])counts?(?![a-z])|^(n|num|number|#)($|[ _])|^no\.? of"
+    ),
 }
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|mean:?|average:?|median:?")
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|mean|average|avg|median|mt[bt]f)\b[:.]?")
 _NUMERIC = ("durations", "entry", "weights")
 
 
@@ -68,7 +70,9 @@ def read_lifetimes(source: str, layout: Layout) -> pd.DataFrame:
         check_lifetimes(columns["durations"], None, columns.get("entry"), columns.get("weights"))
     except RowError as error:
         where = f"{sheet.place(int(records[error.row]))}, column {sheet.header[positions[error.argument]]!r}"
-        raise ValueError(f"{source}, {where} has {error.value}: {error.remedy}") from None
+        merged = sheet.delimiter is None and error.value == cells.NOTHING
+        hint = " Of merged cells only the first holds the value." if merged else ""
+        raise ValueError(f"{source}, {where} has {error.value}: {error.remedy}{hint}") from None
     return pd.DataFrame(columns)
 
 
@@ -112,7 +116,7 @@ def _find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
         caution("There is no event column, so every row is taken as a failure.")
     for flag, likely in _UNFLAGGED.items():
         for name in unused:
-            if flag not in positions and folded(name) in likely:
+            if flag not in positions and likely.search(folded(name)):
                 caution(f"Column {name!r} is not used. If it should be, pass --{flag} {name!r}.")
     return positions
 
@@ -145,9 +149,11 @@ def _gather(sheet: Sheet, positions: dict[str, int]) -> tuple[Array, dict[str, A
 
 def _refuse_totals(sheet: Sheet, rows: pd.DataFrame) -> None:
     """Stop at a label such as "Total" that only the last few rows have."""
-    for _, column in rows.map(folded).items():
+    for place, (_, column) in enumerate(rows.map(folded).items()):
+        # Only in the first column does "Total hours" count: elsewhere it may be a remark.
+        matches = _TOTAL.fullmatch if place else _TOTAL.match
         for record, cell in column.iloc[-4:].items():
-            if _TOTAL.fullmatch(cell) and (column == cell).sum() == 1:
+            if matches(cell) and (column == cell).sum() == 1:
                 raise ValueError(
                     f"There is {cell!r} on {sheet.place(record)}, which looks like a summary and "
                     "not a lifetime: delete the row, or reword the cell."
