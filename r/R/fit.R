@@ -8,6 +8,7 @@ fit_format <- 1L
 #'
 #' @param formula A formula such as `Surv(time, status) ~ arm` or `Surv(entry, exit, status) ~ 1`.
 #'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit` or numeric failure times also serve.
+#'   A `difftime` is read in its own unit.
 #' @param data,subset,na.action As in [survival::survfit()]. Rows left out for missing values give
 #'   a warning unless you set `na.action`.
 #' @param weights Frequencies: weight 3 is the same as three rows.

@@ -18,6 +18,10 @@ read_lifetimes <- function(x, call, env) {
     }
     return(if (inherits(x, "survfit")) from_survfit(x, env) else from_fit(x))
   }
+  data <- eval(call$data, env)
+  if (is.atomic(data) && !is.null(data)) {
+    fail("The second argument is `data`. Give times and events together, as Surv(time, status).")
+  }
   holder <- list2env(list(.lifetimes = x), parent = env)
   from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env)
 }
@@ -63,7 +67,7 @@ refuse_recoding <- function(condition, formula, data) {
 }
 
 response_columns <- function(y) {
-  if (inherits(y, "difftime")) y <- as.numeric(y, units = "days")
+  if (inherits(y, "difftime")) y <- as.numeric(y) # in its own unit, as Surv() does
   if (!inherits(y, "Surv")) {
     if (!is.numeric(y) || !is.null(dim(y))) {
       fail("Give the data as Surv(time, status), a survfit object, or numeric failure times.")

@@ -28,7 +28,8 @@ shape_fit(
 }
 \arguments{
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
-A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit} or numeric failure times also serve.}
+A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit} or numeric failure times also serve.
+A \code{difftime} is read in its own unit.}
 
 \item{data, subset, na.action}{As in \code{\link[survival:survfit]{survival::survfit()}}. Rows left out for missing values give
 a warning unless you set \code{na.action}.}

@@ -48,6 +48,17 @@ test_that("missing values are never dropped silently or passed on", {
   expect_error(shape_fit(1:5, shape = "ifra", horizon = NA), "must not be NA")
 })
 
+test_that("a difftime keeps its unit, with or without Surv", {
+  needs_python()
+  hours <- as.difftime(c(10, 20, 30, 40), units = "hours")
+  expect_equal(unname(quantile(shape_fit(hours, shape = "none"), 0.5)), 20)
+  expect_equal(unname(quantile(shape_fit(Surv(hours), shape = "none"), 0.5)), 20)
+})
+
+test_that("events given in place of the data get the right advice", {
+  expect_error(shape_fit(1:3, c(1, 0, 1), shape = "ifr"), "Surv(time, status)", fixed = TRUE)
+})
+
 test_that("impossible rows are refused", {
   needs_python()
   expect_error(shape_fit(Surv(1:4, c(0, 1, 2, 1)) ~ 1, shape = "ifr"), "one cause")
