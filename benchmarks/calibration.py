@@ -110,7 +110,7 @@ def _band_covers(sampler, law, shape, of, rounded, rng):
     # Rounded data speak only of the grid; otherwise the worst misses are just before each step.
     times = table.time if rounded else np.union1d(table.time, table.time[1:] * (1 - 1e-9))
     if of == "survival":
-        truth = law.survival(times)
+        truth = law.survival(times) / law.survival(times[0])
     else:
         times = times[:-1]
         end = table.time[-1] if table.censored.any() else np.inf
@@ -140,6 +140,7 @@ def bands():
     for of, law, shape in (
         ("survival", EXPONENTIAL, "ifr"),
         ("survival", weibull(2), "ifra"),
+        ("survival", weibull(0.6), "dfr"),
         ("survival", log_logistic(1), "dor"),
         ("mean_residual_life", EXPONENTIAL, "dmrl"),
         ("mean_residual_life", weibull(2), "dmrl"),

@@ -1,6 +1,7 @@
 """Lifetime laws for the simulations, and samples from them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -85,7 +86,8 @@ class Design:
     """Sample size, share censored, and how the times are observed.
 
     Censoring times are exponential. `kind` is "r" for rounding up to a fifth of the median, "c" for
-    one fixed cut-off instead, or "e" for delayed entry of four in five, uniform up to the median.
+    one fixed cut-off instead, "e" for delayed entry of four in five, uniform up to the median, or "a"
+    for such entry of all.
     """
 
     n: int
@@ -104,14 +106,15 @@ class Design:
 
         def draw(rng):
             entry, alive = None, 1.0
-            if self.kind == "e":
-                entry = rng.uniform(0, median, self.n) * (rng.random(self.n) < 0.8)
+            if self.kind in ("e", "a"):
+                late = 0.8 if self.kind == "e" else 1
+                entry = rng.uniform(0, median, self.n) * (rng.random(self.n) < late)
                 alive = law.survival(entry)
             life = law.quantile(1 - alive * rng.random(self.n))
             limit = rng.exponential(1 / rate, self.n) if rate else np.inf
             if self.kind == "c":
                 limit = law.quantile(1 - self.censored)
-            elif self.kind == "e":
+            elif entry is not None:
                 limit += entry
             time = np.minimum(life, limit)
             if self.kind == "r":
@@ -122,7 +125,8 @@ class Design:
             while True:  # pass over samples that the tests refuse
                 time, failed, entry = draw(rng)
                 if failed.sum() >= 3 and len(np.unique(time[failed])) >= 2:
-                    return sb.EventTable.from_lifetimes(time, failed, entry)
+                    with suppress(ValueError):  # a gap in the risk set
+                        return sb.EventTable.from_lifetimes(time, failed, entry)
 
         return sample
 
@@ -136,4 +140,5 @@ DESIGNS = [
     ),
     Design(100, 0.5, "c"),
     Design(100, 0.25, "e"),
+    Design(200, 0.25, "a"),
 ]

@@ -1,5 +1,7 @@
 """Tests of shape, the simulation engine, the transition point and the bands."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from lifelines.statistics import StatisticalResult
@@ -336,6 +338,18 @@ def test_no_way_of_rounding_fakes_ageing(record):
     ):
         with pytest.warns(sb.EstimationWarning, match="coarse"):
             assert test(lives, n_resamples=99, rng=0, **options).p_value > 0.2
+
+
+def test_the_band_holds_a_steep_early_hazard_when_all_enter_late():
+    rng, covered = np.random.default_rng(0), []
+    while len(covered) < 60:
+        entry, life = rng.random(2000), rng.weibull(0.5, 2000)
+        with suppress(ValueError):  # a gap in the risk set
+            fit = sb.DFRFitter().fit(life[life > entry], entry=entry[life > entry])
+            lower, upper = fit.confidence_band().to_numpy().T
+            truth = np.exp(fit.timeline[0] ** 0.5 - fit.timeline**0.5)
+            covered.append(((lower <= truth) & (truth <= upper)).all())
+    assert sum(covered) >= stats.binom.ppf(0.001, 60, 0.95)
 
 
 def test_late_entry_alone_does_not_restrict_the_band():

@@ -27,6 +27,7 @@ _SURVIVAL_CUTS: dict[str, tuple[Scale, Envelope]] = {
     "dfra": (_HAZARD, envelopes.mirrored(envelopes.star_shaped)),
 }
 _CELLS_AT_ONCE = 2**20
+_EARLY_DEATHS = 5
 
 
 def _overstatement(table: EventTable) -> Array:
@@ -39,20 +40,38 @@ def _overstatement(table: EventTable) -> Array:
     return np.maximum(table.survival - life_table, 0.0)
 
 
+def _unseen_variance(table: EventTable) -> Array:
+    """What Greenwood's sum may have missed by the end of each interval of the table.
+
+    It sees no error where a small risk set happened to have no deaths. So allow one death's
+    variance, or if less, what a constant hazard would have given so far.
+    """
+    at_risk, widths = table.at_risk[1:], np.diff(table.time)
+    deaths, exposure = table.observed[1:].cumsum(), (at_risk * widths).cumsum()
+    rate = deaths[-1] / exposure[-1]
+    if table._has_late_entry:
+        # The risk set is then thin at the start, where the hazard may be far above its average.
+        early = deaths[:-1].searchsorted(_EARLY_DEATHS)
+        rate = max(rate, deaths[early] / exposure[early])
+    variance: Array = np.minimum(
+        np.minimum.accumulate(at_risk) ** -2, (rate * widths / at_risk).cumsum()
+    )
+    return variance
+
+
 def _kaplan_meier_band(table: EventTable, alpha: float) -> Bounds:
     """Limits at each time of the table: Kolmogorov's if complete, else Hall and Wellner's (1980)."""
     survival, n = table.survival, table._total
     if table._is_complete and not table.censored[0]:
         margin = np.full(len(survival), limits.kolmogorov_quantile(1 - alpha, int(n)))
     else:
-        # Greenwood's sum sees no error where a small risk set happened to have no deaths. So add
-        # one death's variance, or if less, what a constant hazard would have given so far.
-        at_risk, widths = table.at_risk[1:], np.diff(table.time)
-        rate = table.observed[1:].sum() / (at_risk @ widths)
-        unseen = np.minimum(
-            np.minimum.accumulate(at_risk) ** -2, (rate * widths / at_risk).cumsum()
-        )
-        spread = 1 + n * (greenwood(table) + np.append(unseen, unseen[-1]))
+        unseen = _unseen_variance(table)
+        variance = greenwood(table) + np.append(unseen, unseen[-1])
+        if table._has_late_entry:
+            # Any n gives a valid band, tightest where the variance is 1 / n. A complete sample has
+            # that at its median, and the count of late entrants would put it far too early.
+            n = min(n, 1 / variance[np.count_nonzero(survival[:-1] > 0.5)])
+        spread = 1 + n * variance
         bound = limits.brownian_bridge_quantile(1 - alpha, 1 - 1 / spread[-1])
         margin = bound * survival * spread / n**0.5
         if survival[-1] == 0:
@@ -106,12 +125,19 @@ def residual_life_band(
             "at least one must come before the last time."
         )
     below, above = _area_margins(table, alpha, n_resamples, rng)
+    # A death missed while the risk set was still filling would shorten life from earlier ages.
+    missed = np.zeros(len(table.time))
+    if table._has_late_entry:
+        filling = np.append(0.0, _unseen_variance(table)[: table.at_risk[1:].argmax() + 1])
+        missed[: len(filling)] = (filling[-1] - filling) ** 0.5
+        missed *= limits.brownian_motion_quantile(1 - alpha)
 
     def band(at: Array, left: bool = False) -> Bounds:
         life = curve.mean_residual_life(at, left)
         alive = np.minimum(curve.survival(at, left) * np.exp(steps.atom), 1.0)
         with np.errstate(divide="ignore"):
-            lower, upper = np.maximum(life - below / alive, 0.0), life + above / alive
+            drop = np.hypot(below / alive, life * step_values(table, missed, at, missed[0]))
+            lower, upper = np.maximum(life - drop, 0.0), life + above / alive
         if table.censored[1:].any():
             upper = np.minimum(upper, np.maximum(curve.end - at, 0.0))
         return lower, upper
