@@ -54,6 +54,13 @@ shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon 
   if (all(failed)) stop(strata[[1]])
   for (error in strata[failed]) caution("Not fitted: ", conditionMessage(error))
   strata <- strata[!failed]
+  origins <- signif(range(vapply(strata, function(stratum) stratum$summary$origin, 0)), 6)
+  if (origins[1] < origins[2]) {
+    caution(
+      "The strata's earliest entries run from ", origins[1], " to ", origins[2], ". Each curve is ",
+      "conditional on reaching its own, so to compare them give them one origin."
+    )
+  }
   new_shape_fit(call, model, strata, lifetimes$na.action, label)
 }
 
@@ -113,6 +120,8 @@ print.shape_fit <- function(x, digits = 4, ...) {
     where <- if (has_strata(x)) paste0(" for ", names(facts)[i])
     kind <- facts[[i]]$mean_is
     valley <- paste(facts[[i]]$valley, collapse = " to ")
+    origin <- signif(facts[[i]]$origin, digits)
+    if (origin > 0) cat("Survival", where, " is conditional on reaching ", origin, ".\n", sep = "")
     if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
     if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
   }

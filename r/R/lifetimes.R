@@ -132,17 +132,26 @@ from_survfit <- function(fit, env) {
 
 # The object does not keep entry times, so its data are read again and checked against it.
 from_survfit_call <- function(fit, env) {
-  advice <- "The data behind this survfit have gone or changed: pass the formula and data instead."
+  advice <- paste(
+    "The data behind this survfit have gone or changed, or it is part of a larger one:",
+    "pass the formula and data instead."
+  )
   found <- tryCatch(
     from_formula(eval(fit$call$formula, env), fit$call, env),
     error = function(e) fail(advice)
   )
-  failures <- vapply(found$strata, function(x) {
-    died <- x$status * (if (is.null(x$weights)) 1 else x$weights)
-    c(length(died), sum(died * x$time))
-  }, numeric(2))
-  same <- all.equal(unname(rowSums(failures)), c(sum(fit$n), sum(fit$n.event * fit$time)))
-  if (!isTRUE(same)) fail(advice)
+  rows <- do.call(rbind, unname(Map(data.frame, found$strata, stratum = seq_along(found$strata))))
+  again <- survival::survfit(
+    Surv(entry, time, status) ~ stratum, rows,
+    weights = rows$weights, se.fit = FALSE, timefix = !isFALSE(eval(fit$call$timefix, env))
+  )
+  at_failures <- function(x) {
+    stratum <- if (is.null(x$strata)) 1 else rep(seq_along(x$strata), x$strata)
+    cbind(stratum, x$time, x$n.risk, x$n.event)[x$n.event > 0, ]
+  }
+  named_alike <- is.null(fit$strata) || identical(names(fit$strata), names(found$strata))
+  same <- all.equal(c(fit$n, at_failures(fit)), c(again$n, at_failures(again)))
+  if (!named_alike || !isTRUE(same)) fail(advice)
   found
 }
 

@@ -56,6 +56,9 @@ lines.shape_fit <- function(x, what = "survival", conf.int = FALSE, band = FALSE
 }
 
 traces_of <- function(x, what, conf.int, band, unconstrained) {
+  if (band && !what %in% c("survival", "mean_residual_life")) {
+    fail("`band` is for survival and mean residual life only.")
+  }
   stepwise <- what %in% c("survival", "cumulative_hazard", "mean_residual_life")
   Map(function(stratum, fit) {
     trace <- list(fit = fit, marks = stratum$summary$marks, limits = if (conf.int) fit)

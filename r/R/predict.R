@@ -8,7 +8,7 @@
 #' @param of The function that the band is for.
 #' @param alpha 1 less the band's confidence; by default the fit's.
 #' @param n_resamples Draws in the bootstrap behind the band for mean residual life.
-#' @param row.names,optional,... Not used.
+#' @param row.names,optional,na.rm,... Not used.
 #' @return `predict()` gives a data frame with `time` and a column named as `type`. For survival it
 #'   also has `kaplan_meier`, and its pointwise `lower` and `upper` widened to hold the fit;
 #'   `as.data.frame()` gives the
@@ -49,6 +49,11 @@ quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
   times <- lapply(times, stats::setNames, paste0(100 * probs, "%"))
   if (has_strata(x)) do.call(rbind, times) else times[[1]]
 }
+
+#' @rdname predict.shape_fit
+#' @importFrom stats median
+#' @export
+median.shape_fit <- function(x, na.rm = FALSE, ...) quantile.shape_fit(x, 0.5, ...)
 
 #' @rdname predict.shape_fit
 #' @export

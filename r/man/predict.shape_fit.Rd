@@ -4,6 +4,7 @@
 \alias{predict.shape_fit}
 \alias{as.data.frame.shape_fit}
 \alias{quantile.shape_fit}
+\alias{median.shape_fit}
 \alias{confidence_band}
 \title{Values of a fitted curve}
 \usage{
@@ -18,6 +19,8 @@
 \method{as.data.frame}{shape_fit}(x, row.names = NULL, optional = FALSE, ...)
 
 \method{quantile}{shape_fit}(x, probs = c(0.25, 0.5, 0.75), ...)
+
+\method{median}{shape_fit}(x, na.rm = FALSE, ...)
 
 confidence_band(
   fit,
@@ -35,7 +38,7 @@ values are \code{NA}, with a warning, unless the curve has reached 0.}
 
 \item{type}{What to compute. A curve that jumps has no hazard, density or odds rate.}
 
-\item{row.names, optional, ...}{Not used.}
+\item{row.names, optional, na.rm, ...}{Not used.}
 
 \item{probs}{Shares failed, so that 0.1 gives the time by which a tenth have failed.}
 

@@ -36,6 +36,31 @@ test_that("survfit and Surv objects give the formula's fit", {
   expect_error(shape_fit(late, shape = "ifr"), "gone or changed")
 })
 
+test_that("a survfit with entry is checked stratum by stratum, risk sets included", {
+  needs_python()
+  heart <- survival::heart
+  heart$count <- rep_len(1:2, nrow(heart))
+  made <- survival::survfit(Surv(start, stop, event) ~ surgery, heart, weights = count)
+  expect_equal(
+    predict(shape_fit(made, shape = "dfr"), times = 100)$kaplan_meier,
+    summary(made, times = 100)$surv
+  )
+  heart$surgery <- 1 - heart$surgery
+  expect_error(shape_fit(made, shape = "dfr"), "gone or changed")
+  heart$surgery <- 1 - heart$surgery
+  heart$start <- 0
+  expect_error(shape_fit(made, shape = "dfr"), "gone or changed")
+})
+
+test_that("strata with different origins are pointed out", {
+  needs_python()
+  rows <- data.frame(entry = rep(1:2, each = 3), exit = 3:8, status = 1, arm = rep(1:2, each = 3))
+  model <- Surv(entry, exit, status) ~ arm
+  expect_warning(fit <- shape_fit(model, rows, "ifr"), "from 1 to 2")
+  expect_output(print(fit), "arm=2 is conditional on reaching 2")
+  expect_equal(median(fit), quantile(fit, 0.5))
+})
+
 test_that("missing values are never dropped silently or passed on", {
   needs_python()
   rows <- data.frame(time = c(1, 2, NA, 4, 5), status = c(TRUE, NA, TRUE, TRUE, TRUE))
