@@ -226,3 +226,23 @@ def test_the_bias_of_the_dmrl_likelihood_is_flagged():
 def test_a_plot_of_no_times_is_refused(options):
     with pytest.raises(ValueError, match="loc"):
         sb.IFRFitter().fit(load("guinea_pigs")).plot(**options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_fractional_weights_are_no_ties_and_spoil_intervals():
+    fit = sb.IFRFitter().fit(np.arange(1, 41), weights=np.full(40, 12.5))
+    with pytest.warns(sb.EstimationWarning, match="not whole"):
+        fit.confidence_interval_  # noqa: B018
+    with pytest.warns(sb.EstimationWarning, match="coarse"):
+        sb.IFRFitter().fit(np.arange(99) % 3 + 1, weights=np.full(99, 0.5))
+
+
+def test_groups_with_different_origins_are_pointed_out():
+    rows = pd.DataFrame({"entry": [1, 1, 2, 2], "time": [3, 4, 5, 6]})
+    with pytest.warns(sb.EstimationWarning, match="from 1 to 2"):
+        sb.fit_groups(rows, "time", by="entry", entry_col="entry", shape="ifr")
+
+
+def test_log_log_plots_are_scaled_to_the_data():
+    ax = sb.IFRFitter().fit(np.arange(1, 101)).plot_loglogs()
+    assert np.log(1e-4) < ax.get_ylim()[0] < np.log(0.01)

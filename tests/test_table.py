@@ -94,6 +94,15 @@ def test_from_dask_checks_as_in_memory(cluster):
         sb.EventTable.from_dask(dd.from_pandas(frame, npartitions=2), "age")
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_resolution_that_biases_the_hazard_is_reported():
+    entry = np.linspace(0.05, 9.05, 10).repeat(100)  # 1.9 at risk each, and 2 once rounded
+    ddf = dd.from_pandas(pd.DataFrame({"entry": entry, "time": entry + 1.9}), npartitions=3)
+    sb.EventTable.from_dask(ddf, "time", entry_col="entry", resolution=0.05)
+    with pytest.warns(sb.EstimationWarning, match="adds 5.3%"):
+        sb.EventTable.from_dask(ddf, "time", entry_col="entry", resolution=1)
+
+
 def test_resolution_rounds_exits_up_and_entries_down():
     frame = pd.DataFrame({"time": [0.1 + 0.2, 0.31, 0.58], "entry": [0, 0.3, 0.29]})
     table = sb.EventTable.from_dask(

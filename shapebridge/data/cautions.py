@@ -3,14 +3,18 @@
 import numpy as np
 
 from shapebridge._base import Array, caution
+from shapebridge.data import counting
 from shapebridge.data.table import EventTable
 
 
 def coarse_row(table: EventTable) -> int | None:
     """First row whose ties bias a shaped estimate by more than its sampling error."""
-    deaths, at_risk = table.observed[1:], table.at_risk[1:]
-    if deaths.max() < 4:
+    if table.observed[1:].max() < 4:
         return None
+    rows = table._given_rows
+    if rows is not None and rows.weights is not None and not table._has_whole_weights:
+        table = EventTable(counting.count(rows._replace(weights=None)))  # a heavy row is no tie
+    deaths, at_risk = table.observed[1:], table.at_risk[1:]
     heavy = (at_risk >= 20) & (deaths >= np.maximum(np.sqrt(at_risk), 0.05 * at_risk))
     return 1 + int(heavy.argmax()) if heavy.any() else None
 
@@ -24,6 +28,15 @@ def coarse_times(table: EventTable) -> None:
             f"at time {table.time[row]:g}. Times are taken as exact, so grouping biases a shaped fit at "
             "any sample size, and tests must assume that times were rounded up, unless some are 0. "
             "Use finer times if you have them, or prefer Kaplan-Meier."
+        )
+
+
+def fractional_weights(table: EventTable) -> None:
+    """Warn that an interval takes weights as counts, where they plainly are not."""
+    if not table._has_whole_weights:
+        caution(
+            "The weights are not whole numbers, but intervals take them as counts of rows. For "
+            "sampling or propensity weights the curve is sound and its intervals are not."
         )
 
 

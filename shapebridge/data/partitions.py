@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array
+from shapebridge._base import Array, caution
 from shapebridge.data import counting
 from shapebridge.data.checks import (
     RowError,
@@ -24,6 +24,7 @@ class _Partial(NamedTuple):
     counts: list[Counts]
     rows: int
     left_out: int = 0
+    exposure: float = 0.0  # before any rounding
     error: ValueError | None = None
 
 
@@ -39,10 +40,12 @@ def _count(frame: pd.DataFrame, columns: Columns, resolution: float | None) -> _
     except ValueError as error:
         return _Partial([], len(frame), error=error)
     rows, left_out = counting.informative(checked)
+    at_risk = rows.durations if rows.entry is None else rows.durations - rows.entry
+    exposure = float(at_risk.sum() if rows.weights is None else at_risk @ rows.weights)
     if resolution is not None:
         entry = None if rows.entry is None else 0.0 - _round_up(-rows.entry, resolution)
         rows = rows._replace(durations=_round_up(rows.durations, resolution), entry=entry)
-    return _Partial([counting.count(rows)], len(frame), left_out)
+    return _Partial([counting.count(rows)], len(frame), left_out, exposure)
 
 
 def _combine(*parts: _Partial) -> _Partial:
@@ -56,7 +59,18 @@ def _combine(*parts: _Partial) -> _Partial:
             return _Partial([], rows, error=error)
         rows += part.rows
     merged = counting.merge([counts for part in parts for counts in part.counts])
-    return _Partial([merged], rows, sum(part.left_out for part in parts))
+    left_out, exposure = sum(part.left_out for part in parts), sum(part.exposure for part in parts)
+    return _Partial([merged], rows, left_out, exposure)
+
+
+def _warn_of_added_exposure(counts: Counts, exposure: float) -> None:
+    """Warn if rounding has moved the overall hazard by more than its sampling error."""
+    added = counts.time @ (counts.observed + counts.censored - counts.entered) - exposure
+    if exposure > 0 and added * counts.observed.sum() ** 0.5 > exposure:
+        caution(
+            f"Rounding to the resolution adds {100 * added / exposure:.2g}% to the time at risk, so "
+            "the hazard is too low by more than its sampling error. Use a finer resolution."
+        )
 
 
 def count_partitions(ddf: Any, columns: Columns, resolution: Any) -> tuple[Counts, str | None]:
@@ -80,4 +94,6 @@ def count_partitions(ddf: Any, columns: Columns, resolution: Any) -> tuple[Count
     if total.error is not None:
         raise total.error
     counting.warn_left_out(total.left_out)
+    if resolution is not None:
+        _warn_of_added_exposure(total.counts[0], total.exposure)
     return counting.without_empty(total.counts[0]), unit

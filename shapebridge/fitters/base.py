@@ -177,6 +177,8 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         if name.startswith("__"):
             raise AttributeError(name)
         kind = type(self).__name__
+        if name in ("fit_left_censoring", "fit_interval_censoring"):
+            raise AttributeError(f"{kind} takes only right-censored data, so it has no {name}.")
         if "_curve" not in vars(self):
             raise AttributeError(
                 f"This {kind} is not fitted yet, so it has no {name}: call fit first."

@@ -192,4 +192,10 @@ def fit_groups(
     if not fits:
         key, reason = next(iter(fits.errors.items()))
         raise ValueError(f"No group could be fitted. Group {key!r}: {reason}")
+    origins = [result._curve.origin for result in fits.values()]
+    if min(origins) < max(origins):
+        caution(
+            f"The groups' earliest entries run from {min(origins):g} to {max(origins):g}. Each curve "
+            "is conditional on reaching its own, so to compare them give them one origin."
+        )
     return fits

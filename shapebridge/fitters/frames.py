@@ -10,6 +10,7 @@ from lifelines import KaplanMeierFitter
 from lifelines.exceptions import StatisticalWarning
 
 from shapebridge._base import Array, caution
+from shapebridge.data import cautions
 from shapebridge.fitters.evaluation import Evaluation
 from shapebridge.inference import pointwise
 
@@ -29,6 +30,7 @@ class Frames(Evaluation):
 
         Centred on the fit instead, it would miss at the exponential, where the fits are biased.
         """
+        cautions.fractional_weights(self._table)
         lower, upper = pointwise.log_log_interval(self._table, times, self._alpha)
         fitted = self._curve.survival(times)
         return np.minimum(lower, fitted), np.maximum(upper, fitted)

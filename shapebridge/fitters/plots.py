@@ -155,13 +155,12 @@ class Plots(Frames):
             np.union1d(self._curve.knots, reference.knots), start, stop, logx
         )
         if quantity in _OF_SURVIVAL:
+            fitted, convert = self._curve.survival(times), _OF_SURVIVAL[quantity]
+            if quantity == "log_cumulative_hazard":
+                # A continuous curve comes up from minus infinity, which would dwarf the data.
+                fitted[1 - fitted < 0.2 / self._table._size] = 1.0
             with np.errstate(divide="ignore"):
-                convert = _OF_SURVIVAL[quantity]
-                return (
-                    times,
-                    convert(self._curve.survival(times)),
-                    convert(reference.survival(times)),
-                )
+                return times, convert(fitted), convert(reference.survival(times))
         if quantity == "mean_residual_life":
             return times, self._values(quantity, times), reference.mean_residual_life(times)
         return times, self._values(quantity, times), np.divide(*self._binned(quantity, times)[:2])
