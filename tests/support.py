@@ -82,3 +82,7 @@ def survival(fit, times):
 
 def residual_life(fit, times):
     return fit.mean_residual_life_at_times(times).to_numpy()
+
+
+def weibull(shape, n, seed=0):
+    return np.random.default_rng(seed).weibull(shape, n)
