@@ -65,9 +65,8 @@ def growth():
 
 
 def _partition(seed):
-    rng = np.random.default_rng(seed)
-    life, limit = rng.weibull(1.5, (2, 10**6)) * [[1], [4 ** (1 / 1.5)]]
-    return pd.DataFrame({"time": np.minimum(life, limit), "event": life <= limit})
+    duration, failed = lifetimes(10**6, seed=seed)
+    return pd.DataFrame({"time": duration, "event": failed})
 
 
 def cluster():

@@ -19,9 +19,9 @@ PAGE = "performance.md"
 LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
 
 
-def lifetimes(n, shape=1.5, censored=True):
+def lifetimes(n, shape=1.5, censored=True, seed=0):
     """Weibull lives, of which a fifth are censored."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     life = rng.weibull(shape, n)
     limit = rng.weibull(shape, n) * 4 ** (1 / shape) if censored else np.inf
     return np.minimum(life, limit), life <= limit

@@ -43,11 +43,11 @@ def _shown(cell: str) -> str:
 def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
     """The mark that some cell proves, provided that none is left in doubt."""
     doubt = None
-    has_commas = any("," in "".join(cells) for cells in columns.values())
+    joined = {name: "".join(cells) for name, cells in columns.items()}
+    has_commas = any("," in text for text in joined.values())
     points_may_group = delimiter == ";" or not (has_commas or delimiter in (",", None))
     for name, cells in columns.items():
-        joined = "".join(cells)
-        if not ("," in joined or (points_may_group and "." in joined)):
+        if not ("," in joined[name] or (points_may_group and "." in joined[name])):
             continue
         for row, cell in enumerate(map(trimmed, cells)):
             if "," in cell or "." in cell:
