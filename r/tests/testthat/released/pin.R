@@ -1,0 +1,19 @@
+# Record a release's interface, numbers and stored objects. Make a folder here named for the
+# version, with a program.R that uses what is new in it. Then, with that release installed, run
+# from this folder: Rscript -e 'source("pin.R"); record("VERSION")'
+
+interface <- function() {
+  space <- asNamespace("shapebridge")
+  names <- c(getNamespaceExports(space), getNamespaceInfo(space, "S3methods")[, 3])
+  names <- sort(setdiff(unlist(names), c("Surv", "strata")))
+  lapply(mget(names, space), function(f) vapply(formals(f), deparse1, ""))
+}
+
+record <- function(version) {
+  library(shapebridge)
+  source(file.path(version, "program.R"), local = TRUE)
+  stored <- objects()
+  saveRDS(stored, file.path(version, "objects.rds"))
+  pinned <- list(interface = interface(), numbers = numbers(), answers = answers(stored))
+  dput(pinned, file.path(version, "pinned.txt"))
+}
