@@ -14,8 +14,8 @@ import pandas as pd
 from shapebridge import __version__
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data import bundled
-from shapebridge.data.output import inert, write_whole
-from shapebridge.data.reader import Layout, read_lifetimes
+from shapebridge.files.output import inert, write_whole
+from shapebridge.files.reader import Layout, read_lifetimes
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.fitters.by_name import fit, fit_groups
 from shapebridge.reporting import page

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import shapebridge as sb
 from shapebridge.cli import main
-from shapebridge.data import output
+from shapebridge.files import output
 from tests.support import DATA_SETS
 
 LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]

@@ -23,6 +23,7 @@ LAYERS = [
     "_base",
     "data",
     "datasets",
+    "files",
     "curves",
     "estimators",
     "shapes",

@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
-from shapebridge.data import sheets
-from shapebridge.data.reader import Layout, read_lifetimes
+from shapebridge.files import sheets
+from shapebridge.files.reader import Layout, read_lifetimes
 from tests.support import quiet
 
 pytestmark = quiet

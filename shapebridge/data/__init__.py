@@ -1,1 +1,1 @@
-"""Checked input, the event table, files and bundled data."""
+"""Checks, tables, and the adapters that lead to them."""

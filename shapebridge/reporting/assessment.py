@@ -9,8 +9,8 @@ import pandas as pd
 
 from shapebridge._base import Seed, caution, collected_cautions
 from shapebridge.data.checks import check_alpha, check_jobs, check_rng
-from shapebridge.data.output import write_whole
 from shapebridge.data.table import EventTable
+from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.fitters.by_name import fit
 from shapebridge.inference.transition import TransitionPoint

@@ -9,7 +9,7 @@ import pandas as pd
 
 from shapebridge._base import Array, caution
 from shapebridge.data.checks import RowError
-from shapebridge.data.sheets import folded, trimmed
+from shapebridge.files.sheets import folded, trimmed
 
 _FAILED = {"1", "true", "yes", "y", "dead", "died", "death", "failed", "failure", "fail", "event"}
 _CENSORED = {"0", "false", "no", "n", "alive", "censored", "suspended", "suspension", "survived"}

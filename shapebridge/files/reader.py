@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, caution
-from shapebridge.data import bundled, cells
+from shapebridge.data import bundled
 from shapebridge.data.checks import RowError, check_lifetimes
-from shapebridge.data.sheets import Sheet, folded, open_sheet, trimmed
+from shapebridge.files import cells
+from shapebridge.files.sheets import Sheet, folded, open_sheet, trimmed
 
 _MAY_BE_EVENTS = re.compile(
     r"status|cens|cnsr|alive|event|dead|death|died|fail|suspen|outcome|^delta$|^state$"
