@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy import integrate, optimize, stats
 
-import shapebridge as sb
+from shapebridge.data.sources import risk_table
 
 _LEVELS = (np.arange(4000) + 0.5) / 4000
 
@@ -126,7 +126,7 @@ class Design:
                 time, failed, entry = draw(rng)
                 if failed.sum() >= 3 and len(np.unique(time[failed])) >= 2:
                     with suppress(ValueError):  # a gap in the risk set
-                        return sb.EventTable.from_lifetimes(time, failed, entry)
+                        return risk_table(time, failed, entry)
 
         return sample
 

@@ -14,6 +14,7 @@ import shapebridge as sb
 from benchmarks.harness import main, publish
 from r_compare import _session
 from shapebridge._base import collected_cautions
+from shapebridge.data.sources import risk_table
 
 PAGE = "performance.md"
 LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
@@ -119,7 +120,7 @@ def _against_r():
             yield [work, f"{n:,}", _shown(time), call, "not installed", "", ""]
             continue
         # gpava is handed its rates ready made, so only the regression is timed.
-        exposure = sb.EventTable.from_lifetimes(*data)._failures.exposure[1:]
+        exposure = risk_table(*data).failures.exposure[1:]
         values = {
             "time": data[0],
             "event": data[1].astype(float),

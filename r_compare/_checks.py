@@ -172,7 +172,7 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
         yield from _maximum(title, "npsurv", "by_uhaz", 1e-6, 1e-4, _first(*general, from_birth))
     elif shape == "log-concave":
         obstacle = _first(
-            *general, from_birth, fractional, (table._total > 4 * MAX_ROWS, general[1][1])
+            *general, from_birth, fractional, (table.total > 4 * MAX_ROWS, general[1][1])
         )
         if table.censored.any():
             yield from _maximum(title, "logconcens", "by_logconcens", 1e-3, None, obstacle)

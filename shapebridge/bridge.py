@@ -18,7 +18,8 @@ import pandas as pd
 from shapebridge import plotting
 from shapebridge._base import collected_cautions
 from shapebridge.data.checks import RowError
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 from shapebridge.fitters import by_name
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.inference.exponentiality import exponentiality_test
@@ -76,10 +77,8 @@ def _in_r_terms(message: str) -> str:
     return message
 
 
-def _table(data: dict[str, Any]) -> EventTable:
-    return EventTable.from_lifetimes(
-        data["time"], data["status"], data.get("entry"), data.get("weights")
-    )
+def _table(data: dict[str, Any]) -> RiskTable:
+    return risk_table(data["time"], data["status"], data.get("entry"), data.get("weights"))
 
 
 def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
@@ -91,7 +90,7 @@ def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 def _describe(fit: ShapeFitter) -> dict[str, Any]:
     optional = ("log_likelihood", "bandwidth", "knots", "valley")
     return {
-        "n": fit._table._total,
+        "n": fit._table.total,
         "events": fit._table.observed.sum(),
         "median": fit.median_survival_time_,
         "mean": fit._mean,

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
+from shapebridge.data.sources import risk_table
 from shapebridge.inference import ties
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.simulation import simulate
@@ -67,7 +68,7 @@ def test_draws_copy_censoring_entry_and_rounding():
     rng = np.random.default_rng(0)
     entry = rng.integers(0, 4, 600)
     life, limit = (entry + np.ceil(rng.exponential(scale, 600)) for scale in (8, 12))
-    data = sb.EventTable.from_lifetimes(np.minimum(life, limit) / 4, life <= limit, entry / 4)
+    data = risk_table(np.minimum(life, limit) / 4, life <= limit, entry / 4)
     sample = Observed.of(data)
     draws = list(MatchedNull.on_boundary(sample, "exponential").draw(rng, 50))
     assert sample.step == 0.25
@@ -91,9 +92,7 @@ def test_draws_copy_censoring_entry_and_rounding():
     ],
 )
 def test_grids_are_found(times, step):
-    assert ties.grid_step(sb.EventTable.from_lifetimes(times)) == (
-        step and pytest.approx(step, rel=1e-5)
-    )
+    assert ties.grid_step(risk_table(times)) == (step and pytest.approx(step, rel=1e-5))
 
 
 def test_ties_off_any_grid_are_flagged():
@@ -204,13 +203,13 @@ def test_bad_options(function, options, message):
 
 def test_the_variance_is_that_of_the_influence_function():
     lives = np.sort(weibull(1.3, 40))
-    table = sb.EventTable.from_lifetimes(lives)
+    table = risk_table(lives)
     influence = [
         np.minimum(lives, t) - np.mean(lives <= t) * lives - lives.mean() * (lives <= t)
         for t in lives
     ]
     expected = np.var(influence, axis=1) / 40 / lives.mean() ** 2
-    assert_allclose(_excess_variance(table._failures, Transform(table))[1:], expected, atol=1e-14)
+    assert_allclose(_excess_variance(table.failures, Transform(table))[1:], expected, atol=1e-14)
 
 
 @pytest.mark.parametrize("interval", ["inversion", "wald"])

@@ -10,6 +10,7 @@ from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shapebridge as sb
+from shapebridge.data.sources import risk_table
 from tests.support import TESTS, quiet, random_rows
 
 FIELDS = ("time", "observed", "censored", "entered", "at_risk")
@@ -41,7 +42,7 @@ def test_counts_round_trip(seed, scale):
     table = sb.EventTable.from_lifetimes(**{**rows, "weights": rows["weights"] * scale})
     again = sb.EventTable.from_counts(*(getattr(table, field)[::-1] for field in FIELDS[:4]))
     assert_same(again, table)
-    assert_same(sb.EventTable.from_lifetimes(*again._rows[:4]), table)
+    assert_same(sb.EventTable.from_lifetimes(*risk_table(again).rows[:4]), table)
 
 
 def test_inconsistent_counts_are_refused():

@@ -4,22 +4,22 @@ import numpy as np
 
 from shapebridge._base import Array, caution
 from shapebridge.data import counting
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 
-def coarse_row(table: EventTable) -> int | None:
+def coarse_row(table: RiskTable) -> int | None:
     """First row whose ties bias a shaped estimate by more than its sampling error."""
     if table.observed[1:].max() < 4:
         return None
-    rows = table._given_rows
-    if rows is not None and rows.weights is not None and not table._has_whole_weights:
-        table = EventTable(counting.count(rows._replace(weights=None)))  # a heavy row is no tie
+    rows = table.given_rows
+    if rows is not None and rows.weights is not None and not table.has_whole_weights:
+        table = RiskTable(counting.count(rows._replace(weights=None)))  # a heavy row is no tie
     deaths, at_risk = table.observed[1:], table.at_risk[1:]
     heavy = (at_risk >= 20) & (deaths >= np.maximum(np.sqrt(at_risk), 0.05 * at_risk))
     return 1 + int(heavy.argmax()) if heavy.any() else None
 
 
-def coarse_times(table: EventTable) -> None:
+def coarse_times(table: RiskTable) -> None:
     """Warn of such a row."""
     row = coarse_row(table)
     if row is not None:
@@ -31,23 +31,23 @@ def coarse_times(table: EventTable) -> None:
         )
 
 
-def fractional_weights(table: EventTable) -> None:
+def fractional_weights(table: RiskTable) -> None:
     """Warn that an interval takes weights as counts, where they plainly are not."""
-    if not table._has_whole_weights:
+    if not table.has_whole_weights:
         caution(
             "The weights are not whole numbers, but intervals take them as counts of rows. For "
             "sampling or propensity weights the curve is sound and its intervals are not."
         )
 
 
-def far_from(fitted: Array, reference: Array, table: EventTable, what_and_remedy: str) -> None:
+def far_from(fitted: Array, reference: Array, table: RiskTable, what_and_remedy: str) -> None:
     """Warn if two survival curves differ by more than Kolmogorov's 95% distance."""
     gap = np.abs(fitted - reference).max()
-    if gap > 1.36 / table._size**0.5:
+    if gap > 1.36 / table.size**0.5:
         caution(f"This fit is up to {gap:.2f} from {what_and_remedy}")
 
 
-def late_origin(table: EventTable, title: str) -> None:
+def late_origin(table: RiskTable, title: str) -> None:
     """Warn that a class which compares used with new is being measured from a late origin."""
     if table.time[0] > 0:
         caution(
@@ -56,9 +56,9 @@ def late_origin(table: EventTable, title: str) -> None:
         )
 
 
-def restricted_means(table: EventTable, extrapolated: bool = False) -> None:
+def restricted_means(table: RiskTable, extrapolated: bool = False) -> None:
     """Warn if so many outlive the last time that mean residual life is mostly unobserved."""
-    alive = table._failures.survival[-1]
+    alive = table.failures.survival[-1]
     if alive <= 0.1:
         return
     effect = (

@@ -1,17 +1,16 @@
-"""The event table: the one form in which data reach estimators and tests."""
+"""The public face of a risk table."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, sum_from_right
 from shapebridge.data import counting
-from shapebridge.data.checks import Lifetimes, check_lifetimes, non_negative
+from shapebridge.data.checks import non_negative
 from shapebridge.data.counting import Counts
-from shapebridge.data.failures import Failures
 from shapebridge.data.partitions import count_partitions
+from shapebridge.data.risk import RiskTable, checked_table
+from shapebridge.data.sources import risk_table
 
 
 class EventTable:
@@ -43,20 +42,16 @@ class EventTable:
     array([1.  , 0.75, 0.5 , 0.  ])
     """
 
-    def __init__(self, counts: Counts, unit: str | None = None, rows: Lifetimes | None = None):
-        self.time, self.observed, self.censored, self.entered = self._counts = counts
-        self.unit = unit
-        self._given_rows = rows
-        self._has_late_entry = bool(np.count_nonzero(self.entered[1:]))
-        removed = self.observed + self.censored
-        self.at_risk = sum_from_right(removed)
-        if self._has_late_entry:
-            round_off = 1e-13 * self.at_risk
-            self.at_risk[1:] -= sum_from_right(self.entered[1:])
-            self.at_risk[0] = self.entered[0]
-            # Fractional weights leave round-off where in truth nobody stays at risk.
-            emptied = np.abs(self.at_risk - removed) < round_off
-            self.at_risk[emptied] = removed[emptied]
+    def __init__(self, table: RiskTable) -> None:
+        self._table = table
+
+    time = property(lambda self: self._table.time)
+    observed = property(lambda self: self._table.observed)
+    censored = property(lambda self: self._table.censored)
+    entered = property(lambda self: self._table.entered)
+    at_risk = property(lambda self: self._table.at_risk)
+    survival = property(lambda self: self._table.survival)
+    unit = property(lambda self: self._table.unit)
 
     @classmethod
     def from_lifetimes(
@@ -85,17 +80,7 @@ class EventTable:
         >>> sb.EventTable.from_lifetimes([3, 5, 8], [1, 0, 1], weights=[2, 1, 1])
         <EventTable: 4 observations, 3 failures, times 0 to 8>
         """
-        if isinstance(durations, EventTable) or hasattr(durations, "fit_right_censoring"):
-            if not (event_observed is None and entry is None and weights is None):
-                raise ValueError(
-                    f"durations is a {type(durations).__name__}, which holds its own data: "
-                    "leave out event_observed, entry and weights."
-                )
-            return durations if isinstance(durations, EventTable) else _from_fitter(durations)
-        rows = check_lifetimes(durations, event_observed, entry, weights)
-        rows, left_out = counting.informative(rows)
-        counting.warn_left_out(left_out)
-        return _checked(counting.count(rows), rows.unit, rows)
+        return cls(risk_table(durations, event_observed, entry, weights))
 
     @classmethod
     def from_counts(
@@ -136,7 +121,7 @@ class EventTable:
                     "count every subject's entry, with a row at time 0 for those who start there."
                 )
             parts = [Counts(times, failed, lost, arrived)]
-        return _checked(counting.without_empty(counting.merge(parts)), unit)
+        return cls(checked_table(counting.without_empty(counting.merge(parts)), unit))
 
     @classmethod
     def from_dask(
@@ -173,12 +158,7 @@ class EventTable:
         <EventTable: 70 observations, 12 failures, times 0 to 11500>
         """
         columns = (duration_col, event_col, entry_col, weights_col)
-        return _checked(*count_partitions(ddf, columns, resolution))
-
-    @cached_property
-    def survival(self) -> Array:
-        """The Kaplan-Meier estimate at each time."""
-        return ((self.at_risk - self.observed) / self.at_risk).cumprod()
+        return cls(checked_table(*count_partitions(ddf, columns, resolution)))
 
     def to_frame(self) -> pd.DataFrame:
         """Lay the counts out as lifelines' `event_table`.
@@ -188,118 +168,23 @@ class EventTable:
         >>> list(sb.EventTable.from_lifetimes([1, 2]).to_frame())
         ['removed', 'observed', 'censored', 'entrance', 'at_risk']
         """
-        columns = {
-            "removed": self.observed + self.censored,
-            "observed": self.observed,
-            "censored": self.censored,
-            "entrance": self.entered,
-            "at_risk": self.at_risk,
-        }
-        frame = pd.DataFrame(columns, index=pd.Index(self.time, name="event_at"))
-        return frame.astype(np.int64) if self._has_whole_weights else frame
+        return self._table.to_frame()
 
     def __repr__(self) -> str:
         return (
-            f"<EventTable: {self._total:.12g} observations, {self.observed.sum():.12g} failures, "
+            f"<EventTable: {self._table.total:.12g} observations, {self.observed.sum():.12g} failures, "
             f"times {self.time[0]:g} to {self.time[-1]:g}{' days' if self.unit else ''}>"
         )
 
-    # The members below serve the rest of the package and are not public.
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "format": 1}
 
-    @cached_property
-    def _failures(self) -> Failures:
-        return Failures.from_counts(self._counts, self.at_risk)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("format", None) is None:
+            self._table = RiskTable(state["_counts"], state["unit"], state["_given_rows"])
+            state = {k: v for k, v in state.items() if k[0] != "_" and not hasattr(EventTable, k)}
+        vars(self).update(state)
 
-    @cached_property
-    def _rows(self) -> Lifetimes:
-        return self._given_rows or counting.as_rows(self._counts, self.unit)
-
-    @property
-    def _total(self) -> float:
-        return float(self.entered.sum() if self._has_late_entry else self.entered[0])
-
-    @cached_property
-    def _size(self) -> float:
-        """Sample size for rules of thumb, past the atom at 0; safe under very small weights."""
-        removed = self.observed[1:] + self.censored[1:]
-        return float(max(removed.sum(), np.count_nonzero(removed)))
-
-    @cached_property
-    def _has_whole_weights(self) -> bool:
-        return all((column == np.rint(column)).all() for column in self._counts[1:])
-
-    @property
-    def _is_complete(self) -> bool:
-        return not (self._has_late_entry or self.censored[1:].any())
-
-    def _first_gap(self) -> int | None:
-        """Row after which Kaplan-Meier cannot go on, though there are later exits."""
-        if not self._has_late_entry:
-            return None
-        stays = (self.at_risk - self.observed - self.censored)[:-1]
-        nobody = self.at_risk[1:] <= 1e-13 * self._total
-        broken = (stays < 0) | nobody | (self.at_risk == self.observed)[:-1]
-        return int(broken.argmax()) if broken.any() else None
-
-
-def _checked(counts: Counts, unit: str | None, rows: Lifetimes | None = None) -> EventTable:
-    if not counts.entered.any():
-        raise ValueError("durations has no rows with positive weight and time at risk: pass some.")
-    table = EventTable(counts, unit, rows)
-    if not table.observed.any():
-        raise ValueError(
-            "event_observed marks every row as censored, so there are no failures to give a "
-            "shape to. Check how failures are coded."
-        )
-    if not table.observed[1:].any() and table.time[0] == 0:
-        raise ValueError(
-            "durations has every failure at time 0, so there are no failures to give a shape to. "
-            "Record times in a finer unit."
-        )
-    swamped = not table._has_late_entry and (table.at_risk == table.observed)[:-1].any()
-    if swamped or table._total > 2**53:
-        raise ValueError(
-            "weights are too large, or too unequal, to be added up in floating point: rescale them, "
-            "or leave out the negligible rows."
-        )
-    removed = table.observed + table.censored
-    early = removed > table.at_risk
-    early[0] |= table.time[0] > 0 and removed[0] > 0
-    if early.any():
-        raise ValueError(
-            f"entered is too small: more leave at time {table.time[early.argmax()]:g} than had "
-            "entered before it. Each subject must enter before leaving."
-        )
-    gap = table._first_gap()
-    if gap is not None:
-        resume = table.time[gap:][table.entered[gap:] > 0][0]
-        fault = (
-            f"Kaplan-Meier reaches 0 at time {table.time[gap]:g}, before the last exit"
-            if 0 < table.at_risk[gap] == table.observed[gap]
-            else f"nobody is at risk between times {table.time[gap]:g} and {table.time[gap + 1]:g}"
-        )
-        raise ValueError(
-            f"entry leaves a gap: {fault}, so survival across it cannot be estimated. Use a later "
-            f"origin: keep the rows that exit after {resume:g} and raise earlier entries to it."
-        )
-    for column in (*counts, table.at_risk):
-        column.flags.writeable = False
-    return table
-
-
-def _from_fitter(fitter: Any) -> EventTable:
-    name = type(fitter).__name__
-    censoring = getattr(getattr(fitter, "_censoring_type", None), "value", None)
-    if censoring in ("left", "interval"):
-        raise ValueError(
-            f"durations is a {name} fitted to {censoring}-censored data; "
-            "only right-censored data can be used."
-        )
-    if isinstance(vars(fitter).get("_table"), EventTable):
-        table: EventTable = fitter._table
-        return table
-    if not hasattr(fitter, "durations") or not hasattr(fitter, "event_table"):
-        raise ValueError(f"durations is a {name} that holds no sample: pass a fitted Kaplan-Meier.")
-    # Its curve may be tabulated on a coarse timeline, so go back to its rows.
-    weights = None if np.all(np.asarray(fitter.weights) == 1) else fitter.weights
-    return EventTable.from_lifetimes(fitter.durations, fitter.event_observed, fitter.entry, weights)
+    def __lifetimes__(self) -> RiskTable:
+        """How an object of ours that stands for `durations` hands over its data."""
+        return self._table

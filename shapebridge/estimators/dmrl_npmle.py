@@ -16,7 +16,7 @@ from scipy.linalg import LinAlgError, solveh_banded
 
 from shapebridge._base import Array, ConvergenceError, Index, running_sum, sum_from_right
 from shapebridge.curves.exponential import PiecewiseExponential
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.residual_life import dmrl, invert
 
 MAX_TIMES = 20_000
@@ -39,9 +39,9 @@ class _Chain(NamedTuple):
         return float(-self.at_risk @ ((self.gaps - falls) / life) - self.deaths @ np.log(life[1:]))
 
 
-def dmrl_npmle(table: EventTable) -> PiecewiseExponential:
+def dmrl_npmle(table: RiskTable) -> PiecewiseExponential:
     """Fit to complete or right-censored data."""
-    if table._has_late_entry:
+    if table.has_late_entry:
         raise ValueError(
             "entry: method='npmle' cannot take delayed entry. Use method='projection'."
         )
@@ -50,7 +50,7 @@ def dmrl_npmle(table: EventTable) -> PiecewiseExponential:
             f"durations has {len(table.time) - 1:,} distinct times and method='npmle' takes at most "
             f"{MAX_TIMES:,}. Use method='projection'."
         )
-    steps = table._failures
+    steps = table.failures
     mean, total = steps.areas.sum(), table.at_risk[1]
     chain = _Chain(
         np.diff(table.time) / mean, table.at_risk[1:] / total, table.observed[1:-1] / total

@@ -6,23 +6,23 @@ from scipy.special import xlogy
 from shapebridge._base import Array
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data.failures import Failures
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.isotonic import monotone_rate
 
 
-def increasing_failure_rate(table: EventTable) -> PiecewiseExponential:
+def increasing_failure_rate(table: RiskTable) -> PiecewiseExponential:
     """Maximum likelihood estimate of a nondecreasing hazard (Marshall and Proschan, 1965)."""
-    return _falling_then_rising(table._failures, 0)
+    return _falling_then_rising(table.failures, 0)
 
 
-def decreasing_failure_rate(table: EventTable) -> PiecewiseExponential:
+def decreasing_failure_rate(table: RiskTable) -> PiecewiseExponential:
     """Maximum likelihood estimate of a nonincreasing hazard (Marshall and Proschan, 1965)."""
-    return _falling_then_rising(table._failures, len(table._failures.exposure))
+    return _falling_then_rising(table.failures, len(table.failures.exposure))
 
 
-def bathtub(table: EventTable) -> PiecewiseExponential:
+def bathtub(table: RiskTable) -> PiecewiseExponential:
     """Maximum likelihood estimate of a hazard that falls and then rises."""
-    steps = table._failures
+    steps = table.failures
     # Deaths at the last time are always an atom. Were they allowed a density instead, the
     # choice between the two would depend on the unit of time.
     deaths = steps.deaths[1:-1]

@@ -9,7 +9,7 @@ import numpy as np
 
 from shapebridge._base import Array, ConvergenceError, Index, sum_from_right
 from shapebridge.curves.log_linear import LogLinearDensity
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.log_concave_likelihood import Density, Likelihood, Sample
 
 _MAX_STEPS = 5000
@@ -18,16 +18,16 @@ _ROUGH = 1e-4
 _ACCEPTABLE = 1e-6  # on the same, once round-off stops all progress
 
 
-def log_concave(table: EventTable) -> LogLinearDensity:
+def log_concave(table: RiskTable) -> LogLinearDensity:
     """Fit a log-concave density to complete or right-censored data."""
-    if table._has_late_entry:
+    if table.has_late_entry:
         raise ValueError(
             "entry: the log-concave fit cannot take delayed entry. Use the 'ifr' shape "
             "(IFRFitter), the next wider class, which can."
         )
-    steps = table._failures
+    steps = table.failures
     first = table.time.searchsorted(steps.edges[1])
-    time, deaths, censored = (column[first:] for column in table._counts[:3])
+    time, deaths, censored = (column[first:] for column in table.counts[:3])
     if len(time) < 2:
         raise ValueError(
             "durations: a log-concave density needs an observation later than the first failure, "

@@ -6,7 +6,7 @@ from shapebridge._base import Array
 from shapebridge.curves.base import Curve
 from shapebridge.curves.odds import LinearOdds, PolynomialOdds
 from shapebridge.data.failures import Failures
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.isotonic import monotone_rate
 
 MAX_SMOOTHED_STEPS = 3000
@@ -19,24 +19,24 @@ def odds_exposure(steps: Failures) -> Array:
     return steps.survival[:-1] * steps.exposure
 
 
-def ior(table: EventTable, bandwidth: float | None = None) -> Curve:
+def ior(table: RiskTable, bandwidth: float | None = None) -> Curve:
     """Convex odds of failure."""
-    return _monotone_odds(table._failures, True, bandwidth)
+    return _monotone_odds(table.failures, True, bandwidth)
 
 
-def dor(table: EventTable, bandwidth: float | None = None) -> Curve:
+def dor(table: RiskTable, bandwidth: float | None = None) -> Curve:
     """Concave odds of failure."""
-    return _monotone_odds(table._failures, False, bandwidth)
+    return _monotone_odds(table.failures, False, bandwidth)
 
 
-def automatic_bandwidth(table: EventTable, increasing: bool) -> float:
+def automatic_bandwidth(table: RiskTable, increasing: bool) -> float:
     """Spread of the failure times, shrinking as the fifth root of their number.
 
     The spread is the smaller of their interquartile range and their median age, so that
     neither a long tail nor a late start inflates it. A decreasing rate is steepest where most
     failures are, and takes a quarter of the width. Both factors were chosen by simulation.
     """
-    steps = table._failures
+    steps = table.failures
     failed = (1 - steps.survival) / (1 - steps.survival[-1])
     low, middle, high = steps.edges[failed.searchsorted(np.array([0.25, 0.5, 0.75]) - 1e-9)]
     spread = min(high - low if high > low * (1 + 1e-9) else np.inf, middle - steps.edges[0])

@@ -11,7 +11,7 @@ import numpy as np
 from shapebridge._base import Array, running_sum, sum_from_right
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data.failures import Failures
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 Interval = tuple[float, float]
 
@@ -51,25 +51,25 @@ def _span(edges: Array, between: Interval | None) -> slice:
     return slice(*edges[:-1].searchsorted(between))
 
 
-def dmrl(table: EventTable, between: Interval | None = None) -> PiecewiseExponential:
+def dmrl(table: RiskTable, between: Interval | None = None) -> PiecewiseExponential:
     """Running minimum of the mean residual life."""
-    life = _empirical(table._failures, cuts=between)
+    life = _empirical(table.failures, cuts=between)
     span = _span(life.edges, between)
     cap = life.top.copy()
     cap[span] = np.minimum.accumulate(np.append(life.top[span][:1], life.bottom[span][:-1]))
-    return _capped(table._failures, life, cap)
+    return _capped(table.failures, life, cap)
 
 
-def nbue(table: EventTable) -> PiecewiseExponential:
+def nbue(table: RiskTable) -> PiecewiseExponential:
     """Mean residual life held at or below the mean."""
-    life = _empirical(table._failures)
-    return _capped(table._failures, life, life.top[:1])
+    life = _empirical(table.failures)
+    return _capped(table.failures, life, life.top[:1])
 
 
-def imrl(table: EventTable, between: Interval | None = None) -> PiecewiseExponential:
+def imrl(table: RiskTable, between: Interval | None = None) -> PiecewiseExponential:
     """Running maximum of the mean residual life."""
-    tail_mean = _least_tail_mean(table._failures)
-    life = _empirical(table._failures, tail_mean, between)
+    tail_mean = _least_tail_mean(table.failures)
+    life = _empirical(table.failures, tail_mean, between)
     span = _span(life.edges, between)
     floor = np.zeros(len(life.top))
     floor[span] = np.maximum.accumulate(life.top[span])
@@ -77,14 +77,14 @@ def imrl(table: EventTable, between: Interval | None = None) -> PiecewiseExponen
     descent = floor[span][-1] - (life.edges[span.stop :] - life.edges[span.stop])
     life.top[span.stop :] = np.maximum(life.top[span.stop :], descent[:-1])
     life.bottom[span.stop :] = np.maximum(life.bottom[span.stop :], descent[1:])
-    return _floored(table._failures, life, floor, tail_mean)
+    return _floored(table.failures, life, floor, tail_mean)
 
 
-def nwue(table: EventTable) -> PiecewiseExponential:
+def nwue(table: RiskTable) -> PiecewiseExponential:
     """Mean residual life held at or above the mean."""
-    tail_mean = _least_tail_mean(table._failures)
-    life = _empirical(table._failures, tail_mean)
-    return _floored(table._failures, life, life.top[:1], tail_mean)
+    tail_mean = _least_tail_mean(table.failures)
+    life = _empirical(table.failures, tail_mean)
+    return _floored(table.failures, life, life.top[:1], tail_mean)
 
 
 def _capped(steps: Failures, life: _Sawtooth, cap: Array) -> PiecewiseExponential:

@@ -11,7 +11,7 @@ import numpy as np
 
 from shapebridge._base import Array
 from shapebridge.curves.exponential import PiecewiseExponential
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.windows import best_windows
 
 # From the times (origin, deaths, horizon) and the cumulative hazard after each but the last, to
@@ -20,19 +20,19 @@ Pieces = tuple[Array, Array, Array]
 Rule = Callable[[Array, Array], Pieces]
 
 
-def default_horizon(table: EventTable) -> float:
+def default_horizon(table: RiskTable) -> float:
     """Last observed time with a well-filled risk set: one long gap past it would drag the fit."""
     at_risk = table.at_risk[1:]
-    share = max(0.1, table._size**-0.5)
+    share = max(0.1, table.size**-0.5)
     filled = at_risk >= share * at_risk.max() * (1 - 1e-12)
-    if table._has_late_entry:
+    if table.has_late_entry:
         filled &= table.observed[1:] + table.censored[1:] > 0
     return float(table.time[len(filled) - filled[::-1].argmax()])
 
 
-def kaplan_meier(table: EventTable) -> PiecewiseExponential:
+def kaplan_meier(table: RiskTable) -> PiecewiseExponential:
     """The unconstrained estimate, as a curve."""
-    steps = table._failures
+    steps = table.failures
     return PiecewiseExponential(
         knots=steps.edges,
         starts=steps.hazard[:-1],
@@ -42,32 +42,32 @@ def kaplan_meier(table: EventTable) -> PiecewiseExponential:
     )
 
 
-def ifra(table: EventTable, horizon: float | None = None) -> PiecewiseExponential:
+def ifra(table: RiskTable, horizon: float | None = None) -> PiecewiseExponential:
     """Greatest star-shaped minorant of the cumulative hazard."""
     return _up_to_horizon(table, horizon, _star_minorant)
 
 
-def dfra(table: EventTable, horizon: float | None = None) -> PiecewiseExponential:
+def dfra(table: RiskTable, horizon: float | None = None) -> PiecewiseExponential:
     """Least anti-star-shaped majorant of the cumulative hazard."""
     return _up_to_horizon(table, horizon, _star_majorant)
 
 
-def nbu(table: EventTable, horizon: float | None = None) -> PiecewiseExponential:
+def nbu(table: RiskTable, horizon: float | None = None) -> PiecewiseExponential:
     """Least hazard met in any window of each length."""
     return _up_to_horizon(table, horizon, _least_in_window, differences=True)
 
 
-def nwu(table: EventTable, horizon: float | None = None) -> PiecewiseExponential:
+def nwu(table: RiskTable, horizon: float | None = None) -> PiecewiseExponential:
     """Greatest hazard met in any window of each length."""
     return _up_to_horizon(table, horizon, _most_in_window, differences=True)
 
 
 def interpolated_hazard(
-    table: EventTable, horizon: float | None = None, intervals: int | None = None
+    table: RiskTable, horizon: float | None = None, intervals: int | None = None
 ) -> PiecewiseExponential:
     """Cumulative hazard joined up over equal intervals: Wang's stand-in, which has no set shape."""
     if intervals is None:
-        size = max(table._size, 3.0)
+        size = max(table.size, 3.0)
         intervals = int(np.ceil((size / np.log(size)) ** (1 / 3)))
     nodes = np.linspace(0.0, 1.0, intervals + 1)
 
@@ -84,9 +84,9 @@ def interpolated_hazard(
 
 
 def _up_to_horizon(
-    table: EventTable, horizon: float | None, rule: Rule, differences: bool = False, **fields: Any
+    table: RiskTable, horizon: float | None, rule: Rule, differences: bool = False, **fields: Any
 ) -> PiecewiseExponential:
-    steps = table._failures
+    steps = table.failures
     horizon = default_horizon(table) if horizon is None else horizon
     before = steps.edges.searchsorted(horizon)
     if before < 2:

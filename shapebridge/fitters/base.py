@@ -12,7 +12,8 @@ from shapebridge._base import Array, Seed
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
 from shapebridge.data.checks import as_times, check_alpha, check_choice, check_jobs, check_rng
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 from shapebridge.fitters.plots import Plots
 from shapebridge.inference import bands
 from shapebridge.inference.null import require_whole_weights
@@ -99,7 +100,7 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         alpha = check_alpha(self.alpha if alpha is None else alpha)
         if ci_labels is not None and (np.shape(ci_labels) != (2,) or len(set(ci_labels)) != 2):
             raise ValueError(f"ci_labels must be two different names; got {ci_labels!r}.")
-        table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+        table = risk_table(durations, event_observed, entry, weights)
         grid = (
             table.time
             if timeline is None
@@ -122,18 +123,18 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         self._censoring_type = CensoringType.RIGHT
         return self
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
         """Check the fitter's own options against the data, and return the estimator's arguments."""
         return {}
 
-    def _estimate(self, table: EventTable, **settings: Any) -> Curve:
+    def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         if self._shape is None:
             raise TypeError(
                 "ShapeFitter has no shape of its own: use a subclass, such as IFRFitter."
             )
         return self._shape.estimator(table, **settings)
 
-    def _warn(self, table: EventTable, curve: Curve) -> None:
+    def _warn(self, table: RiskTable, curve: Curve) -> None:
         if self._shape is not None:
             cautions.coarse_times(table)
             if self._shape.needs_origin:
@@ -188,11 +189,23 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
                 f"This {kind} does not maximise a likelihood, so it has no {name}."
             )
         if name in ("durations", "event_observed", "entry", "weights"):
-            values = getattr(self._table._rows, name)
+            values = getattr(self._table.rows, name)
             if name == "weights" and values is None:
                 return np.ones(len(self.durations))
             return None if values is None else values.copy()
         raise AttributeError(f"{kind!r} object has no attribute {name!r}")
+
+    def __lifetimes__(self) -> RiskTable:
+        if "_curve" not in vars(self):
+            raise ValueError(
+                f"durations is a {type(self).__name__} that holds no sample: fit it first."
+            )
+        return self._table
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_table" in state:
+            state["_table"] = risk_table(state["_table"])
+        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         name = f"shapebridge.{type(self).__name__}"
@@ -200,7 +213,7 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
             return f"<{name}>"
         table = self._table
         return (
-            f'<{name}:"{self._label}", fitted with {table._total:.12g} total observations, '
+            f'<{name}:"{self._label}", fitted with {table.total:.12g} total observations, '
             f"{table.censored.sum():.12g} right-censored{', times in days' if table.unit else ''}>"
         )
 
@@ -273,7 +286,7 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
             "shape": f"{self._shape.title}: {self._shape.meaning}"
             if self._shape
             else "none assumed",
-            "observations": f"{table._total:.12g} ({table.observed.sum():.12g} failed, "
+            "observations": f"{table.total:.12g} ({table.observed.sum():.12g} failed, "
             f"{table.censored.sum():.12g} censored)",
             "times": f"{curve.origin:g} to {curve.end:g}{unit}",
         }
@@ -311,7 +324,7 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         print(f"{type(self).__name__}: {self._label}")
         for name, value in self._summary().items():
             print(f"  {name:<15} {value}")
-        edges = self._table._failures.edges[1:]
+        edges = self._table.failures.edges[1:]
         times = np.unique(np.quantile(edges, [0.1, 0.25, 0.5, 0.75, 0.9], method="nearest"))
         shown = self._curve_table(times).to_string(
             index=False,

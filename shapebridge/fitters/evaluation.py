@@ -16,7 +16,7 @@ from shapebridge.data.checks import (
     check_rng,
     refuse_rows,
 )
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 _RATES = ("hazard", "density", "odds_rate")
 
@@ -24,7 +24,7 @@ _RATES = ("hazard", "density", "odds_rate")
 class Evaluation:
     """The methods of a fitter that read its curve."""
 
-    _table: EventTable
+    _table: RiskTable
     _curve: Curve
     _label: Any
 

@@ -131,7 +131,7 @@ class Frames(Evaluation):
     @cached_property
     def kaplan_meier_(self) -> KaplanMeierFitter:
         """The Kaplan-Meier fitter of lifelines, on the same data."""
-        rows = self._table._rows
+        rows = self._table.rows
         # lifelines changes NumPy's error state as it fits; leaving errstate puts it back.
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", StatisticalWarning)

@@ -5,7 +5,7 @@ from typing import Any
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
 from shapebridge.data.checks import as_time, check_positive
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.shapes import SHAPES
@@ -18,7 +18,7 @@ class _OddsFitter(ShapeFitter):
         super().__init__(alpha, label)
         self.bandwidth = bandwidth
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
         if self.bandwidth is None:
             return {}
         if not isinstance(self.bandwidth, str):
@@ -28,7 +28,7 @@ class _OddsFitter(ShapeFitter):
             raise ValueError(f"bandwidth must be None, a number or 'auto'; got {self.bandwidth!r}.")
         return {"bandwidth": automatic_bandwidth(table, self._shape is SHAPES["ior"])}
 
-    def _warn(self, table: EventTable, curve: Curve) -> None:
+    def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
         if self.bandwidth is not None:
             steps = self._estimate(table).survival(table.time)

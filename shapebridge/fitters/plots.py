@@ -134,7 +134,7 @@ class Plots(Frames):
 
         The bins hold about equal deaths. Rates between single deaths would be all noise.
         """
-        steps = self._table._failures
+        steps = self._table.failures
         count = len(steps.exposure)
         bounds = np.unique(np.linspace(0, count, int(1.5 * count**0.5) + 1).round().astype(int))
         events, over = {
@@ -158,7 +158,7 @@ class Plots(Frames):
             fitted, convert = self._curve.survival(times), _OF_SURVIVAL[quantity]
             if quantity == "log_cumulative_hazard":
                 # A continuous curve comes up from minus infinity, which would dwarf the data.
-                fitted[1 - fitted < 0.2 / self._table._size] = 1.0
+                fitted[1 - fitted < 0.2 / self._table.size] = 1.0
             with np.errstate(divide="ignore"):
                 return times, convert(fitted), convert(reference.survival(times))
         if quantity == "mean_residual_life":

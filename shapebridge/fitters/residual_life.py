@@ -5,7 +5,7 @@ from typing import Any
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
 from shapebridge.data.checks import as_times, check_choice
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.dmrl_npmle import dmrl_npmle
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitters.base import ShapeFitter
@@ -13,7 +13,7 @@ from shapebridge.shapes import SHAPES
 
 
 class _ResidualLifeFitter(ShapeFitter):
-    def _warn(self, table: EventTable, curve: Curve) -> None:
+    def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
         cautions.restricted_means(table, extrapolated=curve.tail_mean > 0)
 
@@ -28,7 +28,7 @@ class _MonotoneFitter(_ResidualLifeFitter):
         super().__init__(alpha, label)
         self.between = between
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
         if self.between is None:
             return {}
         ends, first, last = as_times("between", self.between, table.unit), *table.time[[0, -1]]
@@ -51,7 +51,7 @@ class MeanResidualLifeFitter(_ResidualLifeFitter):
     [2.5]
     """
 
-    def _estimate(self, table: EventTable, **settings: Any) -> Curve:
+    def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         return kaplan_meier(table)
 
 
@@ -89,19 +89,19 @@ class DMRLFitter(_MonotoneFitter):
         super().__init__(alpha, label, between=between)
         self.method = check_choice("method", method, ("projection", "npmle"))
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
         if self.method == "npmle" and self.between is not None:
             raise ValueError(
                 "between needs method='projection': 'npmle' imposes the shape throughout."
             )
         return {**super()._settle(table), "method": self.method}
 
-    def _estimate(self, table: EventTable, **settings: Any) -> Curve:
+    def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         if settings.pop("method") == "npmle":
             return dmrl_npmle(table)
         return super()._estimate(table, **settings)
 
-    def _warn(self, table: EventTable, curve: Curve) -> None:
+    def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
         if self.method == "npmle":
             remedy = (

@@ -5,7 +5,7 @@ from typing import Any
 from shapebridge._base import caution
 from shapebridge.curves.base import Curve
 from shapebridge.data.checks import as_time, check_count
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import default_horizon, interpolated_hazard
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.shapes import SHAPES
@@ -18,8 +18,8 @@ class _HorizonFitter(ShapeFitter):
         super().__init__(alpha, label)
         self.horizon = horizon
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
-        first, last = table._failures.edges[1], table.time[-1]
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
+        first, last = table.failures.edges[1], table.time[-1]
         if self.horizon is None:
             horizon = default_horizon(table)
             if horizon <= first:
@@ -137,9 +137,9 @@ class InterpolatedHazardFitter(_HorizonFitter):
         super().__init__(alpha, label, horizon=horizon)
         self.intervals = intervals
 
-    def _settle(self, table: EventTable) -> dict[str, Any]:
+    def _settle(self, table: RiskTable) -> dict[str, Any]:
         intervals = None if self.intervals is None else check_count("intervals", self.intervals)
         return {**super()._settle(table), "intervals": intervals}
 
-    def _estimate(self, table: EventTable, **settings: Any) -> Curve:
+    def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         return interpolated_hazard(table, **settings)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from shapebridge._base import Array, caution
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.inference import envelopes, limits
 from shapebridge.inference.envelopes import Bounds, Envelope
@@ -30,7 +30,7 @@ _CELLS_AT_ONCE = 2**20
 _EARLY_DEATHS = 5
 
 
-def _overstatement(table: EventTable) -> Array:
+def _overstatement(table: RiskTable) -> Array:
     """By how much Kaplan-Meier exceeds the life-table estimate, at each time of the table.
 
     Where rounding ties censored times with failures, Kaplan-Meier takes them to be at risk
@@ -40,7 +40,7 @@ def _overstatement(table: EventTable) -> Array:
     return np.maximum(table.survival - life_table, 0.0)
 
 
-def _unseen_variance(table: EventTable) -> Array:
+def _unseen_variance(table: RiskTable) -> Array:
     """What Greenwood's sum may have missed by the end of each interval of the table.
 
     It sees no error where a small risk set happened to have no deaths. So allow one death's
@@ -49,7 +49,7 @@ def _unseen_variance(table: EventTable) -> Array:
     at_risk, widths = table.at_risk[1:], np.diff(table.time)
     deaths, exposure = table.observed[1:].cumsum(), (at_risk * widths).cumsum()
     rate = deaths[-1] / exposure[-1]
-    if table._has_late_entry:
+    if table.has_late_entry:
         # The risk set is then thin at the start, where the hazard may be far above its average.
         early = deaths[:-1].searchsorted(_EARLY_DEATHS)
         rate = max(rate, deaths[early] / exposure[early])
@@ -59,15 +59,15 @@ def _unseen_variance(table: EventTable) -> Array:
     return variance
 
 
-def _kaplan_meier_band(table: EventTable, alpha: float) -> Bounds:
+def _kaplan_meier_band(table: RiskTable, alpha: float) -> Bounds:
     """Limits at each time of the table: Kolmogorov's if complete, else Hall and Wellner's (1980)."""
-    survival, n = table.survival, table._total
-    if table._is_complete and not table.censored[0]:
+    survival, n = table.survival, table.total
+    if table.is_complete and not table.censored[0]:
         margin = np.full(len(survival), limits.kolmogorov_quantile(1 - alpha, int(n)))
     else:
         unseen = _unseen_variance(table)
         variance = greenwood(table) + np.append(unseen, unseen[-1])
-        if table._has_late_entry:
+        if table.has_late_entry:
             # Any n gives a valid band, tightest where the variance is 1 / n. A complete sample has
             # that at its median, and the count of late entrants would put it far too early.
             n = min(n, 1 / variance[np.count_nonzero(survival[:-1] > 0.5)])
@@ -84,7 +84,7 @@ def _kaplan_meier_band(table: EventTable, alpha: float) -> Bounds:
 
 
 def survival_band(
-    table: EventTable, shape: Shape | None, span: Span, times: Array, alpha: float
+    table: RiskTable, shape: Shape | None, span: Span, times: Array, alpha: float
 ) -> tuple[Bounds, Bounds]:
     """The band before and after the cut by a shape that holds on `span`."""
     lower, upper = _kaplan_meier_band(table, alpha)
@@ -109,7 +109,7 @@ def survival_band(
 
 
 def residual_life_band(
-    table: EventTable,
+    table: RiskTable,
     shape: Shape | None,
     span: Span,
     times: Array,
@@ -118,7 +118,7 @@ def residual_life_band(
     rng: np.random.Generator,
 ) -> tuple[Bounds, Bounds]:
     """The band before and after the cut; for censored data, restricted to the last time."""
-    steps, curve = table._failures, kaplan_meier(table)
+    steps, curve = table.failures, kaplan_meier(table)
     if len(steps.edges) < 3:
         raise ValueError(
             "durations has too few failures for a band on mean residual life: "
@@ -127,7 +127,7 @@ def residual_life_band(
     below, above = _area_margins(table, alpha, n_resamples, rng)
     # A death missed while the risk set was still filling would shorten life from earlier ages.
     missed = np.zeros(len(table.time))
-    if table._has_late_entry:
+    if table.has_late_entry:
         filling = np.append(0.0, _unseen_variance(table)[: table.at_risk[1:].argmax() + 1])
         missed[: len(filling)] = (filling[-1] - filling) ** 0.5
         missed *= limits.brownian_motion_quantile(1 - alpha)
@@ -177,14 +177,14 @@ def _cut(
 
 
 def _area_margins(
-    table: EventTable, alpha: float, n_resamples: int, rng: np.random.Generator
+    table: RiskTable, alpha: float, n_resamples: int, rng: np.random.Generator
 ) -> tuple[float, float]:
     """How far the true S * M may lie below and above its estimate, at all ages at once.
 
     Hall and Wellner's (1979) margin is a constant times the mean's standard error. The estimate is
     skewed in small samples, so each side takes a studentised bootstrap's constant if that is larger.
     """
-    steps = table._failures
+    steps = table.failures
     deaths, at_risk = steps.deaths[1:-1], steps.at_risk[1:-1]
 
     def moments(died: Array, widths: Array) -> tuple[Array, Array, Array]:
@@ -212,7 +212,7 @@ def _area_margins(
     if not table.censored[1:].any():
         # No resample reaches past the largest life. So for the upper limit that life is lengthened
         # by the mean excess of the longest few.
-        few = int((table._total * steps.survival[:-2] > max(table._total**0.5, 3) + 1e-9).sum())
+        few = int((table.total * steps.survival[:-2] > max(table.total**0.5, 3) + 1e-9).sum())
         excess = steps.areas[few:].sum() / steps.survival[few]
         widths[-1] += excess
         unseen = excess * steps.survival[-2]

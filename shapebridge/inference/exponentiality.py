@@ -11,7 +11,8 @@ from scipy.special import ndtr
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_choice, check_jobs, check_rng
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 from shapebridge.inference import spacings
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.result import HypothesisResult, note_on_adjustment
@@ -27,10 +28,10 @@ class Alternative:
     """A statistic, and the sign that it takes under the alternative."""
 
     name: str
-    statistic: Callable[[EventTable], float]
+    statistic: Callable[[RiskTable], float]
     sign: float
 
-    def __call__(self, table: EventTable) -> float:
+    def __call__(self, table: RiskTable) -> float:
         """The statistic, signed so that large values reject."""
         return self.sign * self.statistic(table)
 
@@ -78,7 +79,7 @@ def ageing_p_values(
     if large and DIRECTIONS.keys().isdisjoint(names):
         normal = {name: Simulated(float(ndtr(-value)), 0) for name, value in observed.items()}
         return normal, "the standard normal limit law"
-    if large and sample.recorded._is_complete and DIRECTIONS.keys() >= set(names):
+    if large and sample.recorded.is_complete and DIRECTIONS.keys() >= set(names):
         maxima = dict.fromkeys(names, np.max)
         results = simulate(GaussianLimit(), maxima, observed, n_resamples=most, **options)
         return results, f"the Gaussian limit law, evaluated on {most:,} simulated paths"
@@ -130,7 +131,7 @@ def exponentiality_test(
     """
     name = check_choice("alternative", alternative, ALTERNATIVES)
     rng, n_jobs = check_rng(rng), check_jobs(n_jobs)
-    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights)
     sample, test = Observed.of(table), ALTERNATIVES[name]
     if name in DIRECTIONS or SHAPES[name].needs_origin:
         cautions.late_origin(table, name.upper())

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from shapebridge._base import Array
 from shapebridge.curves.base import Curve
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 
 class Law(Protocol):
@@ -35,7 +35,7 @@ class Boundary:
     end = np.inf
 
     @classmethod
-    def fit(cls, table: EventTable, name: str) -> "Boundary":
+    def fit(cls, table: RiskTable, name: str) -> "Boundary":
         """Fit the scale by maximum likelihood."""
         age = table.time - table.time[0]
         rate = float(table.observed.sum() / (table.at_risk[1:] @ np.diff(age)))

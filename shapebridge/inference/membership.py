@@ -10,7 +10,8 @@ import numpy as np
 from shapebridge._base import Seed
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_choice, check_rng
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 from shapebridge.estimators.isotonic import monotone_rate
 from shapebridge.estimators.odds import odds_exposure
 from shapebridge.inference.laws import Fitted
@@ -22,25 +23,25 @@ from shapebridge.shapes import SHAPES, find_shape
 Test = tuple[str, str]
 
 
-def ks_distance(shape: str, table: EventTable, damped: bool = False) -> float:
+def ks_distance(shape: str, table: RiskTable, damped: bool = False) -> float:
     """Largest gap between Kaplan-Meier and the constrained fit, left limits included.
 
     `damped` weighs each gap by the root of the share of survivors still under observation, which
     is 1 on complete data. Without it the boundary is not least favourable under censoring: a law
     inside the class can leave many alive where few are at risk, and Kaplan-Meier's noise rejects.
     """
-    steps = table._failures
+    steps = table.failures
     before, at = SHAPES[shape].estimator(table).at_edges(steps.edges[1:])
     alive = steps.survival[:-1]
     squares = np.maximum(np.square(before - alive), np.square(at - steps.survival[1:]))
     if damped:
         squares *= steps.at_risk[1:] / alive
-    return math.sqrt(squares[squares.argmax()] / (table._total if damped else 1))
+    return math.sqrt(squares[squares.argmax()] / (table.total if damped else 1))
 
 
-def kt_distance(shape: str, table: EventTable) -> float:
+def kt_distance(shape: str, table: RiskTable) -> float:
     """Largest gap between the share failed, as a step function of exposure, and its minorant."""
-    steps = table._failures
+    steps = table.failures
     exposure = odds_exposure(steps) if shape == "ior" else steps.exposure
     # The minorant runs through the lower corners, so each death counts in the interval after it.
     bounds, rates = monotone_rate(steps.deaths[:-1], exposure, increasing=True)
@@ -52,9 +53,9 @@ def kt_distance(shape: str, table: EventTable) -> float:
 _DISTANCES = {"ks": ks_distance, "kt": kt_distance}
 
 
-def _calibrated(sample: Observed, shape: str, statistic: str) -> Callable[[EventTable], float]:
+def _calibrated(sample: Observed, shape: str, statistic: str) -> Callable[[RiskTable], float]:
     """The form of the statistic on which the p-value rests."""
-    if statistic == "ks" and not sample.recorded._is_complete:
+    if statistic == "ks" and not sample.recorded.is_complete:
         return partial(ks_distance, shape, damped=True)
     return partial(_DISTANCES[statistic], shape)
 
@@ -90,7 +91,7 @@ def membership_p_values(
         run(
             MatchedNull.on_boundary(sample, law), [t for t in tests if SHAPES[t[0]].boundary == law]
         )
-    if not sample.recorded._is_complete:
+    if not sample.recorded.is_complete:
         doubtful = [test for test in tests if results[test].p_value <= settled_above]
         for name in dict.fromkeys(_stand_in(shape) for shape, _ in doubtful):
             fit = Fitted(SHAPES[name].estimator(sample.untied))
@@ -156,13 +157,13 @@ def shape_test(
         )
     if statistic == "kt" and row.name not in ("ior", "ifr"):
         raise ValueError(f"statistic 'kt' is for 'ior' and 'ifr'; use 'ks' for {row.name!r}.")
-    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights)
     sample = Observed.of(table)
     if row.needs_origin:
         cautions.late_origin(table, row.title)
-    test, draws = (row.name, statistic), draws_for(n_resamples, table._total)
+    test, draws = (row.name, statistic), draws_for(n_resamples, table.total)
     results, source = membership_p_values(sample, [test], rng, n_resamples=draws, n_jobs=n_jobs)
-    damped = statistic == "ks" and not sample.recorded._is_complete
+    damped = statistic == "ks" and not sample.recorded.is_complete
     note = note_on_adjustment(sample, _calibrated(sample, *test)(sample.untied), damped)
     return HypothesisResult(
         results[test].p_value,

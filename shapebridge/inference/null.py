@@ -8,7 +8,7 @@ import numpy as np
 from shapebridge._base import Array, caution
 from shapebridge.data import cautions, counting
 from shapebridge.data.checks import Lifetimes
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
 
@@ -16,13 +16,13 @@ MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
 
 
-def require_whole_weights(table: EventTable) -> None:
+def require_whole_weights(table: RiskTable) -> None:
     """Refuse weights that are not counts, for which no null distribution or band is known."""
-    weights = table._rows.weights
+    weights = table.rows.weights
     if weights is not None and (weights != np.rint(weights)).any():
         row = int((weights != np.rint(weights)).argmax())
         raise ValueError(
-            f"weights has {weights[row]:g} at time {table._rows.durations[row]:g}: tests and bands "
+            f"weights has {weights[row]:g} at time {table.rows.durations[row]:g}: tests and bands "
             "need whole numbers, as a weight is a count of rows. Fitting accepts fractions."
         )
 
@@ -33,28 +33,28 @@ class Observed:
 
     Attributes
     ----------
-    recorded : EventTable
+    recorded : RiskTable
         Those who survive the origin. Reported statistics come from this.
-    snapped : EventTable
+    snapped : RiskTable
         The same in standard units, on its grid. Draws copy this.
-    untied : EventTable
+    untied : RiskTable
         The same with tied failures spread out. P-values come from this, and from draws so treated.
     step : float or None
         The grid's spacing, in the user's units.
     """
 
-    recorded: EventTable
-    snapped: EventTable
-    untied: EventTable
+    recorded: RiskTable
+    snapped: RiskTable
+    untied: RiskTable
     step: float | None
 
     @classmethod
-    def of(cls, table: EventTable) -> "Observed":
+    def of(cls, table: RiskTable) -> "Observed":
         """Check that a table can be tested, and prepare it."""
         require_whole_weights(table)
-        if table._total > MAX_ROWS:
+        if table.total > MAX_ROWS:
             raise ValueError(
-                f"durations has {table._total:,.0f} rows and tests take at most {MAX_ROWS:,}. "
+                f"durations has {table.total:,.0f} rows and tests take at most {MAX_ROWS:,}. "
                 "Test a random subsample: at this size any departure at all is significant."
             )
         recorded = ties.without_first(table, 1)
@@ -90,9 +90,9 @@ class MatchedNull:
     def __init__(self, sample: Observed, law: Law, description: str) -> None:
         table = sample.snapped
         self._law, self._description = law, description
-        self.rows = int(table._total)
+        self.rows = int(table.total)
         self._step = sample.step
-        late = table._has_late_entry or table.time[0] > 0
+        late = table.has_late_entry or table.time[0] > 0
         self._entry = table.time.repeat(table.entered.astype(np.intp)) if late else None
         # Reverse Kaplan-Meier. Where the last time is a failure, some are never censored.
         lost = table.censored > 0
@@ -112,14 +112,14 @@ class MatchedNull:
         ]
         return self._description + (f" with the data's {' and '.join(copied)}" if copied else "")
 
-    def draw(self, rng: np.random.Generator, count: int) -> Iterator[EventTable]:
+    def draw(self, rng: np.random.Generator, count: int) -> Iterator[RiskTable]:
         """Yield tables, passing over any that would have been refused as data."""
         kept = 0
         for _ in range(200):
             time, failed = self._lifetimes(rng, count)
             enough = failed.sum(axis=1) >= MIN_FAILURES
-            for table in map(EventTable, self._counted(time[enough], failed[enough])):
-                if table._first_gap() is None:
+            for table in map(RiskTable, self._counted(time[enough], failed[enough])):
+                if table.first_gap() is None:
                     yield ties.untied(table, self._step is not None)
                     kept += 1
                     if kept == count:

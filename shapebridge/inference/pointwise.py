@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from shapebridge._base import Array
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 
-def greenwood(table: EventTable) -> Array:
+def greenwood(table: RiskTable) -> Array:
     """Variance of minus the log of Kaplan-Meier, at each time of the table."""
     product = table.at_risk * (table.at_risk - table.observed)
     terms = np.zeros(len(product))
@@ -15,12 +15,12 @@ def greenwood(table: EventTable) -> Array:
     return terms.cumsum()
 
 
-def step_values(table: EventTable, values: Array, times: Array, before: float) -> Array:
+def step_values(table: RiskTable, values: Array, times: Array, before: float) -> Array:
     """Read a right-continuous step function given at the table's times."""
     return np.append(before, values)[table.time.searchsorted(times, "right")]
 
 
-def log_log_interval(table: EventTable, times: Array, alpha: float) -> tuple[Array, Array]:
+def log_log_interval(table: RiskTable, times: Array, alpha: float) -> tuple[Array, Array]:
     """Lower and upper limits for survival. Where Kaplan-Meier is 0 or 1, so are both."""
     survival = step_values(table, table.survival, times, 1.0)
     inside = (survival > 0) & (survival < 1)

@@ -7,15 +7,15 @@ independent exponentials whatever the censoring or entry, as in a complete sampl
 import numpy as np
 
 from shapebridge._base import Array
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 MAX_NBU_FAILURES = 20_000
 _PAIRS_AT_ONCE = 2**20
 
 
-def _spacings(table: EventTable) -> Array:
+def _spacings(table: RiskTable) -> Array:
     """Exposure before each failure, as a share of their sum; 0 within a tie."""
-    steps = table._failures
+    steps = table.failures
     deaths, exposure = steps.deaths[1:], steps.exposure
     if deaths[-1] == 0:
         deaths, exposure = deaths[:-1], exposure[:-1]
@@ -24,13 +24,13 @@ def _spacings(table: EventTable) -> Array:
     return spacings
 
 
-def _complete_sample(table: EventTable) -> Array:
+def _complete_sample(table: RiskTable) -> Array:
     """The ordered sample with these spacings, scaled to add up to 1."""
     spacings = _spacings(table)
     return (spacings / np.arange(len(spacings), 0, -1)).cumsum()
 
 
-def ifr(table: EventTable) -> float:
+def ifr(table: RiskTable) -> float:
     """Klefsjo's (1983) statistic A; large under IFR."""
     spacings = _spacings(table)
     n = float(len(spacings))
@@ -38,7 +38,7 @@ def ifr(table: EventTable) -> float:
     return float((7560 / n**7) ** 0.5 * (q * i * (q - i) * (q - 2 * i) / 6) @ spacings)
 
 
-def ifra(table: EventTable) -> float:
+def ifra(table: RiskTable) -> float:
     """Klefsjo's (1983) statistic B; large under IFRA."""
     spacings = _spacings(table)
     n = float(len(spacings))
@@ -47,7 +47,7 @@ def ifra(table: EventTable) -> float:
     return float((210 / n**5) ** 0.5 * weights @ spacings)
 
 
-def nbu(table: EventTable) -> float:
+def nbu(table: RiskTable) -> float:
     """Hollander and Proschan's (1972) count of lives longer than two others; small under NBU."""
     life = _complete_sample(table)
     n = len(life)
@@ -68,7 +68,7 @@ def nbu(table: EventTable) -> float:
     return float((count - triples / 8) / variance**0.5)
 
 
-def dmrl(table: EventTable) -> float:
+def dmrl(table: RiskTable) -> float:
     """Hollander and Proschan's (1975) statistic V; large under DMRL."""
     life = _complete_sample(table)
     n = float(len(life))
@@ -77,7 +77,7 @@ def dmrl(table: EventTable) -> float:
     return float((210 * n) ** 0.5 * weights @ life / n**3)
 
 
-def nbue(table: EventTable) -> float:
+def nbue(table: RiskTable) -> float:
     """The cumulative total time on test; large under NBUE."""
     shares = _spacings(table)[:-1].cumsum()
     return float((shares.sum() - len(shares) / 2) / (len(shares) / 12) ** 0.5)

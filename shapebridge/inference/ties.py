@@ -5,7 +5,7 @@ import numpy as np
 from shapebridge._base import Array
 from shapebridge.data import counting
 from shapebridge.data.counting import Counts
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 
 _ON_GRID = 1e-3  # in steps
 
@@ -15,14 +15,14 @@ def _on_grid(steps: Array) -> Array:
     return near
 
 
-def _are_midpoints(table: EventTable, step: float) -> bool:
+def _are_midpoints(table: RiskTable, step: float) -> bool:
     """Whether every time is recorded as the middle of its cell, as in a life table."""
-    from_birth = table.time[0] == 0 and not table._has_late_entry
+    from_birth = table.time[0] == 0 and not table.has_late_entry
     grouped = table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed))
     return bool(from_birth and grouped and _on_grid(table.time[1:] / step + 0.5).all())
 
 
-def grid_step(table: EventTable) -> float | None:
+def grid_step(table: RiskTable) -> float | None:
     """Spacing of the grid that holds nine in ten of the exit times, if there is one.
 
     A few may lie off it, as when deaths on the day of surgery are entered as half a day.
@@ -41,15 +41,15 @@ def grid_step(table: EventTable) -> float | None:
     return None
 
 
-def without_first(table: EventTable, rows: int) -> EventTable:
+def without_first(table: RiskTable, rows: int) -> RiskTable:
     """Those who outlast the first rows of a table, still counted from its origin."""
-    time, observed, censored, entered = (np.append(c[0], c[rows:]) for c in table._counts)
+    time, observed, censored, entered = (np.append(c[0], c[rows:]) for c in table.counts)
     entered[0] -= table.observed[:rows].sum() + table.censored[:rows].sum()
     observed[0] = censored[0] = 0.0
-    return EventTable(Counts(time, observed, censored, entered))
+    return RiskTable(Counts(time, observed, censored, entered))
 
 
-def standardised(table: EventTable) -> tuple[EventTable, float | None]:
+def standardised(table: RiskTable) -> tuple[RiskTable, float | None]:
     """A table with no atom, put on a scale free of the unit of time, and its grid's step.
 
     Where there is a grid, its step is the new unit and times are snapped to it. Times that
@@ -63,18 +63,18 @@ def standardised(table: EventTable) -> tuple[EventTable, float | None]:
     if step is not None:
         time = np.where(_on_grid(time) & (np.rint(time) > time[0]), np.rint(time), time)
     time = np.maximum.accumulate(np.where(np.diff(time, prepend=-np.inf) > 1e-13 * time, time, 0.0))
-    snapped = EventTable(counting.merge([table._counts._replace(time=time)]))
-    if snapped._first_gap() is not None or (snapped.observed > snapped.at_risk).any():
+    snapped = RiskTable(counting.merge([table.counts._replace(time=time)]))
+    if snapped.first_gap() is not None or (snapped.observed > snapped.at_risk).any():
         # Snapping has put someone's entry on their own exit.
-        snapped = EventTable(counting.merge([table._counts._replace(time=exact)]))
-    from_birth = time[0] == 0 and not table._has_late_entry
+        snapped = RiskTable(counting.merge([table.counts._replace(time=exact)]))
+    from_birth = time[0] == 0 and not table.has_late_entry
     if step is not None and from_birth and 0 < time[1] < 1 and table.observed[1] > 1:
         # Tied failures short of the first step are recoded zeros.
         snapped = without_first(snapped, 2)
     return snapped, step
 
 
-def untied(table: EventTable, on_grid: bool) -> EventTable:
+def untied(table: RiskTable, on_grid: bool) -> RiskTable:
     """Spread tied failures back over the grid cell that they close, at a constant hazard.
 
     A tie is a jump that no continuous law makes. It is largest where the true density peaks,
@@ -98,4 +98,4 @@ def untied(table: EventTable, on_grid: bool) -> EventTable:
     time = table.time[row] - width[row] * back
     counts = Counts(time, np.minimum(table.observed, 1)[row], censored, entered)
     # A cell as narrow as round-off cannot be spread.
-    return EventTable(counts if (time[1:] > time[:-1]).all() else counting.merge([counts]))
+    return RiskTable(counts if (time[1:] > time[:-1]).all() else counting.merge([counts]))

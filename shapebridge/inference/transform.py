@@ -7,7 +7,8 @@ import pandas as pd
 
 from shapebridge import plotting
 from shapebridge._base import Array, running_sum
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +27,8 @@ class Extreme(NamedTuple):
 class Transform:
     """phi is `height[j]` on (`failed[j - 1]`, `failed[j]`]; mass left at the end is put there."""
 
-    def __init__(self, table: EventTable) -> None:
-        steps = table._failures
+    def __init__(self, table: RiskTable) -> None:
+        steps = table.failures
         self.failed = 1 - steps.survival
         self.failed[-1] = 1.0
         area = running_sum(steps.areas)
@@ -53,14 +54,14 @@ class Transform:
         return Extreme(float(sign * values[best]), float(places[best]), int(edge))
 
 
-def follow_up_is_short(table: EventTable) -> bool:
+def follow_up_is_short(table: RiskTable) -> bool:
     """Whether over 5% outlive the last time, which is enough to fake a transition."""
-    return bool(table._failures.survival[-1] > 0.05 + 1e-12)
+    return bool(table.failures.survival[-1] > 0.05 + 1e-12)
 
 
-def transition_statistic(direction: str, table: EventTable) -> float:
+def transition_statistic(direction: str, table: RiskTable) -> float:
     """Root n times the extreme of psi."""
-    rows = table._total - table.observed[0] - table.censored[0]
+    rows = table.total - table.observed[0] - table.censored[0]
     return float(rows**0.5 * Transform(table).extreme(DIRECTIONS[direction]).value)
 
 
@@ -92,11 +93,11 @@ def total_time_on_test(
     1   1.0          0.5                 0.5
     2   3.0          1.0                 1.0
     """
-    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights)
     transform = Transform(table)
     return pd.DataFrame(
         {
-            "time": table._failures.edges,
+            "time": table.failures.edges,
             "probability": transform.failed,
             "total_time_on_test": transform.height,
         }
@@ -130,6 +131,6 @@ def plot_total_time_on_test(
     --------
     >>> ax = sb.plot_total_time_on_test(sb.datasets.load_aarset_devices()["time"])
     """
-    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
-    transform, seen = Transform(table), 1 - table._failures.survival[-1]
+    table = risk_table(durations, event_observed, entry, weights)
+    transform, seen = Transform(table), 1 - table.failures.survival[-1]
     return plotting.draw_total_time_on_test(transform.failed, transform.height, seen, ax, **kwargs)

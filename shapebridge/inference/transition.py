@@ -12,7 +12,8 @@ from shapebridge import plotting
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_alpha, check_choice, check_jobs, check_rng
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.sources import risk_table
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.simulation import draws_for, simulate
 from shapebridge.inference.transform import (
@@ -109,12 +110,12 @@ class TransitionPoint:
         )
 
 
-def _evidence(table: EventTable, side: float) -> tuple[Array, Array]:
+def _evidence(table: RiskTable, side: float) -> tuple[Array, Array]:
     """Share failed at each inner failure time, and the evidence that phi is on that side there.
 
     The evidence is a signed likelihood ratio, which unlike a z-score weighs the ends fairly.
     """
-    steps, transform = table._failures, Transform(table)
+    steps, transform = table.failures, Transform(table)
     alive = steps.survival
     # A censored last time counts as a death here, or the area before it would seem free of error.
     terms = np.append(0.0, np.maximum(steps.deaths[1:], 1) * (alive[:-1] / steps.at_risk[1:]) ** 2)
@@ -127,7 +128,7 @@ def _evidence(table: EventTable, side: float) -> tuple[Array, Array]:
     return failed, np.sign(side * (height - line)) * divergence * failed * (1 - failed) / variance
 
 
-def _strongest_evidence(side: float, table: EventTable) -> float:
+def _strongest_evidence(side: float, table: RiskTable) -> float:
     return float(_evidence(table, side)[1].max(initial=-1e300))
 
 
@@ -147,10 +148,10 @@ def _both_sides_p_value(
 
 
 def locate_transition(
-    table: EventTable, sample: Observed, direction: str, alpha: float, interval: str, **options: Any
+    table: RiskTable, sample: Observed, direction: str, alpha: float, interval: str, **options: Any
 ) -> TransitionPoint:
     """`transition_point` on checked arguments, without its warnings."""
-    steps, transform, sign = table._failures, Transform(table), DIRECTIONS[direction]
+    steps, transform, sign = table.failures, Transform(table), DIRECTIONS[direction]
     extreme = transform.extreme(sign)
     interior = bool(transform.failed[1] < extreme.probability < transform.failed[-2])
     time, p_value, method = float(steps.edges[extreme.edge]), 1.0, "not simulated"
@@ -169,7 +170,7 @@ def locate_transition(
             f"one, and after it {late}."
         )
     if interval == "wald":
-        intervals = wald_intervals(steps, transform, extreme, sample.recorded._total, alpha)
+        intervals = wald_intervals(steps, transform, extreme, sample.recorded.total, alpha)
     else:
         intervals = inverted_intervals(steps, transform, extreme, sign, alpha)
     return TransitionPoint(
@@ -235,9 +236,9 @@ def transition_point(
     direction = check_choice("direction", direction, DIRECTIONS)
     interval = check_choice("interval", interval, ("inversion", "wald"))
     alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
-    table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights)
     sample = Observed.of(table)
-    draws = draws_for(n_resamples, table._total, 1999)
+    draws = draws_for(n_resamples, table.total, 1999)
     if (draws + 1) * alpha < 1:
         raise ValueError(
             f"n_resamples={draws} can never give a p-value as small as alpha={alpha:g}: "
@@ -245,7 +246,7 @@ def transition_point(
         )
     cautions.late_origin(table, "The transition")
     if follow_up_is_short(table):
-        alive = table._failures.survival[-1]
+        alive = table.failures.survival[-1]
         caution(
             f"Follow-up ends with {alive:.0%} alive. Mean residual life restricted to the last "
             "time falls to 0 and fakes a transition, so none is claimed."

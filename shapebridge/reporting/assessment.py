@@ -9,7 +9,7 @@ import pandas as pd
 
 from shapebridge._base import Seed, caution, collected_cautions
 from shapebridge.data.checks import check_alpha, check_jobs, check_rng
-from shapebridge.data.table import EventTable
+from shapebridge.data.sources import risk_table
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.fitters.by_name import fit
@@ -128,7 +128,7 @@ def assess(
     """
     alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
     with collected_cautions() as messages:
-        table = EventTable.from_lifetimes(durations, event_observed, entry, weights)
+        table = risk_table(durations, event_observed, entry, weights)
         evidence = Evidence.gather(table, alpha, n_resamples, rng=rng, n_jobs=n_jobs)
     shape = verdict.recommended(evidence)
     for message in messages:

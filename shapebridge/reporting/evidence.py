@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtri
 
-from shapebridge.data.table import EventTable
+from shapebridge.data.risk import RiskTable
 from shapebridge.inference.exponentiality import (
     AGEING,
     IMPROVING,
@@ -27,7 +27,7 @@ _PLAINLY_LARGE = 20  # draws as extreme as the data, after which a simulation st
 _MOST_FOR_NBU = 5000  # failures; past this NBU and NWU would take longer than all the rest
 
 
-def _weibull_shapes(table: EventTable, alpha: float) -> tuple[float, float]:
+def _weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
     """Likelihood interval for a Weibull shape, widened to hold 1: a yardstick for a missed trend."""
     log_age = np.log((table.time[1:] - table.time[0]) / (table.time[-1] - table.time[0]))
     failures, total = table.observed.sum(), table.observed[1:] @ log_age
@@ -49,7 +49,7 @@ def _weibull_shapes(table: EventTable, alpha: float) -> tuple[float, float]:
 class Evidence:
     """P-values by alternative (`trends`), by class (`classes`) and by direction of transition."""
 
-    table: EventTable
+    table: RiskTable
     alpha: float
     trends: dict[str, float]
     classes: dict[str, float]
@@ -58,7 +58,7 @@ class Evidence:
 
     @classmethod
     def gather(
-        cls, table: EventTable, alpha: float, n_resamples: int | None, **options: Any
+        cls, table: RiskTable, alpha: float, n_resamples: int | None, **options: Any
     ) -> "Evidence":
         """Run every test."""
         sample = Observed.of(table)
@@ -68,7 +68,7 @@ class Evidence:
         def draws(most: int, tests: int) -> int:
             # With fewer, not even the most extreme sample could be significant after adjustment.
             return max(
-                draws_for(n_resamples, table._total, most), int(np.ceil(2 * tests / alpha)) - 1
+                draws_for(n_resamples, table.total, most), int(np.ceil(2 * tests / alpha)) - 1
             )
 
         names = [name for name in (*AGEING, *IMPROVING) if name not in skipped]

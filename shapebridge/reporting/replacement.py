@@ -130,7 +130,7 @@ def optimal_replacement(
             f"{baseline:.4g}."
         )
         return Replacement(np.inf, baseline, 0.0, advice)
-    testable = table._has_whole_weights and 2 <= table.observed[1:].sum() <= MAX_ROWS
+    testable = table.has_whole_weights and 2 <= table.observed[1:].sum() <= MAX_ROWS
     if testable and spacings.nbue(table) < 1.645:
         caution("These data do not clearly show wear-out, so the saving may be chance. See assess.")
     saving = 1 - rate / baseline

@@ -44,7 +44,7 @@ def recommended(evidence: Evidence) -> str:
     if coarse_row(evidence.table) is not None:
         return "none"  # coarse times bias every shaped fit
     helpful: tuple[str, ...] = _HELPFUL.get(finding(evidence), ())
-    if evidence.table._failures.survival[-1] > 0.1:
+    if evidence.table.failures.survival[-1] > 0.1:
         # Mean residual life is then mostly unobserved.
         helpful = tuple(name for name in helpful if name not in ("dmrl", "imrl"))
     return next((name for name in helpful if name in evidence.not_rejected), "none")
@@ -125,8 +125,8 @@ def _no_trend(evidence: Evidence, outcome: str) -> list[str]:
 
 def _limits(evidence: Evidence) -> list[str]:
     table, sentences = evidence.table, []
-    failures, alive = table.observed.sum(), table._failures.survival[-1]
-    share = 1 - failures / table._total
+    failures, alive = table.observed.sum(), table.failures.survival[-1]
+    share = 1 - failures / table.total
     if share >= 0.5:
         sentences.append(
             f"With {share:.0%} of the times censored and {failures:,.0f} failures, heavy censoring "
