@@ -6,7 +6,6 @@ an error. Numeric vectors travel as the raw bytes of little-endian doubles.
 
 import dataclasses
 import os
-import re
 import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +16,6 @@ import pandas as pd
 
 from shapebridge import plotting
 from shapebridge._base import collected_cautions
-from shapebridge.data.checks import RowError
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
 from shapebridge.fitters import by_name
@@ -26,27 +24,11 @@ from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.transform import total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, transition_point
+from shapebridge.messages import message_of, worded
 from shapebridge.reporting.assessment import assess
 from shapebridge.reporting.replacement import optimal_replacement
 
 _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
-_SHAPE_OF_FITTER = {
-    "LogConcave": "log-concave",
-    "MeanResidualLife": "none",
-    "InterpolatedHazard": "interpolated",
-}
-_IN_R_TERMS = (
-    (r"\bdurations\b", "time"),
-    (r"\bevent_observed\b", "status"),
-    (r"\bNone\b", "NULL"),
-    (r"=(?=['N\d])", " = "),
-    (r"(?<!\w)'([\w-]+)'", r'"\1"'),
-    (r" \(\w+Fitter\)", ""),
-    (r"(\w+)Fitter", lambda m: f'shape "{_SHAPE_OF_FITTER.get(m[1], m[1].lower())}"'),
-    (r"array\(\[(.*?)\]\)", r"c(\1)"),
-    (r"\bNaN\b", "NA"),
-    (r", label\b", ""),
-)
 
 
 def _decoded(name: str, value: Any) -> Any:
@@ -69,12 +51,6 @@ def _encoded(value: Any) -> Any:
     if array.dtype.kind in "OU" or (isinstance(value, list) and not value):
         return [str(item) for item in array]
     return bytearray(array.astype("<f8").tobytes())
-
-
-def _in_r_terms(message: str) -> str:
-    for pattern, replacement in _IN_R_TERMS:
-        message = re.sub(pattern, replacement, message)
-    return message
 
 
 def _table(data: dict[str, Any]) -> RiskTable:
@@ -192,11 +168,8 @@ def call(operation: str, arguments: dict[str, Any]) -> dict[str, Any]:
     with collected_cautions() as messages, _own_libpython_first():
         try:
             reply["value"] = _encoded(_OPERATIONS[operation](**_decoded("", arguments or {})))
-        except RowError as error:
-            text = f"{error.argument} has {error.value} at position {error.row + 1}: {error.remedy}"
-            reply["error"] = _in_r_terms(text)
         except ValueError as error:
-            reply["error"] = _in_r_terms(str(error))
+            reply["error"] = worded(message_of(error), "r")
         except Exception as error:  # R should get a condition, never a Python traceback
             reply["error"] = f"{type(error).__name__}: {error}"
-    return {**reply, "warnings": [_in_r_terms(message) for message in messages]}
+    return {**reply, "warnings": [worded(message, "r") for message in messages]}

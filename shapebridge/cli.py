@@ -18,6 +18,7 @@ from shapebridge.files.output import inert, write_whole
 from shapebridge.files.reader import Layout, read_lifetimes
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.fitters.by_name import fit, fit_groups
+from shapebridge.messages import message_of, worded
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import Assessment, assess
 from shapebridge.shapes import SHAPES
@@ -211,8 +212,8 @@ def _report(arguments: argparse.Namespace) -> None:
         except ValueError as error:
             if name is None:
                 raise
-            results[name] = str(error)
-            caution(f"Group {name!r} could not be assessed: {error}")
+            results[name] = worded(message_of(error), "command")
+            caution(f"Group {name!r} could not be assessed: {results[name]}")
     found = {name: result for name, result in results.items() if isinstance(result, Assessment)}
     if not found:
         raise ValueError(f"No group could be assessed: {next(iter(results.values()))}")
@@ -225,14 +226,8 @@ def _report(arguments: argparse.Namespace) -> None:
     print(f"Wrote {arguments.out}")
 
 
-def _say(kind: str, message: object) -> None:
-    text = " ".join(str(message).split())
-    for name, plain in (
-        ("durations has", "The data have"),
-        ("durations:", "Times:"),
-        ("event_observed", "The event column"),
-    ):
-        text = text.replace(name, plain)
+def _say(kind: str, message: str) -> None:
+    text = " ".join(worded(message, "command").split())
     print(f"shapebridge: {kind}: {text}", file=sys.stderr)
 
 
@@ -247,7 +242,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         return 0
     except (ValueError, OSError) as error:
-        _say("error", error)
+        _say("error", message_of(error))
         return 2
     except KeyboardInterrupt:
         return 130

@@ -21,6 +21,7 @@ RUNNABLE = [
 ]
 LAYERS = [
     "_base",
+    "messages",
     "data",
     "datasets",
     "files",

@@ -5,6 +5,7 @@ import numpy as np
 from shapebridge._base import Array, caution
 from shapebridge.data import counting
 from shapebridge.data.risk import RiskTable
+from shapebridge.messages import Message
 
 
 def coarse_row(table: RiskTable) -> int | None:
@@ -44,7 +45,7 @@ def far_from(fitted: Array, reference: Array, table: RiskTable, what_and_remedy:
     """Warn if two survival curves differ by more than Kolmogorov's 95% distance."""
     gap = np.abs(fitted - reference).max()
     if gap > 1.36 / table.size**0.5:
-        caution(f"This fit is up to {gap:.2f} from {what_and_remedy}")
+        caution(Message("This fit is up to {gap:.2f} from {rest}", gap=gap, rest=what_and_remedy))
 
 
 def late_origin(table: RiskTable, title: str) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shapebridge._base import Array
+from shapebridge.messages import Message, Terms, named, refusal
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
 
@@ -37,22 +38,42 @@ class RowError(ValueError):
         self.argument, self.row, self.value, self.remedy = argument, row, value, remedy
 
     def __str__(self) -> str:
-        where = f"row {self.row} (counting from 0)"
-        return f"{self.argument} has {self.value} in {where}: {self.remedy}"
+        return str(self.message)
+
+    @property
+    def message(self) -> Message:
+        """The error with the row counted as each language counts."""
+        return self.within("")
+
+    def within(self, part: str) -> Message:
+        """The same, for a row counted within some part of the data."""
+        counted = f"in row {self.row + 1}{part}"
+        where = Terms(f"in row {self.row}{part} (counting from 0)", counted, counted)
+        return Message(
+            "{name} has {value} {where}: {advice}",
+            name=named(self.argument),
+            value=self.value,
+            where=where,
+            advice=self.remedy,
+        )
 
 
 def refuse_rows(bad: NDArray[np.bool_], argument: str, values: Array, remedy: str) -> None:
     """Raise for the first row where `bad` holds."""
     if bad.any():
         row = int(bad.argmax())
-        value = "a missing value (NaN)" if np.isnan(values[row]) else f"{values[row]:.15g}"
+        value = f"{values[row]:.15g}"
+        if np.isnan(values[row]):
+            value = Message("a missing value ({value!r})", value=np.nan)
         raise RowError(argument, row, value, remedy)
 
 
 def _one_column(argument: str, values: Any) -> Any:
     if isinstance(values, Mapping | Set | str | bytes) or values is None:
-        raise ValueError(
-            f"{argument} must be a list, array or Series; got {type(values).__name__}."
+        raise refusal(
+            "{name} must be a list, array or Series; got {kind}.",
+            name=named(argument),
+            kind=type(values).__name__,
         )
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         return values.iloc[:, 0]
@@ -63,11 +84,18 @@ def _one_column(argument: str, values: Any) -> Any:
     try:
         array = np.atleast_1d(np.asarray(values))
     except ValueError:
-        raise ValueError(f"{argument} must be one column of numbers, not nested lists.") from None
+        raise refusal(
+            "{name} must be one column of numbers, not nested lists.", name=named(argument)
+        ) from None
     if array.dtype.kind in "US":
         array = np.atleast_1d(np.asarray(values, dtype=object))
     if array.ndim > 1 and array.size != len(array):
-        raise ValueError(f"{argument} must be one column; got shape {array.shape}. Select one.")
+        raise refusal(
+            "{name} must be one column; got shape {shape}.",
+            "Select one.",
+            name=named(argument),
+            shape=array.shape,
+        )
     return array.reshape(-1)
 
 
@@ -108,9 +136,12 @@ def non_negative(argument: str, values: Any, rows: int | None = None) -> tuple[A
 
 def _check_length(argument: str, values: Array, rows: int | None) -> None:
     if rows is not None and len(values) != rows:
-        raise ValueError(
-            f"{argument} has {len(values)} rows but the times have {rows}: "
-            "give one value for each row."
+        raise refusal(
+            "{name} has {given} rows but the times have {rows}:",
+            "give one value for each row.",
+            name=named(argument),
+            given=len(values),
+            rows=rows,
         )
 
 
@@ -142,7 +173,7 @@ def check_lifetimes(durations: Any, event_observed: Any, entry: Any, weights: An
     if entry is not None:
         entry, entry_unit = non_negative("entry", entry, len(time))
         if entry_unit != unit:
-            raise ValueError("entry and durations must both be timedeltas, or both be numbers.")
+            raise refusal("{@entry} and {@durations} must both be timedeltas, or both be numbers.")
         remedy = "entry is after exit. Measure both from the same origin."
         refuse_rows(entry > time, "entry", entry, remedy)
     if weights is not None:
@@ -154,7 +185,11 @@ def as_times(argument: str, values: Any, unit: str | None) -> Array:
     """Check times at which to evaluate a fit: any order or sign, but not missing."""
     times, given = as_numbers(argument, values)
     if given is not None and given != unit:
-        raise ValueError(f"{argument} holds timedeltas but the data were numbers: pass numbers.")
+        raise refusal(
+            "{name} holds timedeltas but the data were numbers:",
+            "pass numbers.",
+            name=named(argument),
+        )
     refuse_rows(np.isnan(times), argument, times, "give a time.")
     return times
 
@@ -163,28 +198,41 @@ def as_time(argument: str, value: Any, unit: str | None) -> float:
     """Check one time."""
     times = as_times(argument, value, unit)
     if len(times) != 1:
-        raise ValueError(f"{argument} must be one time; got {len(times)}.")
+        raise refusal(
+            "{name} must be one time; got {given}.", name=named(argument), given=len(times)
+        )
     return float(times[0])
 
 
 def check_alpha(alpha: Any) -> float:
     """Check a significance level."""
     if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
-        raise ValueError(f"alpha must lie strictly between 0 and 1, such as 0.05; got {alpha!r}.")
+        raise refusal(
+            "{@alpha} must lie strictly between 0 and 1, such as 0.05; got {alpha!r}.", alpha=alpha
+        )
     return float(alpha)
 
 
 def check_count(argument: str, value: Any, least: int = 1) -> int:
     """Check a whole number."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ValueError(f"{argument} must be a whole number, at least {least}; got {value!r}.")
+        raise refusal(
+            "{name} must be a whole number, at least {least}; got {value!r}.",
+            name=named(argument),
+            least=least,
+            value=value,
+        )
     return int(value)
 
 
 def check_positive(argument: str, value: Any) -> float:
     """Check a finite number above zero."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
-        raise ValueError(f"{argument} must be a finite number above 0; got {value!r}.")
+        raise refusal(
+            "{name} must be a finite number above 0; got {value!r}.",
+            name=named(argument),
+            value=value,
+        )
     return float(value)
 
 
@@ -193,7 +241,12 @@ def check_choice(argument: str, value: Any, choices: Collection[str]) -> str:
     for choice in choices:
         if str(value).lower().replace("_", "-") == choice.replace("_", "-"):
             return choice
-    raise ValueError(f"{argument} must be one of {', '.join(choices)}; got {value!r}.")
+    raise refusal(
+        "{name} must be one of {choices}; got {value!r}.",
+        name=named(argument),
+        choices=", ".join(choices),
+        value=value,
+    )
 
 
 def check_columns(available: Collection[Any], wanted: Collection[Any]) -> None:
@@ -208,13 +261,16 @@ def check_rng(rng: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):
-        raise ValueError(
-            f"rng must be a whole number from 0 up, a NumPy Generator or None; got {rng!r}."
+        raise refusal(
+            "{@rng} must be a whole number from 0 up, a NumPy Generator or left out; got {rng!r}.",
+            rng=rng,
         ) from None
 
 
 def check_jobs(n_jobs: Any) -> int | None:
     """Check joblib's number of workers."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}.")
+        raise refusal(
+            "{@n_jobs} must be a number of workers, or -1 for all; got {n_jobs!r}.", n_jobs=n_jobs
+        )
     return None if n_jobs is None else int(n_jobs)

@@ -11,6 +11,7 @@ from shapebridge.data import counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.counting import Counts
 from shapebridge.data.failures import Failures
+from shapebridge.messages import refusal
 
 
 class RiskTable:
@@ -99,23 +100,27 @@ class RiskTable:
 def checked_table(counts: Counts, unit: str | None, rows: Lifetimes | None = None) -> RiskTable:
     """Build a table, refusing counts from which no curve can be estimated."""
     if not counts.entered.any():
-        raise ValueError("durations has no rows with positive weight and time at risk: pass some.")
+        raise refusal(
+            "{@durations} has no rows with positive weight and time at risk:", "pass some."
+        )
     table = RiskTable(counts, unit, rows)
     if not table.observed.any():
-        raise ValueError(
-            "event_observed marks every row as censored, so there are no failures to give a "
-            "shape to. Check how failures are coded."
+        raise refusal(
+            "{@event_observed} marks every row as censored, so there are no failures to give "
+            "a shape to.",
+            "Check how failures are coded.",
         )
     if not table.observed[1:].any() and table.time[0] == 0:
-        raise ValueError(
-            "durations has every failure at time 0, so there are no failures to give a shape to. "
-            "Record times in a finer unit."
+        raise refusal(
+            "{@durations} has every failure at time 0, so there are no failures to give a "
+            "shape to.",
+            "Record times in a finer unit.",
         )
     swamped = not table.has_late_entry and (table.at_risk == table.observed)[:-1].any()
     if swamped or table.total > 2**53:
-        raise ValueError(
-            "weights are too large, or too unequal, to be added up in floating point: rescale them, "
-            "or leave out the negligible rows."
+        raise refusal(
+            "{@weights} are too large, or too unequal, to be added up in floating point:",
+            "rescale them, or leave out the negligible rows.",
         )
     removed = table.observed + table.censored
     early = removed > table.at_risk
@@ -133,9 +138,12 @@ def checked_table(counts: Counts, unit: str | None, rows: Lifetimes | None = Non
             if 0 < table.at_risk[gap] == table.observed[gap]
             else f"nobody is at risk between times {table.time[gap]:g} and {table.time[gap + 1]:g}"
         )
-        raise ValueError(
-            f"entry leaves a gap: {fault}, so survival across it cannot be estimated. Use a later "
-            f"origin: keep the rows that exit after {resume:g} and raise earlier entries to it."
+        raise refusal(
+            "{@entry} leaves a gap: {fault}, so survival across it cannot be estimated.",
+            "Use a later origin: keep the rows that exit after {resume:g} and raise earlier "
+            "entries to it.",
+            fault=fault,
+            resume=resume,
         )
     for column in (*counts, table.at_risk):
         column.flags.writeable = False

@@ -18,6 +18,7 @@ from shapebridge._base import Array, ConvergenceError, Index, running_sum, sum_f
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.residual_life import dmrl, invert
+from shapebridge.messages import Message, refusal
 
 MAX_TIMES = 20_000
 _GRID = 1000
@@ -42,13 +43,14 @@ class _Chain(NamedTuple):
 def dmrl_npmle(table: RiskTable) -> PiecewiseExponential:
     """Fit to complete or right-censored data."""
     if table.has_late_entry:
-        raise ValueError(
-            "entry: method='npmle' cannot take delayed entry. Use method='projection'."
-        )
+        raise refusal("{@method='npmle'} cannot take delayed entry.", "Use {@method='projection'}.")
     if len(table.time) - 1 > MAX_TIMES:
-        raise ValueError(
-            f"durations has {len(table.time) - 1:,} distinct times and method='npmle' takes at most "
-            f"{MAX_TIMES:,}. Use method='projection'."
+        raise refusal(
+            "{@durations} has {count:,} distinct times and {@method='npmle'} takes at most "
+            "{most:,}.",
+            "Use {@method='projection'}.",
+            count=len(table.time) - 1,
+            most=MAX_TIMES,
         )
     steps = table.failures
     mean, total = steps.areas.sum(), table.at_risk[1]
@@ -152,7 +154,9 @@ def _polish(chain: _Chain, falls: Array) -> Array:
             order = np.argsort(-wanted)[: np.count_nonzero(wanted * gaps >= 1e-14)]
             _, strongest = np.unique(links.searchsorted(order), return_index=True)
             free[order[strongest]] = True
-    raise ConvergenceError("The DMRL likelihood solver did not converge. Use method='projection'.")
+    raise ConvergenceError(
+        Message("The DMRL likelihood solver did not converge.", "Use {@method='projection'}.")
+    )
 
 
 def _newton(chain: _Chain, falls: Array, links: Index) -> tuple[Array, Array, float]:

@@ -11,7 +11,9 @@ from shapebridge._base import Array, ConvergenceError, Index, sum_from_right
 from shapebridge.curves.log_linear import LogLinearDensity
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.log_concave_likelihood import Density, Likelihood, Sample
+from shapebridge.messages import Message, fitter_terms, refusal
 
+_IFR = fitter_terms("IFRFitter", "ifr")
 _MAX_STEPS = 5000
 _KINK_TOLERANCE = 1e-10  # on the gain per subject from a kink, with time in units of mean life
 _ROUGH = 1e-4
@@ -21,17 +23,20 @@ _ACCEPTABLE = 1e-6  # on the same, once round-off stops all progress
 def log_concave(table: RiskTable) -> LogLinearDensity:
     """Fit a log-concave density to complete or right-censored data."""
     if table.has_late_entry:
-        raise ValueError(
-            "entry: the log-concave fit cannot take delayed entry. Use the 'ifr' shape "
-            "(IFRFitter), the next wider class, which can."
+        raise refusal(
+            "The log-concave fit cannot take delayed entry.",
+            "Use {ifr}, the next wider class, which can.",
+            ifr=_IFR,
         )
     steps = table.failures
     first = table.time.searchsorted(steps.edges[1])
     time, deaths, censored = (column[first:] for column in table.counts[:3])
     if len(time) < 2:
-        raise ValueError(
-            "durations: a log-concave density needs an observation later than the first failure, "
-            "or its likelihood has no maximum. Use the 'ifr' shape (IFRFitter)."
+        raise refusal(
+            "A log-concave density needs an observation later than the first failure, or its "
+            "likelihood has no maximum.",
+            "Use {ifr}.",
+            ifr=_IFR,
         )
     weight, failures = deaths.sum() + censored.sum(), deaths.sum()
     scale = (time - time[0]) @ (deaths + censored) / failures
@@ -91,7 +96,7 @@ def _maximise(sample: Sample, tail: bool) -> Density:
 
 def _not_converged() -> ConvergenceError:
     return ConvergenceError(
-        "The log-concave solver did not converge on these data. Use the 'ifr' shape (IFRFitter)."
+        Message("The log-concave solver did not converge on these data.", "Use {ifr}.", ifr=_IFR)
     )
 
 

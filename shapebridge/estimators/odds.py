@@ -8,6 +8,7 @@ from shapebridge.curves.odds import LinearOdds, PolynomialOdds
 from shapebridge.data.failures import Failures
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.isotonic import monotone_rate
+from shapebridge.messages import refusal
 
 MAX_SMOOTHED_STEPS = 3000
 _NODES = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
@@ -67,9 +68,11 @@ def _monotone_odds(steps: Failures, increasing: bool, bandwidth: float | None) -
 def _smoothed(curve: LinearOdds, increasing: bool, bandwidth: float) -> PolynomialOdds:
     """Convolve the step rate with an Epanechnikov kernel."""
     if len(curve.rates) > MAX_SMOOTHED_STEPS:
-        raise ValueError(
-            f"bandwidth can smooth at most {MAX_SMOOTHED_STEPS:,} steps, and this odds rate has "
-            f"{len(curve.rates):,}. With so many it is already smooth: use bandwidth=None."
+        raise refusal(
+            "{@bandwidth} can smooth at most {most:,} steps, and this odds rate has "
+            "{count:,}. With so many it is already smooth: use {@bandwidth=None}.",
+            most=MAX_SMOOTHED_STEPS,
+            count=len(curve.rates),
         )
     # Times that differ by round-off can leave a last step of no width and absurd height.
     real = max(np.count_nonzero(curve.knots[:-1] < curve.end * (1 - 1e-12)), 1)

@@ -18,6 +18,7 @@ from shapebridge.fitters.plots import Plots
 from shapebridge.inference import bands
 from shapebridge.inference.null import require_whole_weights
 from shapebridge.inference.simulation import draws_for
+from shapebridge.messages import refusal
 from shapebridge.shapes import Shape
 
 Fitter = TypeVar("Fitter", bound="ShapeFitter")
@@ -197,8 +198,10 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
 
     def __lifetimes__(self) -> RiskTable:
         if "_curve" not in vars(self):
-            raise ValueError(
-                f"durations is a {type(self).__name__} that holds no sample: fit it first."
+            raise refusal(
+                "{@durations} is a {kind} that holds no sample:",
+                "fit it first.",
+                kind=type(self).__name__,
             )
         return self._table
 

@@ -8,9 +8,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 from shapebridge._base import caution, collected_cautions
-from shapebridge.data.checks import check_choice, check_columns, check_jobs
+from shapebridge.data.checks import RowError, check_choice, check_columns, check_jobs
 from shapebridge.fitters import likelihood, odds, residual_life, star_shaped
 from shapebridge.fitters.base import ShapeFitter
+from shapebridge.messages import Message, fitter_terms, listed, message_of, named, refusal
 
 _FITTERS = {
     fitter._shape.name: fitter
@@ -33,8 +34,11 @@ def make_fitter(shape: str, options: dict[str, Any]) -> ShapeFitter:
     allowed = inspect.signature(fitter).parameters
     for name in options:
         if name not in allowed:
-            raise ValueError(
-                f"{name} is not an option of {fitter.__name__}, which takes {', '.join(allowed)}."
+            raise refusal(
+                "{name} is not an option of {fitter}, which takes {allowed}.",
+                name=named(name),
+                fitter=fitter_terms(fitter.__name__, shape),
+                allowed=listed([named(option) for option in allowed]),
             )
     return fitter(**options)
 
@@ -108,8 +112,10 @@ def _fit_group(key: Any, columns: list[Any], shape: str, options: dict[str, Any]
                 weights=weights,
                 **{"label": label, **options},
             )
+        except RowError as error:
+            return error.within(" of the group"), messages
         except ValueError as error:
-            return str(error), messages
+            return message_of(error), messages
     return result, messages
 
 
@@ -183,15 +189,15 @@ def fit_groups(
     outcomes = (outcome for chunk in chunks for outcome in chunk)
     for (key, _), (result, messages) in zip(groups, outcomes, strict=True):
         for message in messages:
-            caution(f"Group {key!r}: {message}")
+            caution(Message("Group {key!r}: {message}", key=key, message=message))
         if isinstance(result, str):
-            fits.errors[key] = result.replace("(counting from 0)", "of the group (counting from 0)")
-            caution(f"Group {key!r} could not be fitted: {fits.errors[key]}")
+            fits.errors[key] = str(result)
+            caution(Message("Group {key!r} could not be fitted: {reason}", key=key, reason=result))
         else:
             fits[key] = result
     if not fits:
-        key, reason = next(iter(fits.errors.items()))
-        raise ValueError(f"No group could be fitted. Group {key!r}: {reason}")
+        key, reason = groups[0][0], chunks[0][0][0]
+        raise refusal("No group could be fitted. Group {key!r}: {reason}", key=key, reason=reason)
     origins = [result._curve.origin for result in fits.values()]
     if min(origins) < max(origins):
         caution(

@@ -17,6 +17,7 @@ from shapebridge.data.checks import (
     refuse_rows,
 )
 from shapebridge.data.risk import RiskTable
+from shapebridge.messages import Message, Terms, refusal
 
 _RATES = ("hazard", "density", "odds_rate")
 
@@ -200,9 +201,14 @@ class Evaluation:
     def _require_rates(self, quantity: str) -> float:
         end = self._curve.rates_end
         if end is None:
-            raise ValueError(
-                f"The {type(self).__name__} curve jumps, so it has no {quantity.replace('_', ' ')}. "
-                "IFRFitter, DFRFitter, BathtubFitter, IORFitter and DORFitter have one."
+            raise refusal(
+                "This curve jumps, so it has no {quantity}.",
+                "{others} have one.",
+                quantity=quantity.replace("_", " "),
+                others=Terms(
+                    "IFRFitter, DFRFitter, BathtubFitter, IORFitter and DORFitter",
+                    *["The shapes ifr, dfr, bathtub, ior and dor"] * 2,
+                ),
             )
         return end
 
@@ -212,7 +218,13 @@ class Evaluation:
         if end < self._curve.end:
             values[times > end] = np.nan
         if np.isnan(values).any():
-            caution(f"Nothing is estimated past time {end:g}, so values there are NaN.")
+            caution(
+                Message(
+                    "Nothing is estimated past time {end:g}, so values there are {nan!r}.",
+                    end=end,
+                    nan=np.nan,
+                )
+            )
         return values
 
     def _series(self, quantity: str, times: Any, label: Any) -> pd.Series:

@@ -13,6 +13,7 @@ from shapebridge._base import Array, caution
 from shapebridge.data import cautions
 from shapebridge.fitters.evaluation import Evaluation
 from shapebridge.inference import pointwise
+from shapebridge.messages import Message
 
 
 class Frames(Evaluation):
@@ -142,7 +143,10 @@ class Frames(Evaluation):
             fitter.predict(self._table.time), self._table.survival, rtol=0, atol=1e-9
         ):
             caution(
-                "Round-off in these weights upsets lifelines' Kaplan-Meier. Use shape='none' instead."
+                Message(
+                    "Round-off in these weights upsets lifelines' Kaplan-Meier.",
+                    "Use {@shape='none'} instead.",
+                )
             )
         return fitter
 

@@ -8,6 +8,7 @@ from shapebridge.data.checks import as_time, check_positive
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.fitters.base import ShapeFitter
+from shapebridge.messages import refusal
 from shapebridge.shapes import SHAPES
 
 
@@ -25,7 +26,10 @@ class _OddsFitter(ShapeFitter):
             width = as_time("bandwidth", self.bandwidth, table.unit)
             return {"bandwidth": check_positive("bandwidth", width)}
         if self.bandwidth != "auto":
-            raise ValueError(f"bandwidth must be None, a number or 'auto'; got {self.bandwidth!r}.")
+            raise refusal(
+                "{@bandwidth} must be left out, a number or {@bandwidth='auto'}; got {value!r}.",
+                value=self.bandwidth,
+            )
         return {"bandwidth": automatic_bandwidth(table, self._shape is SHAPES["ior"])}
 
     def _warn(self, table: RiskTable, curve: Curve) -> None:

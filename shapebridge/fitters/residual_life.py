@@ -9,6 +9,7 @@ from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.dmrl_npmle import dmrl_npmle
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitters.base import ShapeFitter
+from shapebridge.messages import Message, refusal
 from shapebridge.shapes import SHAPES
 
 
@@ -33,9 +34,12 @@ class _MonotoneFitter(_ResidualLifeFitter):
             return {}
         ends, first, last = as_times("between", self.between, table.unit), *table.time[[0, -1]]
         if len(ends) != 2 or ends[0] < 0 or not max(ends[0], first) < min(ends[1], last):
-            raise ValueError(
-                f"between must be two increasing times, not negative, that overlap {first:g} to "
-                f"{last:g}; got {self.between!r}."
+            raise refusal(
+                "{@between} must be two increasing times, not negative, that overlap {first:g} to "
+                "{last:g}; got {value!r}.",
+                first=first,
+                last=last,
+                value=self.between,
             )
         return {"between": (float(ends[0]), float(ends[1]))}
 
@@ -91,8 +95,9 @@ class DMRLFitter(_MonotoneFitter):
 
     def _settle(self, table: RiskTable) -> dict[str, Any]:
         if self.method == "npmle" and self.between is not None:
-            raise ValueError(
-                "between needs method='projection': 'npmle' imposes the shape throughout."
+            raise refusal(
+                "{@between} needs {@method='projection'}: the other method imposes the shape "
+                "throughout."
             )
         return {**super()._settle(table), "method": self.method}
 
@@ -104,9 +109,10 @@ class DMRLFitter(_MonotoneFitter):
     def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
         if self.method == "npmle":
-            remedy = (
+            remedy = Message(
                 "Kaplan-Meier, more than chance explains. The DMRL maximum likelihood estimate "
-                "is biased at any sample size: prefer method='projection'."
+                "is biased at any sample size:",
+                "prefer {@method='projection'}.",
             )
             cautions.far_from(curve.survival(table.time[:-1]), table.survival[:-1], table, remedy)
 

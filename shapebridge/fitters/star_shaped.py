@@ -8,6 +8,7 @@ from shapebridge.data.checks import as_time, check_count
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import default_horizon, interpolated_hazard
 from shapebridge.fitters.base import ShapeFitter
+from shapebridge.messages import refusal
 from shapebridge.shapes import SHAPES
 
 
@@ -30,9 +31,13 @@ class _HorizonFitter(ShapeFitter):
             return {"horizon": horizon}
         horizon = as_time("horizon", self.horizon, table.unit)
         if not first < horizon <= last:
-            raise ValueError(
-                f"horizon must be after the first failure, {first:g}, and no later than the last "
-                f"observed time, {last:g}; got {horizon:g}. Leave it out for the default."
+            raise refusal(
+                "{@horizon} must be after the first failure, {first:g}, and no later than the "
+                "last observed time, {last:g}; got {horizon:g}.",
+                "Leave it out for the default.",
+                first=first,
+                last=last,
+                horizon=horizon,
             )
         return {"horizon": horizon}
 

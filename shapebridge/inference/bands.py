@@ -10,6 +10,7 @@ from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.inference import envelopes, limits
 from shapebridge.inference.envelopes import Bounds, Envelope
 from shapebridge.inference.pointwise import greenwood, step_values
+from shapebridge.messages import refusal
 from shapebridge.shapes import Shape
 
 Span = tuple[float, float]
@@ -120,9 +121,9 @@ def residual_life_band(
     """The band before and after the cut; for censored data, restricted to the last time."""
     steps, curve = table.failures, kaplan_meier(table)
     if len(steps.edges) < 3:
-        raise ValueError(
-            "durations has too few failures for a band on mean residual life: "
-            "at least one must come before the last time."
+        raise refusal(
+            "{@durations} has too few failures for a band on mean residual life: at least one "
+            "must come before the last time."
         )
     below, above = _area_margins(table, alpha, n_resamples, rng)
     # A death missed while the risk set was still filling would shorten life from earlier ages.

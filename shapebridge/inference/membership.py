@@ -18,6 +18,7 @@ from shapebridge.inference.laws import Fitted
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.result import HypothesisResult, note_on_adjustment
 from shapebridge.inference.simulation import Simulated, draws_for, simulate
+from shapebridge.messages import refusal
 from shapebridge.shapes import SHAPES, find_shape
 
 Test = tuple[str, str]
@@ -151,12 +152,17 @@ def shape_test(
     row = find_shape(shape)
     statistic = check_choice("statistic", statistic, _DISTANCES)
     if row.boundary is None:
-        raise ValueError(
-            f"shape {row.name!r} has no test. Test the wider class {row.wider[0]!r}: "
-            "rejecting that rejects this too."
+        raise refusal(
+            "shape {name!r} has no test.",
+            "Test the wider class {wider!r}: rejecting that rejects this too.",
+            name=row.name,
+            wider=row.wider[0],
         )
     if statistic == "kt" and row.name not in ("ior", "ifr"):
-        raise ValueError(f"statistic 'kt' is for 'ior' and 'ifr'; use 'ks' for {row.name!r}.")
+        raise refusal(
+            "{@statistic='kt'} is for IOR and IFR; use {@statistic='ks'} for {name!r}.",
+            name=row.name,
+        )
     table = risk_table(durations, event_observed, entry, weights)
     sample = Observed.of(table)
     if row.needs_origin:

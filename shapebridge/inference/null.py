@@ -11,6 +11,7 @@ from shapebridge.data.checks import Lifetimes
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
+from shapebridge.messages import refusal
 
 MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
@@ -21,9 +22,11 @@ def require_whole_weights(table: RiskTable) -> None:
     weights = table.rows.weights
     if weights is not None and (weights != np.rint(weights)).any():
         row = int((weights != np.rint(weights)).argmax())
-        raise ValueError(
-            f"weights has {weights[row]:g} at time {table.rows.durations[row]:g}: tests and bands "
-            "need whole numbers, as a weight is a count of rows. Fitting accepts fractions."
+        raise refusal(
+            "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
+            "as a weight is a count of rows. Fitting accepts fractions.",
+            weight=weights[row],
+            time=table.rows.durations[row],
         )
 
 
@@ -53,17 +56,20 @@ class Observed:
         """Check that a table can be tested, and prepare it."""
         require_whole_weights(table)
         if table.total > MAX_ROWS:
-            raise ValueError(
-                f"durations has {table.total:,.0f} rows and tests take at most {MAX_ROWS:,}. "
-                "Test a random subsample: at this size any departure at all is significant."
+            raise refusal(
+                "{@durations} has {total:,.0f} rows and tests take at most {most:,}.",
+                "Test a random subsample: at this size any departure at all is significant.",
+                total=table.total,
+                most=MAX_ROWS,
             )
         recorded = ties.without_first(table, 1)
         snapped, step = ties.standardised(recorded)
         failures = snapped.observed.sum()
         if failures < MIN_FAILURES or np.count_nonzero(snapped.observed) < 2:
-            raise ValueError(
-                f"durations has too few failures to test: {MIN_FAILURES} are needed, at two or "
-                "more different times after 0."
+            raise refusal(
+                "{@durations} has too few failures to test: {least} are needed, at two or more "
+                "different times after 0.",
+                least=MIN_FAILURES,
             )
         cautions.coarse_times(table)
         if step is None and np.count_nonzero(snapped.observed) < 0.8 * failures:
@@ -124,9 +130,9 @@ class MatchedNull:
                     kept += 1
                     if kept == count:
                         return
-        raise ValueError(
-            "entry leaves so few at risk that nearly every simulated sample has a gap. "
-            "Use a later origin, where more are under observation."
+        raise refusal(
+            "{@entry} leaves so few at risk that nearly every simulated sample has a gap.",
+            "Use a later origin, where more are under observation.",
         )
 
     def _counted(self, time: Array, failed: Array) -> Iterator[counting.Counts]:

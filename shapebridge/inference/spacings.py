@@ -8,6 +8,7 @@ import numpy as np
 
 from shapebridge._base import Array
 from shapebridge.data.risk import RiskTable
+from shapebridge.messages import refusal
 
 MAX_NBU_FAILURES = 20_000
 _PAIRS_AT_ONCE = 2**20
@@ -52,9 +53,12 @@ def nbu(table: RiskTable) -> float:
     life = _complete_sample(table)
     n = len(life)
     if n > MAX_NBU_FAILURES:
-        raise ValueError(
-            f"durations has {n:,} failures and the test against NBU or NWU, which is quadratic, "
-            f"takes at most {MAX_NBU_FAILURES:,}. Test against 'ifra' or 'nbue', on either side of it."
+        raise refusal(
+            "{@durations} has {n:,} failures and the test against NBU or NWU, which is "
+            "quadratic, takes at most {most:,}.",
+            "Test against 'ifra' or 'nbue', on either side of it.",
+            n=n,
+            most=MAX_NBU_FAILURES,
         )
     count, block = 0.0, _PAIRS_AT_ONCE // n
     for start in range(0, n, block):

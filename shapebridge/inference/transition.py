@@ -27,6 +27,7 @@ from shapebridge.inference.transition_intervals import (
     sum_after,
     wald_intervals,
 )
+from shapebridge.messages import refusal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -240,9 +241,12 @@ def transition_point(
     sample = Observed.of(table)
     draws = draws_for(n_resamples, table.total, 1999)
     if (draws + 1) * alpha < 1:
-        raise ValueError(
-            f"n_resamples={draws} can never give a p-value as small as alpha={alpha:g}: "
-            f"ask for at least {np.ceil(1 / alpha):.0f}."
+        raise refusal(
+            "n_resamples={draws} can never give a p-value as small as alpha={alpha:g}:",
+            "ask for at least {least:.0f}.",
+            draws=draws,
+            alpha=alpha,
+            least=np.ceil(1 / alpha),
         )
     cautions.late_origin(table, "The transition")
     if follow_up_is_short(table):

@@ -143,6 +143,6 @@ def assess(
         evidence.not_rejected,
         curve,
         evidence.transition,
-        messages,
+        [str(message) for message in messages],
         int(rng.integers(2**32)),
     )

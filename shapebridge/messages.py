@@ -1,0 +1,126 @@
+"""Errors and cautions that Python, R and the command each put in their own terms.
+
+Only a template's fields are reworded, so a user's own text is never altered. A message that
+names no argument, value or function needs none of this, and can be a plain string.
+"""
+
+import ast
+from string import Formatter
+from typing import Any, Literal, NamedTuple
+
+Language = Literal["python", "r", "command"]
+
+_ARGUMENTS: dict[Language, dict[str, str]] = {
+    "python": {},
+    "r": {"durations": "time", "event_observed": "status"},
+    "command": {"durations": "the time column", "event_observed": "the event column"},
+}
+
+
+class Terms(NamedTuple):
+    """A field that is said differently in each language."""
+
+    python: str
+    r: str
+    command: str
+
+
+def fitter_terms(fitter: str, shape: str) -> Terms:
+    """A fitter's class, which R and the command know only by its shape."""
+    return Terms(fitter, f'shape "{shape}"', f"--shape {shape}")
+
+
+class Message(str):
+    """Python's wording of a message, which keeps the fields from which to word it for the others.
+
+    In `template` and `remedy`, `{name}` is a field, and `{name!r}` is the same written as a value
+    of the language. `{@horizon}` is an argument's name, and `{@method='npmle'}` one with a value.
+    A field may itself be a `Message` or `Terms`.
+    """
+
+    template: str
+    remedy: str
+    fields: dict[str, Any]
+
+    def __new__(cls, template: str, remedy: str = "", **fields: Any) -> "Message":
+        """Word the message for Python."""
+        message = super().__new__(cls, _Wording("python").of(template, remedy, fields))
+        message.template, message.remedy, message.fields = template, remedy, fields
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str, str], dict[str, Any]]:
+        return (self.template, self.remedy), self.fields
+
+
+def refusal(template: str, remedy: str = "", **fields: Any) -> ValueError:
+    """The error to raise for input that cannot be used."""
+    return ValueError(Message(template, remedy, **fields))
+
+
+def named(name: str) -> Message:
+    """An argument's name, where it is not known until run time."""
+    return Message("{@" + name + "}")
+
+
+def listed(parts: list[Any], separator: str = ", ") -> Message:
+    """Several fields, one after another."""
+    fields = {f"part{number}": part for number, part in enumerate(parts)}
+    return Message(separator.join("{" + name + "}" for name in fields), **fields)
+
+
+def message_of(error: BaseException) -> str:
+    """An error's text, with its fields if it has any."""
+    found = getattr(error, "message", error.args[0] if len(error.args) == 1 else None)
+    return found if isinstance(found, Message) else str(error)
+
+
+def worded(message: str, language: Language) -> str:
+    """The message in a language's own terms, as a plain string."""
+    if not isinstance(message, Message):
+        return message
+    return _Wording(language).of(message.template, message.remedy, message.fields)
+
+
+def _literal(value: Any, language: Language) -> str:
+    if language == "python":
+        return "NaN" if isinstance(value, float) and value != value else repr(value)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        items = [_literal(item, language) for item in value]
+        return f"c({', '.join(items)})" if language == "r" else " ".join(items)
+    if isinstance(value, float):
+        return f"{value:.15g}".replace("nan", "NA").replace("inf", "Inf")
+    if language == "r" and (value is None or isinstance(value, bool)):
+        return "NULL" if value is None else str(value).upper()
+    return f'"{value}"' if language == "r" and isinstance(value, str) else repr(value)
+
+
+class _Wording(Formatter):
+    def __init__(self, language: Language) -> None:
+        self.language = language
+
+    def of(self, template: str, remedy: str, fields: dict[str, Any]) -> str:
+        return self.vformat(f"{template} {remedy}" if remedy else template, (), fields)
+
+    def get_field(self, field_name: str, args: Any, kwargs: Any) -> tuple[Any, str]:
+        if not field_name.startswith("@"):
+            return kwargs[field_name], field_name
+        name, _, setting = field_name[1:].partition("=")
+        flag = "--" + name.replace("_", "-") if self.language == "command" else name
+        name = _ARGUMENTS[self.language].get(name, flag)
+        if not setting:
+            return name, field_name
+        value = ast.literal_eval(setting)
+        if self.language == "command":
+            plain = {None: f"no {name}", True: name, False: f"--no-{name[2:]}"}
+            return plain.get(value, f"{name} {value}"), field_name
+        equals = " = " if self.language == "r" else "="
+        return name + equals + _literal(value, self.language), field_name
+
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        if conversion == "r":
+            return _literal(value, self.language)
+        if isinstance(value, Terms):
+            value = getattr(value, self.language)
+        return worded(value, self.language) if isinstance(value, str) else value

@@ -1,0 +1,42 @@
+"""Each language words a message for itself, and leaves the user's own text alone."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+from shapebridge import bridge
+from shapebridge.cli import main
+from shapebridge.messages import Message, Terms, worded
+
+
+@pytest.mark.parametrize(
+    ("language", "expected"),
+    [
+        ("python", "durations: [1.0, 2.5] for n_jobs. Use method='npmle', smooth=True or f()."),
+        ("r", 'time: c(1, 2.5) for n_jobs. Use method = "npmle", smooth = TRUE or g().'),
+        ("command", "the time column: 1 2.5 for --n-jobs. Use --method npmle, --smooth or h."),
+    ],
+)
+def test_wording(language, expected):
+    message = Message(
+        "{@durations}: {got!r} for {@n_jobs}.",
+        "Use {@method='npmle'}, {@smooth=True} or {other}.",
+        got=[1.0, 2.5],
+        other=Message("{call}", call=Terms("f()", "g()", "h")),
+    )
+    assert worded(pickle.loads(pickle.dumps(message)), language) == expected
+
+
+@pytest.mark.parametrize("text", ["None", "durations", "NaN", "IFRFitter", "{x}", "array([1])"])
+def test_the_users_own_text_reaches_r_and_the_command_unchanged(text, capsys):
+    data = {"time": np.arange(1.0, 4).tobytes(), "status": np.ones(3).tobytes()}
+    reply = bridge.call("fit", {"data": data, "model": {"shape": "dmrl", "method": text}})
+    assert reply["error"].endswith(f'got "{text}".')
+    assert main(["fit", "guinea_pigs", "--shape", "dmrl", "--method", text]) == 2
+    assert f"--method must be one of projection, npmle; got '{text}'." in capsys.readouterr().err
+
+
+def test_a_shape_named_none_is_not_reported_as_null():
+    data = {"time": np.arange(1.0, 4).tobytes(), "status": np.ones(3).tobytes()}
+    assert 'got "None"' in bridge.call("shape_test", {"data": data, "shape": "None"})["error"]
