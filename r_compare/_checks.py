@@ -7,6 +7,7 @@ import numpy as np
 
 import shapebridge as sb
 from shapebridge._base import Array
+from shapebridge.fitters.base import model_of
 
 OURS = "our R code on survival"
 MAX_ROWS = 5000  # the references are quadratic
@@ -36,9 +37,7 @@ class Check:
 
 def shape_of(fit: sb.ShapeFitter) -> str:
     """The fit's name in `shapebridge.fit`."""
-    if fit._shape is not None:
-        return fit._shape.name
-    return "interpolated" if isinstance(fit, sb.InterpolatedHazardFitter) else "none"
+    return model_of(fit).name
 
 
 def times_for(fit: sb.ShapeFitter) -> Array:
@@ -108,8 +107,9 @@ def _first(*obstacles: tuple[object, str]) -> str | None:
 
 def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
     """Every check that concerns this fit."""
-    shape, table = shape_of(fit), fit._table
-    title = fit._shape.title if fit._shape else "unconstrained"
+    model = model_of(fit)
+    shape, table = model.name, model.table
+    title = model.shape.title if model.shape else "unconstrained"
     yield Check(
         "Kaplan-Meier",
         "survival",
@@ -124,7 +124,7 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
         lambda f, t: _unconstrained(f, t)[len(t) :],
     )
 
-    settings = fit._settings
+    settings = model.settings
     unmatched = (
         shape == "interpolated"
         or settings.get("method") == "npmle"
@@ -180,7 +180,7 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
             yield from _maximum(title, "logcondens", "by_logcondens", 1e-6, 1e-4, obstacle)
     elif "horizon" in settings:
         yield Check(curve, OURS, "wang_survival", _survival, obstacle=obstacle)
-    else:
+    elif model.is_of_residual_life:
         yield Check(
             f"{title} mean residual life",
             OURS,

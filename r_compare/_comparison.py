@@ -126,8 +126,4 @@ def compare(fit: sb.ShapeFitter) -> pd.DataFrame:
     >>> set(r_compare.compare(fit)["verdict"])
     {'agrees'}
     """
-    if not isinstance(fit, sb.ShapeFitter) or not hasattr(fit, "timeline"):
-        raise ValueError(
-            "fit must be a fitted shapebridge fitter, as from sb.fit(data, shape='ifr')."
-        )
     return tabulate(fit, ask_r)

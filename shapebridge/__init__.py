@@ -7,24 +7,10 @@ are not, and may change.
 from shapebridge import datasets
 from shapebridge._base import EstimationWarning
 from shapebridge.data.table import EventTable
+from shapebridge.fitters import *
+from shapebridge.fitters.base import FITTERS as _FITTERS
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.fitters.by_name import GroupFits, fit, fit_groups
-from shapebridge.fitters.likelihood import BathtubFitter, DFRFitter, IFRFitter, LogConcaveFitter
-from shapebridge.fitters.odds import DORFitter, IORFitter
-from shapebridge.fitters.residual_life import (
-    DMRLFitter,
-    IMRLFitter,
-    MeanResidualLifeFitter,
-    NBUEFitter,
-    NWUEFitter,
-)
-from shapebridge.fitters.star_shaped import (
-    DFRAFitter,
-    IFRAFitter,
-    InterpolatedHazardFitter,
-    NBUFitter,
-    NWUFitter,
-)
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.result import HypothesisResult
@@ -37,26 +23,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Assessment",
-    "BathtubFitter",
-    "DFRAFitter",
-    "DFRFitter",
-    "DMRLFitter",
-    "DORFitter",
     "EstimationWarning",
     "EventTable",
     "GroupFits",
     "HypothesisResult",
-    "IFRAFitter",
-    "IFRFitter",
-    "IMRLFitter",
-    "IORFitter",
-    "InterpolatedHazardFitter",
-    "LogConcaveFitter",
-    "MeanResidualLifeFitter",
-    "NBUEFitter",
-    "NBUFitter",
-    "NWUEFitter",
-    "NWUFitter",
     "Replacement",
     "ShapeFitter",
     "TransitionPoint",
@@ -71,3 +41,4 @@ __all__ = [
     "total_time_on_test",
     "transition_point",
 ]
+__all__ += sorted(fitter.__name__ for fitter in _FITTERS.values())

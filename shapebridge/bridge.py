@@ -18,8 +18,10 @@ from shapebridge import plotting
 from shapebridge._base import collected_cautions
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
+from shapebridge.fitted import summary
+from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters import by_name
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.transform import total_time_on_test
@@ -64,36 +66,34 @@ def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 
 
 def _describe(fit: ShapeFitter) -> dict[str, Any]:
-    optional = ("log_likelihood", "bandwidth", "knots", "valley")
+    model, optional = model_of(fit), ("log_likelihood", "bandwidth", "knots", "valley")
     return {
-        "n": fit._table.total,
-        "events": fit._table.observed.sum(),
+        "n": model.table.total,
+        "events": model.table.observed.sum(),
         "median": fit.median_survival_time_,
-        "mean": fit._mean,
-        "mean_is": fit._means_are,
-        "origin": fit._curve.origin,
-        "end": fit._curve.end,
+        "mean": model.mean,
+        "mean_is": model.means_are,
+        "origin": model.curve.origin,
+        "end": model.curve.end,
         "horizon": fit.horizon_,
-        "marks": np.array(list(fit._marks)),
-        "description": fit._summary()["shape"],
+        "marks": np.array(list(model.marks)),
+        "description": summary.facts(model)["shape"],
         **{name: getattr(fit, f"{name}_", None) for name in optional},
     }
 
 
 def _predict(data: Any, model: Any, type: str, times: Any = None, to_draw: bool = False) -> Any:
     fit = _refit(data, model)
-    curve = fit._curve
+    fitted = model_of(fit)
     if times is None:
         times = fit.timeline
     if to_draw:
-        stop = curve.rates_end if type in ("hazard", "density", "odds_rate") else None
-        times = plotting.times_to_draw(
-            np.union1d(times, curve.knots), curve.origin, stop or curve.end
-        )
+        knots = np.union1d(times, fitted.curve.knots)
+        times = plotting.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
     if type == "survival":
-        return fit._curve_table(times)
+        return curve_table(fitted, times)
     if type == "restricted_mean":
-        return {"time": times, type: fit._values(type, times)}
+        return {"time": times, type: fitted.values(type, times)}
     return {"time": times, type: getattr(fit, f"{type}_at_times")(times)}
 
 
@@ -125,7 +125,7 @@ def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any
             name: getattr(result, name)
             for name in ("verdict", "finding", "summary", "not_rejected")
         },
-        "shape": result.fit._shape.name if result.fit._shape else "none",
+        "shape": model_of(result.fit).name,
         "fit": _describe(result.fit),
         "transition": result.transition and _turn(result.transition),
     }

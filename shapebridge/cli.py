@@ -16,7 +16,8 @@ from shapebridge._base import caution, collected_cautions
 from shapebridge.data import bundled
 from shapebridge.files.output import inert, write_whole
 from shapebridge.files.reader import Layout, read_lifetimes
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitted.intervals import curve_table
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit, fit_groups
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting import page
@@ -160,9 +161,9 @@ def _fit(arguments: argparse.Namespace) -> None:
     outputs = {}
     if arguments.out:
         curves = [
-            curve._curve_table(np.union1d(curve.timeline, curve._curve.knots)).assign(
-                **({} if name is None else {"group": inert(str(name))})
-            )
+            curve_table(
+                model_of(curve), np.union1d(curve.timeline, model_of(curve).curve.knots)
+            ).assign(**({} if name is None else {"group": inert(str(name))}))
             for name, curve in fits.items()
         ]
         outputs[arguments.out] = pd.concat(curves).to_csv(index=False).encode()

@@ -2,11 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from shapebridge.curves.base import Curve
 from shapebridge.data.checks import check_choice
 from shapebridge.estimators import hazard, log_concave, odds, residual_life, star_shaped
+
+
+class Rule(NamedTuple):
+    """The definition of a class: how some function of age behaves.
+
+    `pattern` is "rises", "falls", "bathtub" or "hump", none of them strict; or "above" or "below",
+    for a quantity that stays on that side of a new unit's.
+    """
+
+    quantity: str
+    pattern: str
 
 
 @dataclass(frozen=True)
@@ -19,8 +30,10 @@ class Shape:
         What users type.
     meaning : str
         The class in plain words.
+    rule : Rule
+        The class as mathematics. The tests hold every fit to it.
     estimator : callable
-        From an event table, and any options, to a curve.
+        From a risk table, and any options, to a curve.
     dual : str or None
         The class with ageing reversed.
     wider : tuple of str
@@ -33,11 +46,15 @@ class Shape:
 
     name: str
     meaning: str
+    rule: Rule
     estimator: Callable[..., Curve]
     dual: str | None = None
     wider: tuple[str, ...] = ()
     boundary: str | None = "exponential"
     needs_origin: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return find_shape, (self.name,)
 
     @property
     def title(self) -> str:
@@ -52,32 +69,46 @@ class Shape:
 # fmt: off
 SHAPES = {shape.name: shape for shape in (
     Shape("log-concave", "the density has one peak and light tails",
+          Rule("log_density_slope", "falls"),
           log_concave.log_concave, None, ("ifr",), boundary=None),
     Shape("ifr", "the risk of failure never falls with age",
+          Rule("hazard", "rises"),
           hazard.increasing_failure_rate, "dfr", ("ifra", "dmrl", "ior", "bathtub")),
     Shape("ifra", "the average risk since new never falls",
+          Rule("average_hazard", "rises"),
           star_shaped.ifra, "dfra", ("nbu",), needs_origin=True),
     Shape("nbu", "a new unit is at least as likely as a used one to last any given time",
+          Rule("window_hazard", "above"),
           star_shaped.nbu, "nwu", ("nbue",), needs_origin=True),
     Shape("dmrl", "expected remaining life never rises with age",
+          Rule("mean_residual_life", "falls"),
           residual_life.dmrl, "imrl", ("nbue",)),
     Shape("nbue", "a new unit has at least the expected life of a used one",
+          Rule("mean_residual_life", "below"),
           residual_life.nbue, "nwue", needs_origin=True),
     Shape("ior", "the odds of having failed grow ever faster, or steadily",
+          Rule("odds_rate", "rises"),
           odds.ior, "dor", boundary="log-logistic"),
     Shape("bathtub", "the risk of failure falls, then rises",
+          Rule("hazard", "bathtub"),
           hazard.bathtub),
     Shape("dor", "the odds of having failed grow ever slower, or steadily",
+          Rule("odds_rate", "falls"),
           odds.dor, "ior", ("dfr",), boundary="log-logistic"),
     Shape("dfr", "the risk of failure never rises with age",
+          Rule("hazard", "falls"),
           hazard.decreasing_failure_rate, "ifr", ("dfra", "imrl", "bathtub")),
     Shape("dfra", "the average risk since new never rises",
+          Rule("average_hazard", "falls"),
           star_shaped.dfra, "ifra", ("nwu",), needs_origin=True),
     Shape("nwu", "a used unit is at least as likely as a new one to last any given time",
+          Rule("window_hazard", "below"),
           star_shaped.nwu, "nbu", ("nwue",), needs_origin=True),
     Shape("imrl", "expected remaining life never falls with age",
+          Rule("mean_residual_life", "rises"),
           residual_life.imrl, "dmrl", ("nwue",)),
     Shape("nwue", "a used unit has at least the expected life of a new one",
+          Rule("mean_residual_life", "above"),
           residual_life.nwue, "nbue", needs_origin=True),
 )}
 # fmt: on

@@ -1,5 +1,6 @@
 """The lifelines face: frames, lifelines' own helpers, options, groups and plots."""
 
+import pickle
 import subprocess
 import sys
 
@@ -14,6 +15,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
+from shapebridge.fitters import storage
 from tests.support import FITS, load, quiet, random_rows, survival
 
 pytestmark = quiet
@@ -246,3 +248,11 @@ def test_groups_with_different_origins_are_pointed_out():
 def test_log_log_plots_are_scaled_to_the_data():
     ax = sb.IFRFitter().fit(np.arange(1, 101)).plot_loglogs()
     assert np.log(1e-4) < ax.get_ylim()[0] < np.log(0.01)
+
+
+def test_a_pickle_from_a_later_format_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(storage, "FORMAT", storage.FORMAT + 1)
+        stored = pickle.dumps(sb.IFRFitter().fit([1, 3, 4]))
+    with pytest.raises(ValueError, match="later version"):
+        pickle.loads(stored)

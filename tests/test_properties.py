@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 import shapebridge as sb
+from shapebridge.fitters.base import model_of
 from tests.support import FITS, inner_times, quiet, random_rows, residual_life, samples, survival
 
 pytestmark = quiet
@@ -105,7 +106,7 @@ def test_wang_lemmas_2_1_and_2_2(shape, factor, rows, rate, power):
 @pytest.mark.parametrize("seed", range(5))
 def test_closed_forms_agree_with_numerical_calculus(name, seed):
     fit = FITS[name](**random_rows(seed, entry=name not in ("log-concave", "npmle")))
-    curve, times = fit._curve, inner_times(fit, 4)
+    curve, times = model_of(fit).curve, inner_times(fit, 4)
 
     def integral(function, a, b):
         cuts = [a, *(knot for knot in curve.knots if a < knot < b), b]

@@ -51,7 +51,8 @@ def test_live(r, sample):
 
 
 def perturbed(fit):
-    fit._curve = dataclasses.replace(fit._curve, atom=1e-3)
+    curve = dataclasses.replace(fit._model.curve, atom=1e-3)
+    fit._model = dataclasses.replace(fit._model, curve=curve)
     return fit
 
 

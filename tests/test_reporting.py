@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import shapebridge as sb
+from shapebridge.fitters.base import model_of
 from shapebridge.shapes import SHAPES
 from tests.support import FITS, load, quiet, random_rows
 
@@ -34,7 +35,7 @@ def test_verdicts_on_the_bundled_data(name, findings, words, standing, rejected)
     assert standing in result.not_rejected and rejected not in result.not_rejected
     for narrow in result.not_rejected:
         assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
-    shape = result.fit._shape
+    shape = model_of(result.fit).shape
     assert shape.name in result.not_rejected if shape else "Kaplan-Meier" in result.verdict
     trends = result.summary.dropna()
     assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())

@@ -1,30 +1,48 @@
-"""The base class of all fitters."""
+"""The base class of all fitters: lifelines' interface, as thin calls to functions of a `Model`."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
+from lifelines import KaplanMeierFitter
 from lifelines.fitters import NonParametricUnivariateFitter
+from lifelines.plotting import add_at_risk_counts
 from lifelines.utils import CensoringType
 
+from shapebridge import plotting
 from shapebridge._base import Array, Seed
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
-from shapebridge.data.checks import as_times, check_alpha, check_choice, check_jobs, check_rng
+from shapebridge.data.checks import (
+    as_numbers,
+    as_time,
+    as_times,
+    check_alpha,
+    check_choice,
+    check_count,
+    check_jobs,
+    check_rng,
+    refuse_rows,
+)
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
-from shapebridge.fitters.plots import Plots
-from shapebridge.inference import bands
-from shapebridge.inference.null import require_whole_weights
-from shapebridge.inference.simulation import draws_for
+from shapebridge.fitted import for_lifelines, intervals, plots, summary
+from shapebridge.fitted.model import Model
+from shapebridge.fitters import storage
+from shapebridge.inference import pointwise
 from shapebridge.messages import refusal
-from shapebridge.shapes import Shape
+from shapebridge.shapes import SHAPES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Fitter = TypeVar("Fitter", bound="ShapeFitter")
+FITTERS: dict[str, type["ShapeFitter"]] = {}
 
 
-class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
+class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     """What every shapebridge fitter offers. Use a subclass, or `shapebridge.fit`.
 
     Parameters
@@ -55,9 +73,15 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
     True
     """
 
-    _shape: ClassVar[Shape | None] = None
+    _name: ClassVar[str] = ""
+    _label: Any
     _estimate_name = _estimation_method = "survival_function_"
-    _settings: dict[str, Any]
+
+    def __init_subclass__(cls, shape: str | None = None, **options: Any) -> None:
+        """Give a subclass its `shape`, under which `shapebridge.fit` then finds it."""
+        super().__init_subclass__(**options)
+        if shape is not None:
+            cls._name, FITTERS[shape] = shape, cls
 
     def __init__(self, alpha: float = 0.05, label: str | None = None) -> None:
         super().__init__(alpha=check_alpha(alpha), label=label)
@@ -111,14 +135,11 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         curve = self._estimate(table, **settings)
         self._warn(table, curve)
 
-        for name in list(vars(self)):
-            if isinstance(getattr(type(self), name, None), cached_property):
-                delattr(self, name)
-        self._table, self._curve, self._settings, self._alpha = table, curve, settings, alpha
+        default = f"{type(self).__name__.removesuffix('Fitter')}_estimate"
+        self.__dict__ = self._without_frames(vars(self))
+        self._label = next(name for name in (label, self._label, default) if name is not None)
+        self._model = Model(self._name, table, curve, settings, alpha, self._label)
         self.timeline = grid
-        self._label = next(
-            name for name in (label, self._label, self._default_label) if name is not None
-        )
         names = (f"{self._label}_{side}_{1 - alpha:g}" for side in ("lower", "upper"))
         self._ci_labels = list(names if ci_labels is None else ci_labels)
         self._censoring_type = CensoringType.RIGHT
@@ -129,50 +150,34 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         return {}
 
     def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
-        if self._shape is None:
+        if self._name not in SHAPES:
             raise TypeError(
                 "ShapeFitter has no shape of its own: use a subclass, such as IFRFitter."
             )
-        return self._shape.estimator(table, **settings)
+        return SHAPES[self._name].estimator(table, **settings)
 
     def _warn(self, table: RiskTable, curve: Curve) -> None:
-        if self._shape is not None:
+        if (shape := SHAPES.get(self._name)) is not None:
             cautions.coarse_times(table)
-            if self._shape.needs_origin:
-                cautions.late_origin(table, self._shape.title)
-
-    @property
-    def _default_label(self) -> str:
-        return f"{type(self).__name__.removesuffix('Fitter')}_estimate"
-
-    @property
-    def _span(self) -> tuple[float, float]:
-        """The times between which the shape is imposed."""
-        start, stop = self._settings.get("between") or (0.0, self._settings.get("horizon", np.inf))
-        return max(start, self._curve.origin), min(stop, self._curve.end)
-
-    @property
-    def _marks(self) -> dict[float, str]:  # type: ignore[override]
-        if self._settings.get("between"):
-            return dict.fromkeys(self._span, "shape imposed between")
-        return {self.horizon_: "horizon"} if "horizon" in self._settings else {}
+            if shape.needs_origin:
+                cautions.late_origin(table, shape.title)
 
     @property
     def horizon_(self) -> float:
         """Time up to which the shape is imposed."""
-        return self._span[1]
+        return self._model.span[1]
 
     @property
     def time_unit_(self) -> str | None:
         """The unit to which timedeltas were converted; None if the times were numbers."""
-        return self._table.unit
+        return self._model.table.unit
 
     @property
     def log_likelihood_(self) -> float:
         """The maximised log-likelihood, less any atoms at time 0 and at the last time."""
-        if self._curve.log_likelihood is None:
+        if self._model.curve.log_likelihood is None:
             raise AttributeError("log_likelihood_")
-        return self._curve.log_likelihood
+        return self._model.curve.log_likelihood
 
     def __getattr__(self, name: str) -> Any:
         # Reached only when normal lookup fails, which includes a property that needs a fit.
@@ -181,7 +186,7 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         kind = type(self).__name__
         if name in ("fit_left_censoring", "fit_interval_censoring"):
             raise AttributeError(f"{kind} takes only right-censored data, so it has no {name}.")
-        if "_curve" not in vars(self):
+        if "_model" not in vars(self):
             raise AttributeError(
                 f"This {kind} is not fitted yet, so it has no {name}: call fit first."
             )
@@ -190,31 +195,41 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
                 f"This {kind} does not maximise a likelihood, so it has no {name}."
             )
         if name in ("durations", "event_observed", "entry", "weights"):
-            values = getattr(self._table.rows, name)
+            values = getattr(self._model.table.rows, name)
             if name == "weights" and values is None:
                 return np.ones(len(self.durations))
             return None if values is None else values.copy()
         raise AttributeError(f"{kind!r} object has no attribute {name!r}")
 
     def __lifetimes__(self) -> RiskTable:
-        if "_curve" not in vars(self):
+        if "_model" not in vars(self):
             raise refusal(
                 "{@durations} is a {kind} that holds no sample:",
                 "fit it first.",
                 kind=type(self).__name__,
             )
-        return self._table
+        return self._model.table
+
+    def __getstate__(self) -> dict[str, Any]:
+        return storage.stored(self._without_frames(vars(self)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_table" in state:
-            state["_table"] = risk_table(state["_table"])
-        self.__dict__.update(state)
+        self.__dict__ = storage.restored(self._without_frames(state), self._name)
+
+    @classmethod
+    def _without_frames(cls, state: Mapping[str, Any]) -> dict[str, Any]:
+        """Leave out what is computed on first use, which a refit or a later release may change."""
+        return {
+            name: value
+            for name, value in state.items()
+            if not isinstance(getattr(cls, name, None), cached_property)
+        }
 
     def __repr__(self) -> str:
         name = f"shapebridge.{type(self).__name__}"
-        if "_curve" not in vars(self):
+        if "_model" not in vars(self):
             return f"<{name}>"
-        table = self._table
+        table = self._model.table
         return (
             f'<{name}:"{self._label}", fitted with {table.total:.12g} total observations, '
             f"{table.censored.sum():.12g} right-censored{', times in days' if table.unit else ''}>"
@@ -260,59 +275,12 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         ['lower', 'upper']
         """
         of = check_choice("of", of, ("survival", "mean_residual_life"))
-        alpha = check_alpha(self._alpha if alpha is None else alpha)
-        table, generator = self._table, check_rng(rng)
+        model = self._model
+        alpha = check_alpha(model.alpha if alpha is None else alpha)
         check_jobs(n_jobs)
-        require_whole_weights(table)
-        draws = draws_for(n_resamples, len(table.time), 999)
-        at: Array = self.timeline if times is None else as_times("times", times, table.unit)
-        fitted = self._values(of, at)
-        if of == "survival":
-            uncut, cut = bands.survival_band(table, self._shape, self._span, at, alpha)
-        else:
-            self._caution_on_means()
-            uncut, cut = bands.residual_life_band(
-                table, self._shape, self._span, at, alpha, draws, generator
-            )
-        # The cut gives way to the fit, as far as the uncut band allows.
-        held = np.clip(fitted, *uncut)
-        lower, upper = np.minimum(cut[0], held), np.maximum(cut[1], held)
-        if of != "survival" and self._curve.tail_mean > 0 and table.censored[1:].any():
-            upper[~np.isnan(upper)] = np.inf
+        at = self.timeline if times is None else as_times("times", times, model.table.unit)
+        lower, upper = intervals.band(model, of, at, alpha, n_resamples, rng)
         return pd.DataFrame({"lower": lower, "upper": upper}, index=pd.Index(at, name="timeline"))
-
-    def _summary(self) -> dict[str, str]:
-        table, curve = self._table, self._curve
-        unit = f" {table.unit}" if table.unit else ""
-        start, stop = self._span
-        rows = {
-            "shape": f"{self._shape.title}: {self._shape.meaning}"
-            if self._shape
-            else "none assumed",
-            "observations": f"{table.total:.12g} ({table.observed.sum():.12g} failed, "
-            f"{table.censored.sum():.12g} censored)",
-            "times": f"{curve.origin:g} to {curve.end:g}{unit}",
-        }
-        if "horizon" in self._settings:
-            rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
-        if self._settings.get("between"):
-            rows["shape imposed"] = f"from {start:g} to {stop:g}{unit}"
-        for name in ("method", "bandwidth", "intervals"):
-            if self._settings.get(name) is not None:
-                value = self._settings[name]
-                rows[name] = value if isinstance(value, str) else f"{value:g}"
-        median = self.median_survival_time_
-        rows["median"] = f"{median:.6g}{unit}" if np.isfinite(median) else "not reached"
-        rows["mean"] = f"{self._mean:.6g}{unit}" + (
-            f" ({self._means_are})" if self._means_are else ""
-        )
-        if curve.log_likelihood is not None:
-            rows["log-likelihood"] = f"{curve.log_likelihood:.6g}"
-        return rows
-
-    @property
-    def _mean(self) -> float:
-        return self.restricted_mean() + self._curve.final_survival * self._curve.tail_mean
 
     def print_summary(self, decimals: int = 3) -> None:
         """Print what was fitted, and the curve at a few times beside Kaplan-Meier.
@@ -325,18 +293,378 @@ class ShapeFitter(Plots, NonParametricUnivariateFitter):  # type: ignore[misc]
         ...
         """
         print(f"{type(self).__name__}: {self._label}")
-        for name, value in self._summary().items():
-            print(f"  {name:<15} {value}")
-        edges = self._table.failures.edges[1:]
-        times = np.unique(np.quantile(edges, [0.1, 0.25, 0.5, 0.75, 0.9], method="nearest"))
-        shown = self._curve_table(times).to_string(
-            index=False,
-            float_format=f"{{:.{decimals}f}}".format,
-            formatters={"time": "{:g}".format},
+        print(summary.text(self._model, decimals))
+
+    def survival_function_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Probability of outliving each time.
+
+        Parameters
+        ----------
+        times : float or array-like
+            In any order. Past the last observed time the result is NaN, with a warning, unless
+            the curve has reached 0.
+        label : str, optional
+            Name of the result; by default the fitter's.
+
+        Returns
+        -------
+        Series
+            Exact values, indexed by `times`.
+
+        Examples
+        --------
+        >>> fit = sb.NBUFitter().fit(sb.datasets.load_guinea_pigs()["time"])
+        >>> fit.survival_function_at_times([150, -1]).round(3).tolist()
+        [0.5, 1.0]
+        """
+        return self._series("survival", times, label)
+
+    def cumulative_density_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Probability of failure by each time; see `survival_function_at_times`.
+
+        Examples
+        --------
+        >>> sb.DORFitter().fit([1]).cumulative_density_at_times(1).tolist()
+        [0.5]
+        """
+        return 1 - self._series("survival", times, label)
+
+    def cumulative_hazard_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Minus the log of survival at each time; see `survival_function_at_times`.
+
+        Examples
+        --------
+        >>> sb.DFRFitter().fit([1, 3]).cumulative_hazard_at_times([1, 3]).tolist()
+        [0.5, 1.5]
+        """
+        return self._series("cumulative_hazard", times, label)
+
+    def hazard_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Failure rate at each time; see `survival_function_at_times`.
+
+        A curve that jumps before its end has none, and raises `ValueError`. Atoms at time 0 and
+        at the last time are not part of the rate.
+
+        Examples
+        --------
+        >>> sb.IFRFitter().fit([1, 3, 4]).hazard_at_times([0.5, 2, 3.5]).tolist()
+        [0.0, 0.25, 1.0]
+        """
+        return self._series("hazard", times, label)
+
+    def density_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Density at each time; see `hazard_at_times`.
+
+        Examples
+        --------
+        >>> sb.LogConcaveFitter().fit([1, 3]).density_at_times(2).round(6).tolist()
+        [0.5]
+        """
+        return self._series("density", times, label)
+
+    def odds_rate_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Slope of the odds of failure, F / S, at each time; see `hazard_at_times`.
+
+        Examples
+        --------
+        >>> sb.IORFitter().fit([1, 2]).odds_rate_at_times([0.5, 1.5]).round(6).tolist()
+        [0.5, 2.0]
+        """
+        return self._series("odds_rate", times, label)
+
+    def mean_residual_life_at_times(self, times: Any, label: str | None = None) -> pd.Series:
+        """Expected further life of those alive at each time; see `survival_function_at_times`.
+
+        If the curve stops above 0 this is restricted to the last time, or for IMRL and NWUE
+        extrapolated past it, and the Series' default name says so.
+
+        Examples
+        --------
+        >>> sb.MeanResidualLifeFitter().fit([1, 3]).mean_residual_life_at_times([0, 1]).tolist()
+        [2.0, 2.0]
+        """
+        self._model.caution_on_means()
+        if label is None and self._model.means_are:
+            label = f"{self._label} ({self._model.means_are})"
+        return self._series("mean_residual_life", times, label)
+
+    def predict(self, times: Any, interpolate: bool = False) -> Any:
+        """Survival: a float for one time, otherwise a Series.
+
+        `interpolate` is accepted as in lifelines and has no effect, as the values are exact.
+
+        Examples
+        --------
+        >>> sb.DORFitter().fit([1]).predict(1)
+        0.5
+        """
+        values = self._series("survival", times, None)
+        return float(values.iloc[0]) if len(values) == 1 else values
+
+    def percentile(self, p: Any) -> Any:
+        """First time at which survival is at or below `p`; inf if there is none.
+
+        As in lifelines, `p` is the survival level, so 0.9 gives the time by which 10% fail.
+        Several levels give a Series.
+
+        Examples
+        --------
+        >>> sb.MeanResidualLifeFitter().fit(range(1, 21)).percentile(0.5)
+        10.0
+        """
+        levels, _ = as_numbers("p", p)
+        refuse_rows(~((levels >= 0) & (levels <= 1)), "p", levels, "give a level from 0 to 1.")
+        times = self._model.curve.quantile(levels)
+        return float(times[0]) if np.ndim(p) == 0 else pd.Series(times, levels, name=self._label)
+
+    def restricted_mean(self, t: Any = None) -> float:
+        """Mean of the smaller of the lifetime and `t`, by default the last observed time.
+
+        Examples
+        --------
+        >>> sb.MeanResidualLifeFitter().fit([1, 3]).restricted_mean(2)
+        1.5
+        """
+        limit = self._model.curve.end if t is None else as_time("t", t, self._model.table.unit)
+        return float(self._model.values("restricted_mean", np.array([limit]))[0])
+
+    def sample(self, size: int, rng: Seed = None) -> pd.DataFrame:
+        """Draw lifetimes from the fitted curve.
+
+        Parameters
+        ----------
+        size : int
+        rng : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        DataFrame
+            Columns `time` and `event`. Draws that outlive the last observed time are censored there.
+
+        Examples
+        --------
+        >>> sb.IFRFitter().fit([1, 3, 4]).sample(100, rng=0).shape
+        (100, 2)
+        """
+        times = self._model.curve.quantile(check_rng(rng).random(check_count("size", size, 0)))
+        failed = np.isfinite(times).astype(int)
+        return pd.DataFrame({"time": np.minimum(times, self._model.curve.end), "event": failed})
+
+    def subtract(self, other: Any) -> pd.DataFrame:
+        """Subtract another fitter's survival curve, on both timelines.
+
+        Examples
+        --------
+        >>> sb.DORFitter().fit([1]).subtract(sb.DORFitter().fit([1], timeline=[0.25])).shape
+        (3, 1)
+        """
+        ours, theirs = self._beside(other)
+        return (ours - theirs).to_frame("diff")
+
+    def divide(self, other: Any) -> pd.DataFrame:
+        """Divide by another fitter's survival curve, on both timelines.
+
+        Examples
+        --------
+        >>> steps = sb.MeanResidualLifeFitter().fit([1], timeline=[0.25])
+        >>> sb.DORFitter().fit([1], timeline=[0]).divide(steps)["ratio"].round(6).tolist()
+        [1.0, 0.8]
+        """
+        ours, theirs = self._beside(other)
+        return (ours / theirs).to_frame("ratio")
+
+    @cached_property
+    def survival_function_(self) -> pd.DataFrame:
+        """Survival on the timeline."""
+        return self._frame({self._label: self._model.values("survival", self.timeline)})
+
+    @cached_property
+    def cumulative_density_(self) -> pd.DataFrame:
+        """Probability of failure on the timeline."""
+        return 1 - self.survival_function_
+
+    @cached_property
+    def cumulative_hazard_(self) -> pd.DataFrame:
+        """Minus the log of survival on the timeline."""
+        return self._frame({self._label: self._model.values("cumulative_hazard", self.timeline)})
+
+    @cached_property
+    def mean_residual_life_(self) -> pd.DataFrame:
+        """Mean residual life on the timeline; the column's name says if it is restricted."""
+        values = self.mean_residual_life_at_times(self.timeline)
+        return self._frame({values.name: values.to_numpy()})
+
+    @cached_property
+    def confidence_interval_(self) -> pd.DataFrame:
+        """Pointwise limits for survival: Kaplan-Meier's log-log ones, widened to hold the fit."""
+        return self._frame(
+            dict(
+                zip(
+                    self._ci_labels,
+                    intervals.pointwise_interval(self._model, self.timeline),
+                    strict=True,
+                )
+            )
         )
-        level = f"{100 * (1 - self._alpha):g}%"
-        print(
-            f"\n{shown}\nLimits are Kaplan-Meier's pointwise {level} ones, widened to hold the fit."
+
+    @property
+    def confidence_interval_survival_function_(self) -> pd.DataFrame:
+        """The same as `confidence_interval_`."""
+        return self.confidence_interval_
+
+    @cached_property
+    def confidence_interval_cumulative_density_(self) -> pd.DataFrame:
+        """Pointwise limits for the probability of failure."""
+        return (1 - self.confidence_interval_.iloc[:, ::-1]).set_axis(self._ci_labels, axis=1)
+
+    @cached_property
+    def conditional_time_to_event_(self) -> pd.DataFrame:
+        """Median further life of those alive at each time of the timeline."""
+        alive = self._model.curve.survival(self.timeline)
+        remaining = self._model.curve.quantile(np.nan_to_num(alive) / 2) - self.timeline
+        name = f"{self._label} - Conditional median duration remaining to event"
+        return self._frame({name: np.where(alive > 0, remaining, alive)})
+
+    @cached_property
+    def event_table(self) -> pd.DataFrame:
+        """Counts at each distinct time. Those entering at a time are not yet at risk at it."""
+        return self._model.table.to_frame()
+
+    @cached_property
+    def kaplan_meier_(self) -> KaplanMeierFitter:
+        """The Kaplan-Meier fitter of lifelines, on the same data."""
+        return for_lifelines.kaplan_meier_fitter(self._model)
+
+    @cached_property
+    def _cumulative_sq_(self) -> pd.Series:
+        """Greenwood's sum, which lifelines' fixed-point test reads."""
+        return pd.Series(pointwise.greenwood(self._model.table), self._model.table.time)
+
+    def plot_survival_function(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot survival, with Kaplan-Meier beside it and any horizon marked.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        band : bool, default False
+            Shade the simultaneous `confidence_band` instead of the pointwise interval.
+        rng : int or numpy.random.Generator, optional
+            For the band of mean residual life.
+        unconstrained : bool, default True
+            Draw the unconstrained estimate as a thin line.
+        **kwargs
+            lifelines' `ci_show`, `ci_alpha`, `ci_legend`, `ci_only_lines`, `ci_force_lines`,
+            `ci_no_lines`, `show_censors`, `censor_styles`, `at_risk_counts`, `loc`, `iloc` and
+            `logx`; pandas' `title`, `figsize`, `legend`, `grid`, `logy`, `xlim`, `ylim`, `xlabel`
+            and `ylabel`. The rest go to `Axes.plot`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> fit = sb.IFRAFitter().fit(sb.datasets.load_guinea_pigs()["time"])
+        >>> ax = fit.plot_survival_function(band=True)
+        """
+        return self._plot("survival", ax, **kwargs)
+
+    plot = plot_survival_function
+
+    def plot_cumulative_density(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot the probability of failure; see `plot_survival_function`.
+
+        Examples
+        --------
+        >>> ax = sb.IFRFitter().fit([1, 3, 4]).plot_cumulative_density()
+        """
+        return self._plot("cumulative_density", ax, **kwargs)
+
+    def plot_cumulative_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot minus the log of survival; see `plot_survival_function`.
+
+        Examples
+        --------
+        >>> ax = sb.IFRFitter().fit([1, 3, 4]).plot_cumulative_hazard()
+        """
+        return self._plot("cumulative_hazard", ax, **kwargs)
+
+    def plot_loglogs(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot log cumulative hazard on log time, where a Weibull law is a straight line.
+
+        Examples
+        --------
+        >>> ax = sb.IFRFitter().fit([1, 3, 4]).plot_loglogs()
+        """
+        return self._plot("log_cumulative_hazard", ax, **{"logx": True, "ci_show": False, **kwargs})
+
+    def plot_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot the hazard beside crude rates in bins; see `plot_survival_function`.
+
+        Here `band` shades Poisson limits that hold for the average hazard in all bins at once.
+
+        Examples
+        --------
+        >>> ax = sb.BathtubFitter().fit(sb.datasets.load_aarset_devices()["time"]).plot_hazard()
+        """
+        return self._plot("hazard", ax, **kwargs)
+
+    def plot_density(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot the density beside a histogram; see `plot_survival_function`.
+
+        Examples
+        --------
+        >>> ax = sb.LogConcaveFitter().fit([1, 3, 4]).plot_density()
+        """
+        return self._plot("density", ax, **kwargs)
+
+    def plot_odds_rate(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot the odds rate beside crude rates in bins; see `plot_survival_function`.
+
+        Examples
+        --------
+        >>> ax = sb.IORFitter().fit([1, 3, 4]).plot_odds_rate(logy=True)
+        """
+        return self._plot("odds_rate", ax, **kwargs)
+
+    def plot_mean_residual_life(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot mean residual life beside the empirical one; see `plot_survival_function`.
+
+        Examples
+        --------
+        >>> ax = sb.DMRLFitter().fit([1, 3, 4]).plot_mean_residual_life()
+        """
+        return self._plot("mean_residual_life", ax, **kwargs)
+
+    def _series(self, quantity: str, times: Any, label: Any) -> pd.Series:
+        at = as_times("times", times, self._model.table.unit)
+        return pd.Series(
+            self._model.values(quantity, at), at, name=self._label if label is None else label
         )
-        if self._shape is not None:
-            print("The shape is assumed, not shown: see shape_test.")
+
+    def _frame(self, columns: dict[Any, Array]) -> pd.DataFrame:
+        return pd.DataFrame(columns, index=pd.Index(self.timeline, name="timeline"))
+
+    def _beside(self, other: Any) -> tuple[pd.Series, Array]:
+        # lifelines carries tabulated values forward, which is right only for step functions.
+        times = np.union1d(self.timeline, other.timeline)
+        theirs = other.survival_function_at_times(times).to_numpy()
+        return self.survival_function_at_times(times), theirs
+
+    def _plot(
+        self, quantity: str, ax: "Axes | None", at_risk_counts: bool = False, **options: Any
+    ) -> "Axes":
+        ax = plots.plot(self._model, self.timeline, quantity, ax, **options)
+        if at_risk_counts:
+            add_at_risk_counts(self, ax=ax, fig=ax.figure, labels=[plotting.plain(self._label)])
+            ax.figure.tight_layout()  # type: ignore[union-attr]
+        return ax
+
+
+def model_of(fit: Any, argument: str = "fit") -> Model:
+    """What a fitter has fitted. This is the one way in for the layers that take a fitter."""
+    if not isinstance(fit, ShapeFitter) or "_model" not in vars(fit):
+        raise ValueError(
+            f"{argument} must be a fitted shapebridge fitter, as from sb.fit(data, shape='ifr')."
+        )
+    return fit._model

@@ -9,28 +9,14 @@ from joblib import Parallel, delayed
 
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data.checks import RowError, check_choice, check_columns, check_jobs
-from shapebridge.fitters import likelihood, odds, residual_life, star_shaped
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitters.base import FITTERS, ShapeFitter, model_of
 from shapebridge.messages import Message, fitter_terms, listed, message_of, named, refusal
-
-_FITTERS = {
-    fitter._shape.name: fitter
-    for module in (likelihood, odds, residual_life, star_shaped)
-    for fitter in vars(module).values()
-    if inspect.isclass(fitter) and issubclass(fitter, ShapeFitter) and fitter._shape
-}
-
-
-_UNSHAPED = {
-    "none": residual_life.MeanResidualLifeFitter,
-    "interpolated": star_shaped.InterpolatedHazardFitter,
-}
+from shapebridge.shapes import SHAPES
 
 
 def make_fitter(shape: str, options: dict[str, Any]) -> ShapeFitter:
     """The fitter for a shape's name, naming its own options if it is given another's."""
-    fitters = {**_FITTERS, **_UNSHAPED}
-    fitter = fitters[check_choice("shape", shape, fitters)]
+    fitter = FITTERS[check_choice("shape", shape, dict.fromkeys([*SHAPES, *FITTERS]))]
     allowed = inspect.signature(fitter).parameters
     for name in options:
         if name not in allowed:
@@ -198,7 +184,7 @@ def fit_groups(
     if not fits:
         key, reason = groups[0][0], chunks[0][0][0]
         raise refusal("No group could be fitted. Group {key!r}: {reason}", key=key, reason=reason)
-    origins = [result._curve.origin for result in fits.values()]
+    origins = [model_of(result).curve.origin for result in fits.values()]
     if min(origins) < max(origins):
         caution(
             f"The groups' earliest entries run from {min(origins):g} to {max(origins):g}. Each curve "

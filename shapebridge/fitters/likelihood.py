@@ -1,13 +1,16 @@
 """Fitters that maximise the likelihood over a class of hazards or densities."""
 
+from typing import cast
+
 import numpy as np
 
 from shapebridge._base import Array
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.shapes import SHAPES
+
+__all__ = ["BathtubFitter", "DFRFitter", "IFRFitter", "LogConcaveFitter"]
 
 
-class IFRFitter(ShapeFitter):
+class IFRFitter(ShapeFitter, shape="ifr"):
     """Increasing failure rate, by maximum likelihood (Marshall and Proschan, 1965).
 
     The hazard is a step function, 0 before the first failure. Failures at the last time are an
@@ -19,10 +22,8 @@ class IFRFitter(ShapeFitter):
     0.5235
     """
 
-    _shape = SHAPES["ifr"]
 
-
-class DFRFitter(ShapeFitter):
+class DFRFitter(ShapeFitter, shape="dfr"):
     """Decreasing failure rate, by maximum likelihood.
 
     The hazard is a step function, 0 after the last failure, and overshoots near time 0.
@@ -34,10 +35,8 @@ class DFRFitter(ShapeFitter):
     0.4814
     """
 
-    _shape = SHAPES["dfr"]
 
-
-class BathtubFitter(ShapeFitter):
+class BathtubFitter(ShapeFitter, shape="bathtub"):
     """A hazard that falls and then rises, at the global maximum of the likelihood.
 
     The parameters are those of `ShapeFitter`.
@@ -57,29 +56,18 @@ class BathtubFitter(ShapeFitter):
     (21.0, 32.0)
     """
 
-    _shape = SHAPES["bathtub"]
-
     @property
     def valley_(self) -> tuple[float, float]:
         """The interval in which the hazard is lowest."""
-        knots = self._curve.knots
-        piece = knots.searchsorted(self._curve.rates_close_right_until)
-        return float(knots[piece]), float(knots[piece + 1])
+        return cast(tuple[float, float], self._model.valley)
 
     @property
     def turning_point_(self) -> float:
         """The middle of `valley_`."""
         return float(np.mean(self.valley_))
 
-    @property
-    def _marks(self) -> dict[float, str]:  # type: ignore[override]
-        return {self.turning_point_: "lowest hazard"}
 
-    def _summary(self) -> dict[str, str]:
-        return {**super()._summary(), "lowest hazard": "from {:g} to {:g}".format(*self.valley_)}
-
-
-class LogConcaveFitter(ShapeFitter):
+class LogConcaveFitter(ShapeFitter, shape="log-concave"):
     """A log-concave density, by maximum likelihood (Duembgen, Huesler and Rufibach, 2007).
 
     It takes censoring and weights, but not delayed entry. The density is 0 before the first
@@ -97,9 +85,7 @@ class LogConcaveFitter(ShapeFitter):
     array([1., 2., 3.])
     """
 
-    _shape = SHAPES["log-concave"]
-
     @property
     def knots_(self) -> Array:
         """The times between which the log-density is linear."""
-        return self._curve.knots[1:].copy()
+        return self._model.curve.knots[1:].copy()

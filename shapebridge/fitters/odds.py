@@ -9,7 +9,8 @@ from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import refusal
-from shapebridge.shapes import SHAPES
+
+__all__ = ["DORFitter", "IORFitter"]
 
 
 class _OddsFitter(ShapeFitter):
@@ -30,7 +31,7 @@ class _OddsFitter(ShapeFitter):
                 "{@bandwidth} must be left out, a number or {@bandwidth='auto'}; got {value!r}.",
                 value=self.bandwidth,
             )
-        return {"bandwidth": automatic_bandwidth(table, self._shape is SHAPES["ior"])}
+        return {"bandwidth": automatic_bandwidth(table, self._name == "ior")}
 
     def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
@@ -42,10 +43,10 @@ class _OddsFitter(ShapeFitter):
     @property
     def bandwidth_(self) -> float | None:
         """The bandwidth used; None if the rate was not smoothed."""
-        return self._settings.get("bandwidth")
+        return self._model.settings.get("bandwidth")
 
 
-class IORFitter(_OddsFitter):
+class IORFitter(_OddsFitter, shape="ior"):
     """Increasing odds rate: the odds of failure are convex (Lando, Arab and Oliveira, 2023).
 
     The class holds every IFR law, and heavy-tailed ones such as the log-logistic. On complete
@@ -65,10 +66,8 @@ class IORFitter(_OddsFitter):
     0.5206
     """
 
-    _shape = SHAPES["ior"]
 
-
-class DORFitter(_OddsFitter):
+class DORFitter(_OddsFitter, shape="dor"):
     """Decreasing odds rate: the odds of failure are concave. No such law has a finite mean.
 
     The parameters are those of `IORFitter`.
@@ -78,5 +77,3 @@ class DORFitter(_OddsFitter):
     >>> round(sb.DORFitter().fit(sb.datasets.load_insulating_fluid()["time"]).predict(6.482645), 4)
     0.4621
     """
-
-    _shape = SHAPES["dor"]

@@ -10,16 +10,14 @@ from shapebridge.estimators.dmrl_npmle import dmrl_npmle
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import Message, refusal
-from shapebridge.shapes import SHAPES
+
+__all__ = ["DMRLFitter", "IMRLFitter", "MeanResidualLifeFitter", "NBUEFitter", "NWUEFitter"]
 
 
 class _ResidualLifeFitter(ShapeFitter):
     def _warn(self, table: RiskTable, curve: Curve) -> None:
         super()._warn(table, curve)
         cautions.restricted_means(table, extrapolated=curve.tail_mean > 0)
-
-    def _caution_on_means(self) -> None:
-        """Already given by `fit`."""
 
 
 class _MonotoneFitter(_ResidualLifeFitter):
@@ -44,7 +42,7 @@ class _MonotoneFitter(_ResidualLifeFitter):
         return {"between": (float(ends[0]), float(ends[1]))}
 
 
-class MeanResidualLifeFitter(_ResidualLifeFitter):
+class MeanResidualLifeFitter(_ResidualLifeFitter, shape="none"):
     """Empirical mean residual life, with no constraint. Its survival curve is Kaplan-Meier's.
 
     The parameters are those of `ShapeFitter`.
@@ -59,7 +57,7 @@ class MeanResidualLifeFitter(_ResidualLifeFitter):
         return kaplan_meier(table)
 
 
-class DMRLFitter(_MonotoneFitter):
+class DMRLFitter(_MonotoneFitter, shape="dmrl"):
     """Decreasing mean residual life (Kochar, Mukerjee and Samaniego, 2000).
 
     Parameters
@@ -79,8 +77,6 @@ class DMRLFitter(_MonotoneFitter):
     >>> fit.mean_residual_life_at_times([0, 0.6]).round(5).tolist()
     [1.0, 0.43007]
     """
-
-    _shape = SHAPES["dmrl"]
 
     def __init__(
         self,
@@ -116,14 +112,8 @@ class DMRLFitter(_MonotoneFitter):
             )
             cautions.far_from(curve.survival(table.time[:-1]), table.survival[:-1], table, remedy)
 
-    def _summary(self) -> dict[str, str]:
-        rows = super()._summary()
-        if rows["method"] == "npmle":
-            rows["method"] += " (biased at any sample size; the projection is more accurate)"
-        return rows
 
-
-class IMRLFitter(_MonotoneFitter):
+class IMRLFitter(_MonotoneFitter, shape="imrl"):
     """Increasing mean residual life: the running maximum of the empirical function.
 
     The curve stops above 0 and keeps some area past the last time. If that time is censored, the
@@ -140,10 +130,8 @@ class IMRLFitter(_MonotoneFitter):
     [3.0, 4.0]
     """
 
-    _shape = SHAPES["imrl"]
 
-
-class NBUEFitter(_ResidualLifeFitter):
+class NBUEFitter(_ResidualLifeFitter, shape="nbue"):
     """New better than used in expectation: mean residual life never exceeds the mean.
 
     The parameters are those of `ShapeFitter`.
@@ -154,10 +142,8 @@ class NBUEFitter(_ResidualLifeFitter):
     [3.0, 1.0]
     """
 
-    _shape = SHAPES["nbue"]
 
-
-class NWUEFitter(_ResidualLifeFitter):
+class NWUEFitter(_ResidualLifeFitter, shape="nwue"):
     """New worse than used in expectation: mean residual life never falls below the mean.
 
     The parameters are those of `ShapeFitter`, and the tail is as for `IMRLFitter`.
@@ -167,5 +153,3 @@ class NWUEFitter(_ResidualLifeFitter):
     >>> sb.NWUEFitter().fit([1, 2, 6]).mean_residual_life_at_times([2, 5]).round(6).tolist()
     [4.0, 3.0]
     """
-
-    _shape = SHAPES["nwue"]

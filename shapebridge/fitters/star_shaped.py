@@ -9,7 +9,8 @@ from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import default_horizon, interpolated_hazard
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import refusal
-from shapebridge.shapes import SHAPES
+
+__all__ = ["DFRAFitter", "IFRAFitter", "InterpolatedHazardFitter", "NBUFitter", "NWUFitter"]
 
 
 class _HorizonFitter(ShapeFitter):
@@ -42,7 +43,7 @@ class _HorizonFitter(ShapeFitter):
         return {"horizon": horizon}
 
 
-class IFRAFitter(_HorizonFitter):
+class IFRAFitter(_HorizonFitter, shape="ifra"):
     """Increasing failure rate average: the cumulative hazard over age never falls (Wang, 1985).
 
     Near the exponential this is less accurate than Kaplan-Meier.
@@ -63,10 +64,8 @@ class IFRAFitter(_HorizonFitter):
     (293.0, 0.5089)
     """
 
-    _shape = SHAPES["ifra"]
 
-
-class DFRAFitter(_HorizonFitter):
+class DFRAFitter(_HorizonFitter, shape="dfra"):
     """Decreasing failure rate average: the cumulative hazard over age never rises.
 
     The dual of `IFRAFitter`, with the same parameters and the same weakness.
@@ -78,10 +77,8 @@ class DFRAFitter(_HorizonFitter):
     0.7933
     """
 
-    _shape = SHAPES["dfra"]
 
-
-class NBUFitter(_HorizonFitter):
+class NBUFitter(_HorizonFitter, shape="nbu"):
     """New better than used: S(s + t) <= S(s) S(t) (Wang, 1985).
 
     The parameters are those of `IFRAFitter`. Near the exponential this is much less accurate
@@ -93,10 +90,8 @@ class NBUFitter(_HorizonFitter):
     0.5
     """
 
-    _shape = SHAPES["nbu"]
 
-
-class NWUFitter(_HorizonFitter):
+class NWUFitter(_HorizonFitter, shape="nwu"):
     """New worse than used: S(s + t) >= S(s) S(t).
 
     The dual of `NBUFitter`, with the same parameters and the same weakness. The curve drops
@@ -109,10 +104,8 @@ class NWUFitter(_HorizonFitter):
     0.7829
     """
 
-    _shape = SHAPES["nwu"]
 
-
-class InterpolatedHazardFitter(_HorizonFitter):
+class InterpolatedHazardFitter(_HorizonFitter, shape="interpolated"):
     """Kaplan-Meier's cumulative hazard, joined up over equal intervals (Wang, 1985, Remark 2).
 
     It guarantees no shape. It has a hazard up to the horizon, and is Kaplan-Meier from there on.

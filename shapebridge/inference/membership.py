@@ -63,9 +63,8 @@ def _calibrated(sample: Observed, shape: str, statistic: str) -> Callable[[RiskT
 
 def _stand_in(shape: str) -> str:
     """The shape whose fit stands for the inside of a class: a continuous one, shared if possible."""
-    if shape in ("ior", "dor", "bathtub"):
-        return shape
-    return "ifr" if SHAPES["ifr"].lies_in(shape) else "dfr"
+    inside = [name for name in ("ifr", "dfr") if SHAPES[name].lies_in(shape)]
+    return inside[0] if len(inside) == 1 and SHAPES[shape].boundary == "exponential" else shape
 
 
 def membership_p_values(
@@ -160,7 +159,9 @@ def shape_test(
         )
     if statistic == "kt" and row.name not in ("ior", "ifr"):
         raise refusal(
-            "{@statistic='kt'} is for IOR and IFR; use {@statistic='ks'} for {name!r}.",
+            "{@statistic='kt'} is for IOR and IFR;",
+            "use {ks!r} for {name!r}.",
+            ks="ks",
             name=row.name,
         )
     table = risk_table(durations, event_observed, entry, weights)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shapebridge._base import collected_cautions
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitted import summary
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
 from shapebridge.inference.transform import plot_total_time_on_test
 from shapebridge.shapes import SHAPES
@@ -24,12 +25,16 @@ _HAZARD_SHAPES = {"wear-out": "ifr", "improvement": "dfr", "transition": "bathtu
 
 def _hazard_fit(result: "Assessment") -> ShapeFitter:
     """The hazard that the finding points to, or one with no shape."""
-    shape, table, alpha = _HAZARD_SHAPES.get(result.finding), result.fit._table, result.fit.alpha
+    shape, table, alpha = (
+        _HAZARD_SHAPES.get(result.finding),
+        model_of(result.fit).table,
+        result.fit.alpha,
+    )
     humped = result.transition is not None and result.transition.direction == "nbue-nwue"
     if shape in result.not_rejected and not humped:
         return fit(table, shape=shape, alpha=alpha, label=f"{SHAPES[shape].title} fit")
     smooth = fit(table, shape="interpolated", alpha=alpha, label="average over equal intervals")
-    if smooth._curve.rates_end is None:  # too few at risk for the default horizon
+    if model_of(smooth).curve.rates_end is None:  # too few at risk for the default horizon
         return fit(table, shape="bathtub", alpha=alpha, label="bathtub fit (not shown to hold)")
     return smooth
 
@@ -42,7 +47,7 @@ def draw(result: "Assessment", figure: "Figure") -> "Figure":
     with collected_cautions():  # these repeat the assessment's own
         rates = _hazard_fit(result)
         # A spike at either end would flatten all the rest.
-        values = rates.hazard_at_times(np.linspace(*rates._span, 1000))
+        values = rates.hazard_at_times(np.linspace(*model_of(rates).span, 1000))
         spiked = bool(values.max() > 15 * values[values > 0].median())
         rates.plot_hazard(hazard, band=True, title="Hazard", logy=spiked)
         result.fit.plot_mean_residual_life(
@@ -75,7 +80,7 @@ def render(title: str, groups: Mapping[Any, "Assessment | str"], notes: Sequence
                 "name": name,
                 "error": None,
                 "verdict": result.verdict,
-                "facts": result.fit._summary(),
+                "facts": summary.facts(model_of(result.fit)),
                 "cautions": [*result._cautions, *cautions],
                 "image": image,
                 "tests": result.summary.to_dict("records"),

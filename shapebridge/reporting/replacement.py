@@ -8,7 +8,8 @@ from scipy.optimize import minimize_scalar
 
 from shapebridge._base import Array, caution
 from shapebridge.data.checks import check_positive
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitted.model import Model
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference import spacings
 from shapebridge.inference.null import MAX_ROWS
 from shapebridge.inference.transform import follow_up_is_short
@@ -47,9 +48,9 @@ class Replacement:
         return textwrap.fill(self.advice, 92)
 
 
-def _never_pays(fit: ShapeFitter) -> bool:
+def _never_pays(model: Model) -> bool:
     """Whether the assumed class itself, at all ages, makes a used unit no worse than a new one."""
-    return bool(fit._shape and fit._shape.lies_in("nwue") and not fit._settings.get("between"))
+    return bool(model.shape and model.shape.lies_in("nwue") and not model.settings.get("between"))
 
 
 def optimal_replacement(
@@ -77,13 +78,10 @@ def optimal_replacement(
     >>> round(sb.optimal_replacement(fit, planned_cost=1, failure_cost=10).age)
     70
     """
-    if not isinstance(fit, ShapeFitter) or not hasattr(fit, "_curve"):
-        raise ValueError(
-            "fit must be a fitted shapebridge fitter, as from sb.fit(data, shape='ifr')."
-        )
+    model = model_of(fit)
     planned = check_positive("planned_cost", planned_cost)
     failure = check_positive("failure_cost", failure_cost)
-    curve, table = fit._curve, fit._table
+    curve, table = model.curve, model.table
     if curve.origin > 0:
         caution(
             f"Failures before the earliest entry, {curve.origin:g}, are unknown and not priced."
@@ -111,13 +109,13 @@ def optimal_replacement(
 
     at_end = (failure - (failure - planned) * curve.final_survival) / fit.restricted_mean()
     open_ended = curve.final_survival > 0 and not curve.tail_mean
-    baseline, rival = failure / fit._mean, "running to failure"
+    baseline, rival = failure / model.mean, "running to failure"
     if open_ended:
         baseline, rival = at_end, f"replacing at {curve.end:g}, past which nothing is known"
     # Any curve ends at the longest life. Only several failures there are a reason to stop short of it.
     artefact = age >= curve.end * (1 - 1e-6) and table.observed[-1] <= 1
     if artefact or rate >= baseline * (1 - 1e-9) or planned >= failure:
-        if planned < failure and follow_up_is_short(table) and not _never_pays(fit):
+        if planned < failure and follow_up_is_short(table) and not _never_pays(model):
             advice = (
                 f"Follow-up is too short to find the best age. It is not before {curve.end:g}, the "
                 "last observed time, and may be later or never. The cost rate of replacing at "

@@ -1,0 +1,30 @@
+"""What lifelines' own fitter and helpers need from a model."""
+
+import warnings
+
+import numpy as np
+from lifelines import KaplanMeierFitter
+from lifelines.exceptions import StatisticalWarning
+
+from shapebridge._base import caution
+from shapebridge.fitted.model import Model
+from shapebridge.messages import Message
+
+
+def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
+    """The Kaplan-Meier fitter of lifelines, on the same data."""
+    rows = model.table.rows
+    # lifelines changes NumPy's error state as it fits; leaving errstate puts it back.
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", StatisticalWarning)
+        fitter = KaplanMeierFitter(alpha=model.alpha).fit(
+            rows.durations, rows.event_observed, entry=rows.entry, weights=rows.weights
+        )
+    if not np.allclose(fitter.predict(model.table.time), model.table.survival, rtol=0, atol=1e-9):
+        caution(
+            Message(
+                "Round-off in these weights upsets lifelines' Kaplan-Meier.",
+                "Use {@shape='none'} instead.",
+            )
+        )
+    return fitter

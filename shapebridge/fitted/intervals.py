@@ -1,0 +1,62 @@
+"""A model's pointwise interval and simultaneous bands."""
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array, Seed
+from shapebridge.data import cautions
+from shapebridge.data.checks import check_rng
+from shapebridge.fitted.model import Model
+from shapebridge.inference import bands, pointwise
+from shapebridge.inference.null import require_whole_weights
+from shapebridge.inference.simulation import draws_for
+
+
+def pointwise_interval(model: Model, times: Array) -> tuple[Array, Array]:
+    """Kaplan-Meier's interval, widened to hold the fit.
+
+    Centred on the fit instead, it would miss at the exponential, where the fits are biased.
+    """
+    cautions.fractional_weights(model.table)
+    lower, upper = pointwise.log_log_interval(model.table, times, model.alpha)
+    fitted = model.curve.survival(times)
+    return np.minimum(lower, fitted), np.maximum(upper, fitted)
+
+
+def curve_table(model: Model, times: Array) -> pd.DataFrame:
+    """The fit beside its interval and Kaplan-Meier, for the command line and R."""
+    survival = model.values("survival", times)
+    lower, upper = pointwise_interval(model, times)
+    unconstrained = pointwise.step_values(model.table, model.table.survival, times, 1.0)
+    return pd.DataFrame(
+        {
+            "time": times,
+            "survival": survival,
+            "lower": lower,
+            "upper": upper,
+            "kaplan_meier": np.where(np.isnan(survival), np.nan, unconstrained),
+        }
+    )
+
+
+def band(
+    model: Model, of: str, at: Array, alpha: float, n_resamples: int | None = None, rng: Seed = None
+) -> tuple[Array, Array]:
+    """Limits that hold at all times at once."""
+    table, generator = model.table, check_rng(rng)
+    require_whole_weights(table)
+    draws = draws_for(n_resamples, len(table.time), 999)
+    fitted = model.values(of, at)
+    if of == "survival":
+        uncut, cut = bands.survival_band(table, model.shape, model.span, at, alpha)
+    else:
+        model.caution_on_means()
+        uncut, cut = bands.residual_life_band(
+            table, model.shape, model.span, at, alpha, draws, generator
+        )
+    # The cut gives way to the fit, as far as the uncut band allows.
+    held = np.clip(fitted, *uncut)
+    lower, upper = np.minimum(cut[0], held), np.maximum(cut[1], held)
+    if of != "survival" and model.curve.tail_mean > 0 and table.censored[1:].any():
+        upper[~np.isnan(upper)] = np.inf
+    return lower, upper

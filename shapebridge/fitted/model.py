@@ -1,0 +1,117 @@
+"""The one object that a fitter hands to limits, plots, summaries and decisions."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shapebridge._base import Array, caution
+from shapebridge.curves.base import Curve
+from shapebridge.data import cautions
+from shapebridge.data.risk import RiskTable
+from shapebridge.messages import Message, Terms, refusal
+from shapebridge.shapes import SHAPES, Shape
+
+RATES = ("hazard", "density", "odds_rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A curve, with the data and the choices that led to it.
+
+    `name` is what `shapebridge.fit` takes as the shape, and `settings` are the estimator's arguments.
+    """
+
+    name: str
+    table: RiskTable
+    curve: Curve
+    settings: dict[str, Any]
+    alpha: float
+    label: Any
+
+    @property
+    def shape(self) -> Shape | None:
+        """The class assumed, if any."""
+        return SHAPES.get(self.name)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The times between which the shape is imposed."""
+        start, stop = self.settings.get("between") or (0.0, self.settings.get("horizon", np.inf))
+        return max(start, self.curve.origin), min(stop, self.curve.end)
+
+    @property
+    def valley(self) -> tuple[float, float] | None:
+        """For a bathtub, the interval in which the hazard is lowest."""
+        if self.name != "bathtub":
+            return None
+        knots = self.curve.knots
+        piece = knots.searchsorted(self.curve.rates_close_right_until)
+        return float(knots[piece]), float(knots[piece + 1])
+
+    @property
+    def marks(self) -> dict[float, str]:
+        """Times that a plot should point out, with their names."""
+        if self.valley is not None:
+            return {sum(self.valley) / 2: "lowest hazard"}
+        if self.settings.get("between"):
+            return dict.fromkeys(self.span, "shape imposed between")
+        return {self.span[1]: "horizon"} if "horizon" in self.settings else {}
+
+    @property
+    def mean(self) -> float:
+        """Mean life, in the sense of `means_are`."""
+        lived = float(self.curve.restricted_mean(self.curve.knots[-1:])[0])
+        return lived + self.curve.final_survival * self.curve.tail_mean
+
+    @property
+    def means_are(self) -> str | None:
+        """How means treat the time past the last, where it matters."""
+        if self.curve.final_survival == 0:
+            return None
+        return (
+            f"{'extrapolated past' if self.curve.tail_mean else 'restricted to'} {self.curve.end:g}"
+        )
+
+    @property
+    def is_of_residual_life(self) -> bool:
+        """Whether mean residual life is what was fitted."""
+        return (
+            self.shape.rule.quantity == "mean_residual_life" if self.shape else self.name == "none"
+        )
+
+    def caution_on_means(self) -> None:
+        """Warn of short follow-up, unless that was done when mean residual life was fitted."""
+        if not self.is_of_residual_life:
+            cautions.restricted_means(self.table, extrapolated=self.curve.tail_mean > 0)
+
+    def known_until(self, quantity: str) -> float:
+        """Last time at which a quantity is estimated."""
+        end = self.curve.rates_end if quantity in RATES else self.curve.end
+        if end is None:
+            raise refusal(
+                "This curve jumps, so it has no {quantity}.",
+                "{others} have one.",
+                quantity=quantity.replace("_", " "),
+                others=Terms(
+                    "IFRFitter, DFRFitter, BathtubFitter, IORFitter and DORFitter",
+                    *["The shapes ifr, dfr, bathtub, ior and dor"] * 2,
+                ),
+            )
+        return end
+
+    def values(self, quantity: str, times: Array) -> Array:
+        """A method of the curve at some times, with a warning where nothing is known."""
+        end = self.known_until(quantity)
+        values: Array = getattr(self.curve, quantity)(times)
+        if end < self.curve.end:
+            values[times > end] = np.nan
+        if np.isnan(values).any():
+            caution(
+                Message(
+                    "Nothing is estimated past time {end:g}, so values there are {nan!r}.",
+                    end=end,
+                    nan=np.nan,
+                )
+            )
+        return values

@@ -1,0 +1,167 @@
+"""A model's plots: these choose what to show, and `plotting` draws it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from shapebridge import plotting
+from shapebridge._base import Array, Seed
+from shapebridge.data.checks import as_time
+from shapebridge.estimators.odds import odds_exposure
+from shapebridge.estimators.star_shaped import kaplan_meier
+from shapebridge.fitted import intervals
+from shapebridge.fitted.model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OF_SURVIVAL: dict[str, Callable[[Array], Array]] = {
+    "survival": lambda survival: survival,
+    "cumulative_density": lambda survival: 1 - survival,
+    "cumulative_hazard": lambda survival: -np.log(survival),
+    "log_cumulative_hazard": lambda survival: np.log(-np.log(survival)),
+}
+
+
+def _binned(model: Model, quantity: str, times: Array) -> tuple[Array, Array, int]:
+    """Numerator and denominator of the crude rate at each time, and the number of bins.
+
+    The bins hold about equal deaths. Rates between single deaths would be all noise.
+    """
+    steps = model.table.failures
+    count = len(steps.exposure)
+    bounds = np.unique(np.linspace(0, count, int(1.5 * count**0.5) + 1).round().astype(int))
+    events, over = {
+        "hazard": (steps.deaths[1:], steps.exposure),
+        "odds_rate": (steps.deaths[1:] * np.exp(steps.atom), odds_exposure(steps)),
+        "density": (-np.diff(steps.survival) * np.exp(-steps.atom), steps.widths),
+    }[quantity]
+    bins = steps.edges[bounds[1:-1]].searchsorted(times)
+    events, over = (np.add.reduceat(values, bounds[:-1])[bins] for values in (events, over))
+    return events, over, len(bounds) - 1
+
+
+def _traces(
+    model: Model, quantity: str, start: float, stop: float, logx: bool
+) -> tuple[Array, Array, Array]:
+    """Times to draw, with the fit and the unconstrained estimate at them."""
+    reference = kaplan_meier(model.table)
+    times = plotting.times_to_draw(
+        np.union1d(model.curve.knots, reference.knots), start, stop, logx
+    )
+    if quantity in _OF_SURVIVAL:
+        fitted, convert = model.curve.survival(times), _OF_SURVIVAL[quantity]
+        if quantity == "log_cumulative_hazard":
+            # A continuous curve comes up from minus infinity, which would dwarf the data.
+            fitted[1 - fitted < 0.2 / model.table.size] = 1.0
+        with np.errstate(divide="ignore"):
+            return times, convert(fitted), convert(reference.survival(times))
+    if quantity == "mean_residual_life":
+        return times, model.values(quantity, times), reference.mean_residual_life(times)
+    return times, model.values(quantity, times), np.divide(*_binned(model, quantity, times)[:2])
+
+
+def _limits(
+    model: Model, quantity: str, times: Array, band: bool, rng: Seed
+) -> tuple[Array, Array] | None:
+    of = "survival" if quantity in _OF_SURVIVAL else quantity
+    if band and of == "hazard":
+        deaths, exposure, bins = _binned(model, of, times)
+        tail = model.alpha / (2 * bins)
+        lower = np.nan_to_num(gammaincinv(deaths, tail))
+        return lower / exposure, gammaincinv(deaths + 1, 1 - tail) / exposure
+    if band and of not in ("survival", "mean_residual_life"):
+        raise ValueError(f"band: there is none for the {quantity}; the hazard has one.")
+    if band:
+        lower, upper = intervals.band(model, of, times, model.alpha, rng=rng)
+    elif of == "survival":
+        lower, upper = intervals.pointwise_interval(model, times)
+    else:
+        return None
+    if of == "survival":
+        with np.errstate(divide="ignore"):
+            lower, upper = _OF_SURVIVAL[quantity](lower), _OF_SURVIVAL[quantity](upper)
+    return np.minimum(lower, upper), np.maximum(lower, upper)
+
+
+def plot(
+    model: Model,
+    timeline: Array,
+    quantity: str,
+    ax: "Axes | None",
+    *,
+    band: bool = False,
+    rng: Seed = None,
+    unconstrained: bool = True,
+    ci_show: bool = True,
+    ci_alpha: float = 0.2,
+    ci_legend: bool = False,
+    ci_only_lines: bool = False,
+    ci_force_lines: bool = False,
+    ci_no_lines: bool = False,
+    show_censors: bool = False,
+    censor_styles: dict[str, Any] | None = None,
+    loc: slice | None = None,
+    iloc: slice | None = None,
+    logx: bool = False,
+    **style: Any,
+) -> "Axes":
+    """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
+    if quantity == "mean_residual_life":
+        model.caution_on_means()
+    start, stop = _range(model, timeline, quantity, loc, iloc)
+    times, fitted, reference = _traces(model, quantity, start, stop, logx)
+    limits = _limits(model, quantity, times, band, rng) if ci_show or band else None
+    region = None
+    if limits is not None:
+        name = f"{100 * (1 - model.alpha):g}% {'band' if band else 'pointwise interval'}"
+        shaded = ci_no_lines or not (ci_only_lines or ci_force_lines)
+        region = plotting.Region(
+            times, *limits, name if band or ci_legend else None, ci_alpha, shaded
+        )
+    layout = plotting.take_layout(style)
+    layout.setdefault("xlabel", f"time ({model.table.unit})" if model.table.unit else "time")
+    restricted = quantity == "mean_residual_life" and model.means_are
+    layout.setdefault(
+        "ylabel", quantity.replace("_", " ") + (f"\n({restricted})" if restricted else "")
+    )
+    ax = plotting.axes(ax)
+    colour = plotting.draw_estimate(
+        ax,
+        (times, fitted),
+        (times, reference) if unconstrained and not np.array_equal(fitted, reference) else None,
+        "Kaplan-Meier" if quantity in _OF_SURVIVAL else "unconstrained",
+        region,
+        {time: name for time, name in model.marks.items() if start <= time <= stop},
+        **{**style, "label": plotting.plain(style.get("label", model.label))},
+    )
+    if show_censors:
+        lost = model.table.time[model.table.censored > 0]
+        lost = lost[(lost >= times[0]) & (lost <= times[-1])]
+        plotting.draw_censoring(
+            ax, (lost, np.interp(lost, times, fitted)), colour, censor_styles or {}
+        )
+    plotting.lay_out(ax, logx=logx, **layout)
+    return ax
+
+
+def _range(
+    model: Model, timeline: Array, quantity: str, loc: slice | None, iloc: slice | None
+) -> tuple[float, float]:
+    if loc is not None and iloc is not None:
+        raise ValueError("Give loc or iloc, not both.")
+    if not all(part is None or isinstance(part, slice) for part in (loc, iloc)):
+        raise ValueError("loc and iloc must be slices, as in loc=slice(0, 100).")
+    start, stop = model.curve.origin, model.known_until(quantity)
+    span = f"{start:g} to {stop:g}"
+    if iloc is not None:
+        loc = slice(timeline[iloc].min(initial=np.inf), timeline[iloc].max(initial=0))
+    if loc is not None and loc.start is not None:
+        start = max(start, as_time("loc", loc.start, model.table.unit))
+    if loc is not None and loc.stop is not None:
+        stop = min(stop, as_time("loc", loc.stop, model.table.unit))
+    if start >= stop:
+        raise ValueError(f"loc or iloc must select some of the times from {span}.")
+    return start, stop

@@ -1,0 +1,55 @@
+"""A model in words."""
+
+import numpy as np
+
+from shapebridge.fitted.intervals import curve_table
+from shapebridge.fitted.model import Model
+
+
+def facts(model: Model) -> dict[str, str]:
+    """What was fitted, and the numbers that describe it, in words."""
+    table, curve = model.table, model.curve
+    unit = f" {table.unit}" if table.unit else ""
+    start, stop = model.span
+    rows = {
+        "shape": f"{model.shape.title}: {model.shape.meaning}" if model.shape else "none assumed",
+        "observations": f"{table.total:.12g} ({table.observed.sum():.12g} failed, "
+        f"{table.censored.sum():.12g} censored)",
+        "times": f"{curve.origin:g} to {curve.end:g}{unit}",
+    }
+    if "horizon" in model.settings:
+        rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
+    if model.settings.get("between"):
+        rows["shape imposed"] = f"from {start:g} to {stop:g}{unit}"
+    for name in ("method", "bandwidth", "intervals"):
+        if model.settings.get(name) is not None:
+            value = model.settings[name]
+            rows[name] = value if isinstance(value, str) else f"{value:g}"
+    if rows.get("method") == "npmle":
+        rows["method"] += " (biased at any sample size; the projection is more accurate)"
+    median = curve.quantile(np.array([0.5]))[0]
+    rows["median"] = f"{median:.6g}{unit}" if np.isfinite(median) else "not reached"
+    rows["mean"] = f"{model.mean:.6g}{unit}" + (f" ({model.means_are})" if model.means_are else "")
+    if curve.log_likelihood is not None:
+        rows["log-likelihood"] = f"{curve.log_likelihood:.6g}"
+    if model.valley is not None:
+        rows["lowest hazard"] = "from {:g} to {:g}".format(*model.valley)
+    return rows
+
+
+def text(model: Model, decimals: int) -> str:
+    """The facts, then the curve at a few times beside Kaplan-Meier."""
+    edges = model.table.failures.edges[1:]
+    times = np.unique(np.quantile(edges, [0.1, 0.25, 0.5, 0.75, 0.9], method="nearest"))
+    shown = curve_table(model, times).to_string(
+        index=False, float_format=f"{{:.{decimals}f}}".format, formatters={"time": "{:g}".format}
+    )
+    level = f"{100 * (1 - model.alpha):g}%"
+    lines = [
+        *(f"  {name:<15} {value}" for name, value in facts(model).items()),
+        f"\n{shown}",
+        f"Limits are Kaplan-Meier's pointwise {level} ones, widened to hold the fit.",
+    ]
+    if model.shape is not None:
+        lines.append("The shape is assumed, not shown: see shape_test.")
+    return "\n".join(lines)
