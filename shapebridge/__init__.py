@@ -7,6 +7,7 @@ are not, and may change.
 from shapebridge import datasets
 from shapebridge._base import EstimationWarning
 from shapebridge.data.table import EventTable
+from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.fitters import *
 from shapebridge.fitters.base import FITTERS as _FITTERS
 from shapebridge.fitters.base import ShapeFitter
@@ -17,7 +18,6 @@ from shapebridge.inference.result import HypothesisResult
 from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, transition_point
 from shapebridge.reporting.assessment import Assessment, assess
-from shapebridge.reporting.replacement import Replacement, optimal_replacement
 
 __version__ = "0.1.0"
 

@@ -18,6 +18,7 @@ from shapebridge import plotting
 from shapebridge._base import collected_cautions
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
+from shapebridge.decisions.replacement import optimal_replacement
 from shapebridge.fitted import summary
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters import by_name
@@ -25,10 +26,9 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.transform import total_time_on_test
-from shapebridge.inference.transition import TransitionPoint, transition_point
+from shapebridge.inference.transition import TransitionPoint, psi_curve, transition_point
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting.assessment import assess
-from shapebridge.reporting.replacement import optimal_replacement
 
 _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
 
@@ -111,7 +111,7 @@ def _test(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _turn(turn: TransitionPoint) -> dict[str, Any]:
-    grid, psi = turn._psi()
+    grid, psi = psi_curve(turn)
     public = {name: value for name, value in vars(turn).items() if not name.startswith("_")}
     return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
 

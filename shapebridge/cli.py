@@ -21,7 +21,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit, fit_groups
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting import page
-from shapebridge.reporting.assessment import Assessment, assess
+from shapebridge.reporting.assessment import assess, section_of
 from shapebridge.shapes import SHAPES
 
 MAX_REPORT_GROUPS = 50
@@ -204,18 +204,18 @@ def _report(arguments: argparse.Namespace) -> None:
         raise ValueError(
             f"--by gives {len(groups):,} groups, and a report takes {MAX_REPORT_GROUPS} at most."
         )
-    results: dict[Any, Assessment | str] = {}
+    results: dict[Any, page.Section | str] = {}
     for name, rows in groups.items():
         try:
-            results[name] = assess(
-                **rows.to_dict("series"), alpha=arguments.alpha, rng=arguments.seed
+            results[name] = section_of(
+                assess(**rows.to_dict("series"), alpha=arguments.alpha, rng=arguments.seed)
             )
         except ValueError as error:
             if name is None:
                 raise
             results[name] = worded(message_of(error), "command")
             caution(f"Group {name!r} could not be assessed: {results[name]}")
-    found = {name: result for name, result in results.items() if isinstance(result, Assessment)}
+    found = {name: result for name, result in results.items() if not isinstance(result, str)}
     if not found:
         raise ValueError(f"No group could be assessed: {next(iter(results.values()))}")
     title = f"Ageing in {Path(arguments.file).name}" + (

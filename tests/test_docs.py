@@ -1,6 +1,7 @@
 """The vignettes and the README run, links lead somewhere, and the layout is as documented."""
 
 import ast
+import graphlib
 import inspect
 import re
 
@@ -76,3 +77,31 @@ def test_imports_run_one_way():
                 assert all(
                     name in [*LAYERS[: LAYERS.index(layer) + 1], "__version__"] for name in used
                 ), path
+
+
+def test_no_two_modules_import_each_other():
+    imports = {}
+    for path in (ROOT / "shapebridge").rglob("[!_]*.py"):
+        nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+        imports[".".join(path.relative_to(ROOT).with_suffix("").parts)] = {
+            used
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for used in (node.module, *(f"{node.module}.{name.name}" for name in node.names))
+        }
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) > 50  # raises on a cycle
+
+
+def test_an_underscore_means_mine():
+    """Only the module that defines a private member reads it."""
+    foreign = []
+    for path in (*(ROOT / "shapebridge").rglob("*.py"), *(ROOT / "r_compare").rglob("*.py")):
+        text = path.read_text("utf-8")
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Attribute) and re.match(
+                "_(?!_|replace|asdict|getframe)", node.attr
+            ):
+                own = re.fullmatch(r"self|cls|super\(\)", ast.unparse(node.value))
+                if not (own or re.search(rf"(def |self\.|^    ){node.attr}\b", text, re.M)):
+                    foreign.append(f"{path.name}: {ast.unparse(node)}")
+    assert not foreign

@@ -91,10 +91,6 @@ class TransitionPoint:
         lines.append(f"P-value {self.p_value:.4g}: {self.method}")
         return "\n".join(textwrap.fill(line, 92, subsequent_indent="  ") for line in lines)
 
-    def _psi(self) -> tuple[Array, Array]:
-        grid = np.union1d(np.linspace(0, 1, 801), [self.probability])
-        return grid, self._transform.psi(grid)
-
     def plot(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot psi, with its extreme and the interval for the share failed.
 
@@ -103,12 +99,18 @@ class TransitionPoint:
         >>> ax = sb.transition_point(sb.datasets.load_aarset_devices()["time"], rng=0).plot()
         """
         return plotting.draw_psi(
-            *self._psi(),
+            *psi_curve(self),
             self.probability,
             self.probability_interval if self.significant else None,
             ax,
             **kwargs,
         )
+
+
+def psi_curve(turn: TransitionPoint) -> tuple[Array, Array]:
+    """Shares failed, the extreme among them, and psi at each."""
+    grid = np.union1d(np.linspace(0, 1, 801), [turn.probability])
+    return grid, turn._transform.psi(grid)
 
 
 def _evidence(table: RiskTable, side: float) -> tuple[Array, Array]:

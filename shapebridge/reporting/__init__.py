@@ -1,1 +1,1 @@
-"""Answers for a report: the assessment, the replacement age and the HTML page."""
+"""The assessment: its evidence, its verdict and its page."""

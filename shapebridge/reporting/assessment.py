@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -70,7 +70,7 @@ class Assessment:
         """
         from matplotlib import pyplot
 
-        return page.draw(self, pyplot.figure(**page.FIGURE))
+        return page.draw(section_of(self), pyplot.figure(**page.FIGURE))
 
     def to_html(
         self, path: str | os.PathLike[str] | None = None, title: str = "Ageing assessment"
@@ -82,10 +82,15 @@ class Assessment:
         >>> sb.assess([3, 5, 6, 8, 9], n_resamples=99, rng=0).to_html()[:15]
         '<!DOCTYPE html>'
         """
-        text = page.render(title, {None: self})
+        text = page.render(title, {None: section_of(self)})
         if path is not None:
             write_whole(path, text.encode())
         return text
+
+
+def section_of(result: Assessment) -> page.Section:
+    """An assessment as the page takes it."""
+    return page.Section(*(getattr(result, part.name) for part in fields(result)))
 
 
 def assess(

@@ -3,27 +3,40 @@
 import base64
 import io
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from shapebridge._base import collected_cautions
 from shapebridge.fitted import summary
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
 from shapebridge.inference.transform import plot_total_time_on_test
+from shapebridge.inference.transition import TransitionPoint
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from shapebridge.reporting.assessment import Assessment
-
 FIGURE: dict[str, Any] = {"figsize": (10, 7.5), "layout": "constrained"}
 _HAZARD_SHAPES = {"wear-out": "ifr", "improvement": "dfr", "transition": "bathtub"}
 
 
-def _hazard_fit(result: "Assessment") -> ShapeFitter:
+class Section(NamedTuple):
+    """What the page shows of one sample."""
+
+    verdict: str
+    finding: str
+    summary: pd.DataFrame
+    not_rejected: list[str]
+    fit: ShapeFitter
+    transition: TransitionPoint | None
+    cautions: list[str]
+    seed: int
+
+
+def _hazard_fit(result: Section) -> ShapeFitter:
     """The hazard that the finding points to, or one with no shape."""
     shape, table, alpha = (
         _HAZARD_SHAPES.get(result.finding),
@@ -39,7 +52,7 @@ def _hazard_fit(result: "Assessment") -> ShapeFitter:
     return smooth
 
 
-def draw(result: "Assessment", figure: "Figure") -> "Figure":
+def draw(result: Section, figure: "Figure") -> "Figure":
     """Draw the four panels."""
     (transform, survival), (hazard, life) = figure.subplots(2, 2)
     plot_total_time_on_test(result.fit, ax=transform)
@@ -51,7 +64,7 @@ def draw(result: "Assessment", figure: "Figure") -> "Figure":
         spiked = bool(values.max() > 15 * values[values > 0].median())
         rates.plot_hazard(hazard, band=True, title="Hazard", logy=spiked)
         result.fit.plot_mean_residual_life(
-            life, band=True, rng=result._seed, title="Mean residual life"
+            life, band=True, rng=result.seed, title="Mean residual life"
         )
     return figure
 
@@ -63,7 +76,7 @@ def _png(figure: "Figure") -> str:
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def render(title: str, groups: Mapping[Any, "Assessment | str"], notes: Sequence[str] = ()) -> str:
+def render(title: str, groups: Mapping[Any, Section | str], notes: Sequence[str] = ()) -> str:
     """The page for one assessment, under the key None, or for groups; a string is a group's error."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
     from matplotlib.figure import Figure
@@ -81,7 +94,7 @@ def render(title: str, groups: Mapping[Any, "Assessment | str"], notes: Sequence
                 "error": None,
                 "verdict": result.verdict,
                 "facts": summary.facts(model_of(result.fit)),
-                "cautions": [*result._cautions, *cautions],
+                "cautions": [*result.cautions, *cautions],
                 "image": image,
                 "tests": result.summary.to_dict("records"),
             }

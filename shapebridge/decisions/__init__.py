@@ -1,0 +1,1 @@
+"""What to do, given a fitted curve."""
