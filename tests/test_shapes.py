@@ -1,17 +1,32 @@
-"""What must hold on every sample."""
+"""One battery for every row of the table of shapes. A new row is tested by being listed."""
 
+import json
+import pickle
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import quad
 
+import r_compare
 import shapebridge as sb
+from shapebridge.cli import main
 from shapebridge.fitters.base import model_of
-from tests.support import FITS, inner_times, quiet, random_rows, residual_life, samples, survival
+from shapebridge.shapes import SHAPES
+from tests.support import (
+    FITS,
+    inner_times,
+    load,
+    quiet,
+    random_rows,
+    residual_life,
+    samples,
+    survival,
+)
 
 pytestmark = quiet
 each_fit = pytest.mark.parametrize("name", FITS)
@@ -22,28 +37,43 @@ def rises(values):
     return (np.diff(values) >= -SLACK * (1 + np.abs(values).max())).all()
 
 
+def _window_hazard(fit, t):
+    """Hazard met in a window at each age, less what a new unit meets in one as long."""
+    i, j = (t[:, None] + t < fit.horizon_).nonzero()
+    return 0, np.log(survival(fit, t[i]) * survival(fit, t[j]) / survival(fit, t[i] + t[j]))
+
+
+def _log_density_slope(fit, t):
+    density = fit.density_at_times(t).to_numpy()
+    return None, np.diff(np.log(density[density > 0]), prepend=-1e9)
+
+
+# From a fit and equally spaced times: a new unit's value, and the values at those times.
+QUANTITIES = {
+    "hazard": lambda fit, t: (None, np.diff(-np.log(survival(fit, t)))),
+    "average_hazard": lambda fit, t: (None, -np.log(survival(fit, t)) / t),
+    "odds_rate": lambda fit, t: (None, np.diff(1 / survival(fit, t))),
+    "mean_residual_life": lambda fit, t: (residual_life(fit, 0), residual_life(fit, t)),
+    "window_hazard": _window_hazard,
+    "log_density_slope": _log_density_slope,
+}
+PATTERNS = {
+    "rises": lambda new, x: rises(x),
+    "falls": lambda new, x: rises(-x),
+    "bathtub": lambda new, x: rises(-x[: x.argmin() + 1]) and rises(x[x.argmin() :]),
+    "hump": lambda new, x: PATTERNS["bathtub"](new, -x),
+    "above": lambda new, x: (x - new >= -SLACK).all(),
+    "below": lambda new, x: (new - x >= -SLACK).all(),
+}
+
+
 def has_shape(shape, fit):
-    t = inner_times(fit) * fit.horizon_ / fit.timeline[-1]
-    hazard, life = -np.log(survival(fit, t)), residual_life(fit, t)
-    sign = 1 if shape in ("ifr", "ifra", "nbu", "dmrl", "nbue", "ior") else -1
-    if shape in ("nbu", "nwu"):
-        i, j = (t[:, None] + t < fit.horizon_).nonzero()
-        return (
-            sign * (-np.log(survival(fit, t[i] + t[j])) - hazard[i] - hazard[j]) >= -SLACK
-        ).all()
-    if shape in ("nbue", "nwue"):
-        return (sign * (residual_life(fit, 0) - life) >= -SLACK).all()
-    if shape == "bathtub":
-        rate = fit.hazard_at_times(t).to_numpy()
-        return rises(-rate[: rate.argmin() + 1]) and rises(rate[rate.argmin() :])
-    if shape == "log-concave":
-        density = fit.density_at_times(t).to_numpy()
-        return rises(-np.diff(np.log(density[density > 0]), prepend=-1e9))
-    values = {"fr": np.diff(hazard), "ra": hazard / t, "rl": -life, "or": np.diff(np.exp(hazard))}
-    return rises(sign * values[shape[-2:]])
+    quantity, pattern = SHAPES[shape].rule
+    times = inner_times(fit) * fit.horizon_ / fit.timeline[-1]
+    return PATTERNS[pattern](*QUANTITIES[quantity](fit, times))
 
 
-@pytest.mark.parametrize("name", [name for name in FITS if name not in ("none", "interpolated")])
+@pytest.mark.parametrize("name", [name for name in FITS if FITS[name].keywords["shape"] in SHAPES])
 @given(samples())
 def test_has_its_shape(name, rows):
     fit = FITS[name](**rows)
@@ -51,12 +81,48 @@ def test_has_its_shape(name, rows):
         assert has_shape(FITS[name].keywords["shape"], fit)
 
 
-@pytest.mark.parametrize(
-    "shape",
-    ["ifr", "dfr", "ifra", "dfra", "nbu", "nwu", "dmrl", "imrl", "nbue", "nwue", "ior", "dor"],
-)
-def test_kaplan_meier_would_fail_the_shape_check(shape):
-    assert not has_shape(shape, sb.fit([0.3, 0.4, 0.5, 0.6, 4, 9, 9.1, 9.2], shape="none"))
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_wavy_curve_would_fail_the_shape_check(shape):
+    lives = [0.3, 0.4, 0.5, 0.6, 4, 4.1, 9, 9.1, 9.2]
+    wavy = sb.InterpolatedHazardFitter(intervals=9, horizon=9.2).fit(lives)
+    assert not has_shape(shape, wavy)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_has_a_public_fitter_and_a_test_if_it_has_a_boundary(shape):
+    fitter = type(sb.fit(load("insulating_fluid"), shape=shape))
+    assert fitter.__name__ in sb.__all__ and getattr(sb, fitter.__name__) is fitter
+    if SHAPES[shape].boundary:
+        assert 0 < sb.shape_test(load("generator_fans"), shape=shape, n_resamples=9).p_value <= 1
+
+
+@each_fit
+def test_pickles_and_plots(name):
+    fit = FITS[name](load("generator_fans"))
+    times, drawn = pickle.loads(pickle.dumps(fit)).plot().lines[0].get_data()
+    assert_array_equal(drawn, survival(fit, times))
+
+
+@each_fit
+def test_reaches_the_command_line(name, tmp_path):
+    options = FITS[name].keywords.items()
+    flags = [f"--{key}={value}" for key, value in options]
+    assert main(["fit", "generator_fans", *flags, "--out", str(tmp_path / "curve.csv")]) == 0
+    curve = pd.read_csv(tmp_path / "curve.csv", float_precision="round_trip")
+    assert_array_equal(
+        curve["survival"], survival(FITS[name](load("generator_fans")), curve["time"])
+    )
+
+
+@each_fit
+def test_reaches_r(r, name):
+    r_compare.expose()
+    options = ", ".join(
+        f"{key} = {json.dumps(value)}" for key, value in FITS[name].keywords.items()
+    )
+    call = f"shape_fit(Surv(time, status) ~ 1, survival::stanford2, {options})"
+    from_r = r(f"suppressWarnings(predict({call}, times = c(30, 365)))$survival")
+    assert_array_equal(from_r, survival(FITS[name](load("heart_transplants")), [30, 365]))
 
 
 @each_fit
