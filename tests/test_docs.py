@@ -42,13 +42,26 @@ LAYERS = [
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
-def test_code_runs_and_gives_the_blocks_shown(page, tmp_path, request):
+def test_code_runs_and_prints_what_is_shown(page, tmp_path, request):
     if "import r_compare" in page.read_text("utf-8"):
         request.getfixturevalue("r")
     fresh = vignettes.render(page, tmp_path)
     if page.parent.name == "vignettes":
-        outline = re.compile(r"```text|figures/\S+")
-        assert outline.findall(fresh) == outline.findall(page.read_text("utf-8"))
+        assert not vignettes.differences(page.read_text("utf-8"), fresh)
+
+
+@pytest.mark.parametrize(
+    ("fresh", "stale"),
+    [
+        ("mean 1299.22 at 0.5", False),
+        ("mean 1310.4 at 0.5", True),
+        ("mean 1299.21 at 0.7", True),
+        ("mean 1299.21", True),
+        ("median 1299.21 at 0.5", True),
+    ],
+)
+def test_a_stale_number_or_word_is_noticed(fresh, stale):
+    assert bool(vignettes.differences("mean 1299.21 at 0.5", fresh)) == stale
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -23,10 +23,11 @@ grep 'PASS' shapebridge.Rcheck/tests/testthat.Rout | tail -n 1
 cp "$root/vignettes/for-r-users.Rmd" .
 R_LIBS=$scratch/shapebridge.Rcheck:${R_LIBS:-} Rscript - "$root" <<'R'
 root <- commandArgs(TRUE)
-invisible(knitr::knit("for-r-users.Rmd", quiet = TRUE))
+invisible(rmarkdown::render("for-r-users.Rmd", quiet = TRUE))
 lints <- c(lintr::lint_package(file.path(root, "r")), unlist(lapply(
   list.files(file.path(root, c("r_compare", "tests", "benchmarks")), "[.]R$", full.names = TRUE), lintr::lint
 ), recursive = FALSE))
 for (lint in lints) print(lint)
 quit(status = length(lints) > 0)
 R
+"$RETICULATE_PYTHON" "$root/tools/vignettes.py" "$root/vignettes/for-r-users.md" for-r-users.md

@@ -6,7 +6,9 @@ figure that it leaves open goes in `figures/`.
 
 import contextlib
 import io
+import itertools
 import re
+import sys
 from pathlib import Path
 
 from matplotlib import pyplot
@@ -15,6 +17,8 @@ from shapebridge._base import collected_cautions
 
 FOLDER = Path(__file__).parent.parent / "vignettes"
 _BLOCK = re.compile(r"(```python\n(.*?)```\n)(?:\n```text\n.*?```\n)?(?:\n!\[[^\n]*\n)?", re.S)
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|[A-Za-z]+")
 
 
 def render(path: Path, figures: Path) -> str:
@@ -41,6 +45,27 @@ def render(path: Path, figures: Path) -> str:
     return _BLOCK.sub(run, path.read_text("utf-8"))
 
 
+def differences(shown: str, fresh: str) -> list[tuple[str, str]]:
+    """The words that differ, and the numbers that differ by more than another machine's would.
+
+    That is one in the last decimal shown, or one part in ten thousand. Numbers below 1e-6 are
+    round-off, and all alike.
+    """
+
+    def alike(old: str, new: str) -> bool:
+        if not (_NUMBER.fullmatch(old) and _NUMBER.fullmatch(new)):
+            return old == new
+        decimals = 0 if "e" in old else len(old.partition(".")[2])
+        allowed = max(1.01 * 10.0**-decimals * (decimals > 1), 1e-4 * abs(float(old)), 1e-6)
+        return abs(float(old) - float(new)) <= allowed
+
+    pairs = itertools.zip_longest(_TOKEN.findall(shown), _TOKEN.findall(fresh), fillvalue="")
+    return [pair for pair in pairs if not alike(*pair)]
+
+
 if __name__ == "__main__":
+    if len(sys.argv) == 3:  # a page as it is shown, and as it has just been made
+        found = differences(*(Path(name).read_text("utf-8") for name in sys.argv[1:]))
+        sys.exit(f"{sys.argv[1]} is stale: {found[:5]}" if found else 0)
     for vignette in sorted(FOLDER.glob("*.md")):
         vignette.write_text(render(vignette, FOLDER / "figures"), "utf-8")
