@@ -136,7 +136,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         self._warn(table, curve)
 
         default = f"{type(self).__name__.removesuffix('Fitter')}_estimate"
-        self.__dict__ = self._without_frames(vars(self))
+        if "_model" in vars(self):
+            self.__dict__ = self._without_frames(vars(self))
         self._label = next(name for name in (label, self._label, default) if name is not None)
         self._model = Model(self._name, table, curve, settings, alpha, self._label)
         self.timeline = grid

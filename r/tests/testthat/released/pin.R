@@ -11,9 +11,10 @@ interface <- function() {
 
 record <- function(version) {
   library(shapebridge)
-  source(file.path(version, "program.R"), local = TRUE)
-  stored <- objects()
+  user <- new.env()
+  source(file.path(version, "program.R"), local = user)
+  stored <- user$objects()
   saveRDS(stored, file.path(version, "objects.rds"))
-  pinned <- list(interface = interface(), numbers = numbers(), answers = answers(stored))
+  pinned <- list(interface = interface(), numbers = user$numbers(), answers = user$answers(stored))
   dput(pinned, file.path(version, "pinned.txt"))
 }
