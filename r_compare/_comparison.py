@@ -56,11 +56,13 @@ def ask_r(check: Check, fit: sb.ShapeFitter) -> Reference:
     ask: dict[str, Any] = {"times": times_for(fit), "shape": shape_of(fit)}
     if getattr(fit, "horizon", None) is not None:
         ask["horizon"] = as_time("horizon", fit.horizon, fit.time_unit_)
-    with _session.plain_conversion():
+    with _session.sole_use():
         reply = _references()(package, check.function, _session.to_r(rows), _session.to_r(ask))
-        if not len(reply):
-            return Reference(verdict=f'not installed: in R, run install.packages("{package}")')
-        version, values = reply[0][0], list(reply[1])
+        parts = [list(part) for part in reply]
+        del reply  # releasing an R object also calls R
+    if not parts:
+        return Reference(verdict=f'not installed: in R, run install.packages("{package}")')
+    (version,), values = parts
     if values and isinstance(values[0], str):
         return Reference(version, verdict=f"R failed: {values[0].strip()}")
     return Reference(version, np.array(values))

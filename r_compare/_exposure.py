@@ -40,6 +40,6 @@ def expose() -> None:
     checkout = _HERE.parent / "r" / "R"
     folder = _HERE / "package_code" if (_HERE / "package_code").is_dir() else checkout
     files = sorted(str(path) for path in folder.glob("*.R") if path.name != "python.R")
-    with _session.plain_conversion():
+    with _session.sole_use():
         attach = _session.robjects().r["source"](str(_HERE / "expose.R"), local=True)[0]
         attach(_session.to_r(files), _callback())

@@ -4,8 +4,13 @@ import os
 import re
 import shutil
 import subprocess
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
+
+_LOCK = threading.RLock()
 
 
 def rpy2_requirement() -> str:
@@ -38,9 +43,11 @@ def robjects() -> Any:
     return rpy2.robjects
 
 
-def plain_conversion() -> Any:
-    """A context in which no converter that the user has activated touches our values."""
-    return robjects().default_converter.context()
+@contextmanager
+def sole_use() -> Iterator[None]:
+    """Have R to oneself: it cannot serve two threads, and the user's converters must stay out."""
+    with _LOCK, robjects().default_converter.context():
+        yield
 
 
 def to_r(value: Any) -> Any:

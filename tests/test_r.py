@@ -100,6 +100,17 @@ def test_starting_r_leaves_the_library_path_alone(r):
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["mine"]
 
 
+def test_comparing_from_several_threads(r):
+    code = """if True:
+        import r_compare, shapebridge as sb
+        from concurrent.futures import ThreadPoolExecutor
+        fit = sb.IFRAFitter().fit(sb.datasets.load_guinea_pigs()["time"])
+        with ThreadPoolExecutor(4) as pool:
+            print(*{v for table in pool.map(r_compare.compare, [fit] * 12) for v in table["verdict"]})
+    """
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["agrees"]
+
+
 def test_workers_started_from_r_run_the_same_python(monkeypatch):
     def version_in_a_child():
         command = [sys.executable, "-c", "import sys; print(sys.version)"]
