@@ -124,3 +124,16 @@ class _Wording(Formatter):
         if isinstance(value, Terms):
             value = getattr(value, self.language)
         return worded(value, self.language) if isinstance(value, str) else value
+
+
+def share(value: float, decimals: int = 0) -> str:
+    """A number from 0 to 1, with more decimals if it would otherwise round to none or all."""
+    while 0 < value < 1 and round(value, decimals) in (0, 1) and decimals < 12:
+        decimals += 1
+    return f"{value:.{decimals}f}"
+
+
+def percent(value: float, decimals: int = 0) -> str:
+    """The same as a percentage."""
+    decimals = len(share(value, decimals + 2)) - len("0.00")
+    return f"{value:.{decimals}%}"

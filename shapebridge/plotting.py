@@ -65,10 +65,14 @@ def draw_estimate(
     **style: Any,
 ) -> Any:
     """Draw a fit with its unconstrained estimate, limits and marked times; return its colour."""
+    from matplotlib import colormaps
+
     style.setdefault("zorder", 3)
     if "lw" not in style:
         style.setdefault("linewidth", 2)
-    (line,) = ax.plot(fit[0], _finite(fit[1]), **style)
+    if (colours := style.pop("colormap", None)) is not None:
+        style.setdefault("color", colormaps.get_cmap(colours)(0.0))
+    (line,) = ax.plot(fit[0], _finite(fit[1]), *np.atleast_1d(style.pop("style", [])), **style)
     colour = line.get_color()
     if reference is not None:
         name = _once(ax, reference_label)
@@ -122,7 +126,21 @@ def draw_censoring(ax: "Axes", points: Trace, colour: Any, style: dict[str, Any]
 
 def take_layout(style: dict[str, Any]) -> dict[str, Any]:
     """Remove and return the keywords of pandas' `plot` that concern the axes and not the line."""
-    names = ("title", "figsize", "legend", "grid", "logy", "xlim", "ylim", "xlabel", "ylabel")
+    names = [
+        "title",
+        "figsize",
+        "legend",
+        "grid",
+        "logy",
+        "xlim",
+        "ylim",
+        "xlabel",
+        "ylabel",
+        "xticks",
+        "yticks",
+        "fontsize",
+        "rot",
+    ]
     return {name: style.pop(name) for name in names if name in style}
 
 
@@ -133,6 +151,8 @@ def lay_out(
     legend: bool = True,
     grid: bool | None = None,
     figsize: tuple[float, float] | None = None,
+    fontsize: float | None = None,
+    rot: float | None = None,
     **properties: Any,
 ) -> None:
     """Apply those keywords."""
@@ -144,23 +164,28 @@ def lay_out(
         ax.grid(grid)
     if figsize is not None:
         ax.figure.set(size_inches=figsize)
-    ax.set(**properties)
+    # Ticks first, since setting them can move the limits.
+    ax.set(**dict(sorted(properties.items(), key=lambda item: "ticks" not in item[0])))
+    if fontsize is not None:
+        ax.tick_params(labelsize=fontsize)
+    if rot is not None:
+        ax.tick_params("x", labelrotation=rot)
     if legend:
         ax.legend()
 
 
 def draw_total_time_on_test(
-    failed: Array, height: Array, seen: float, ax: "Axes | None", **style: Any
+    failed: Array, height: Array, ax: "Axes | None", **style: Any
 ) -> "Axes":
-    """Draw the transform beside the diagonal; `seen` is the share failed within follow-up."""
+    """Draw the transform beside the diagonal, as far as follow-up goes."""
     ax = axes(ax)
     style["label"] = plain(style.get("label", "data"))
+    seen = max(float(failed[-1]), ax.get_xlim()[1] if ax.lines else 0.0)
     ax.plot([0, 1], [0, 1], color=_GREY, ls="--", lw=1, label=_once(ax, "constant hazard"))
     kept = np.unique(np.linspace(0, len(failed) - 1, _MOST_KNOTS).astype(int))
     ax.plot(failed[kept], height[kept], **style)
-    if seen < 0.99:
-        ax.axvspan(seen, 1, color="0.9", zorder=0, label=_once(ax, "beyond follow-up"))
-    ax.set(xlabel="share failed", ylabel="scaled total time on test", xlim=(0, 1), ylim=(0, 1))
+    name = "share failed" + (", up to the end of follow-up" if seen < 1 else "")
+    ax.set(xlabel=name, ylabel="scaled total time on test", xlim=(0, seen), ylim=(0, seen))
     ax.set_title("Above the diagonal: wear-out. Below: improvement.", fontsize="medium")
     ax.legend()
     return ax

@@ -65,6 +65,7 @@ total_time_on_test <- function(formula, data, weights, subset, na.action) {
 plot.total_time_on_test <- function(x, xlab = "share failed", ylab = "scaled total time on test",
                                     ...) {
   graphics::plot(x$probability, x$total_time_on_test, type = "l", xlab = xlab, ylab = ylab, ...)
+  if (max(x$probability) < 1) graphics::mtext("up to the end of follow-up", 3, adj = 1, cex = 0.8)
   graphics::abline(0, 1, lty = 2, col = "grey50")
   invisible(x)
 }

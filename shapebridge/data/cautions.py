@@ -5,7 +5,7 @@ import numpy as np
 from shapebridge._base import Array, caution
 from shapebridge.data import counting
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import Message
+from shapebridge.messages import Message, percent
 
 
 def coarse_row(table: RiskTable) -> int | None:
@@ -67,4 +67,4 @@ def restricted_means(table: RiskTable, extrapolated: bool = False) -> None:
         if extrapolated
         else "Mean residual life is restricted to that time, so it falls to 0 whatever its shape."
     )
-    caution(f"An estimated {alive:.0%} outlive the last time, {table.time[-1]:g}. {effect}")
+    caution(f"An estimated {percent(alive)} outlive the last time, {table.time[-1]:g}. {effect}")

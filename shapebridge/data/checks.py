@@ -108,9 +108,10 @@ def as_numbers(argument: str, values: Any) -> tuple[Array, str | None]:
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)
     kind = pd.api.types.infer_dtype(series, skipna=True)
-    if kind.startswith("timedelta"):
-        return (pd.to_timedelta(series) / pd.Timedelta(days=1)).to_numpy(float), "days"
-    if kind.startswith("date") or kind == "period":
+    if kind.startswith("timedelta") or series.dtype.kind == "m":
+        days = pd.to_timedelta(series) / pd.Timedelta(days=1)
+        return days.to_numpy(float, copy=True, na_value=np.nan), "days"
+    if kind.startswith("date") or kind == "period" or series.dtype.kind == "M":
         remedy = "these are dates. Subtract the start date to get durations."
         raise RowError(argument, 0, str(series.iloc[0]), remedy)
     missing = series.isna().to_numpy()

@@ -28,13 +28,24 @@ class _Partial(NamedTuple):
     error: ValueError | None = None
 
 
-def _round_up(time: Array, resolution: float) -> Array:
-    # A time that is on the grid but for round-off stays where it is.
-    steps = time / resolution
-    return np.ceil(steps - 1e-12 * np.abs(steps)) * resolution + 0.0
+def _round_off(*values: Any) -> float:
+    """Relative error with which the narrowest of these holds a decimal."""
+    kinds = (str(getattr(value, "dtype", "")).lower() for value in values)
+    errors = {"float32": 3e-7, "float[pyarrow]": 3e-7, "float16": 1e-3}
+    return max(errors.get(kind, 1e-12) for kind in kinds)
 
 
-def _count(frame: pd.DataFrame, columns: Columns, resolution: float | None) -> _Partial:
+class _Grid(NamedTuple):
+    step: float
+    round_off: float
+
+    def up(self, time: Array) -> Array:
+        """Round up. A time that is on the grid but for round-off stays where it is."""
+        steps = time / self.step
+        return np.ceil(steps - np.minimum(self.round_off * np.abs(steps), 0.25)) * self.step + 0.0
+
+
+def _count(frame: pd.DataFrame, columns: Columns, grid: _Grid | None) -> _Partial:
     try:
         checked = check_lifetimes(*(None if name is None else frame[name] for name in columns))
     except ValueError as error:
@@ -42,9 +53,9 @@ def _count(frame: pd.DataFrame, columns: Columns, resolution: float | None) -> _
     rows, left_out = counting.informative(checked)
     at_risk = rows.durations if rows.entry is None else rows.durations - rows.entry
     exposure = float(at_risk.sum() if rows.weights is None else at_risk @ rows.weights)
-    if resolution is not None:
-        entry = None if rows.entry is None else 0.0 - _round_up(-rows.entry, resolution)
-        rows = rows._replace(durations=_round_up(rows.durations, resolution), entry=entry)
+    if grid is not None:
+        entry = None if rows.entry is None else 0.0 - grid.up(-rows.entry)
+        rows = rows._replace(durations=grid.up(rows.durations), entry=entry)
     return _Partial([counting.count(rows)], len(frame), left_out, exposure)
 
 
@@ -83,11 +94,14 @@ def count_partitions(ddf: Any, columns: Columns, resolution: Any) -> tuple[Count
     from dask.delayed import delayed
 
     check_columns(ddf.columns, columns)
-    unit = "days" if pd.api.types.is_timedelta64_dtype(ddf.dtypes[columns[0]]) else None
+    unit, grid = "days" if ddf.dtypes[columns[0]].kind == "m" else None, None
     if resolution is not None:
-        resolution = check_positive("resolution", as_time("resolution", resolution, unit))
+        step = check_positive("resolution", as_time("resolution", resolution, unit))
+        grid = _Grid(
+            step, _round_off(resolution, *(ddf[name] for name in columns[::2] if name is not None))
+        )
     used = [name for name in dict.fromkeys(columns) if name is not None]
-    parts = [delayed(_count)(part, columns, resolution) for part in ddf[used].to_delayed()]
+    parts = [delayed(_count)(part, columns, grid) for part in ddf[used].to_delayed()]
     while len(parts) > 1:
         parts = [delayed(_combine)(*parts[i : i + _FAN_IN]) for i in range(0, len(parts), _FAN_IN)]
     total: _Partial = parts[0].compute()

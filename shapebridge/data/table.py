@@ -161,7 +161,7 @@ class EventTable:
         return cls(checked_table(*count_partitions(ddf, columns, resolution)))
 
     def to_frame(self) -> pd.DataFrame:
-        """Lay the counts out as lifelines' `event_table`.
+        """Lay the counts out in the columns of lifelines' `event_table`, with this table's `at_risk`.
 
         Examples
         --------

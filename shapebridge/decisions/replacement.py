@@ -13,6 +13,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference import spacings
 from shapebridge.inference.null import MAX_ROWS
 from shapebridge.inference.transform import follow_up_is_short
+from shapebridge.messages import percent
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,6 +135,6 @@ def optimal_replacement(
     saving = 1 - rate / baseline
     advice = (
         f"Replace at age {age:.4g}{' days' if table.unit else ''}. The cost rate is then {rate:.4g}, "
-        f"an estimated {saving:.1%} less than {rival}."
+        f"an estimated {percent(saving, 1)} less than {rival}."
     )
     return Replacement(age, rate, saving, advice)

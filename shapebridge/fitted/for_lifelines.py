@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 from lifelines import KaplanMeierFitter
 from lifelines.exceptions import StatisticalWarning
 
@@ -28,3 +29,10 @@ def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
             )
         )
     return fitter
+
+
+def event_table(model: Model) -> pd.DataFrame:
+    """The counts as lifelines' risk tables read them: `at_risk` less `removed` go on from each time."""
+    frame = model.table.to_frame()
+    frame.iloc[1:, frame.columns.get_loc("at_risk")] += frame["entrance"].iloc[1:]
+    return frame

@@ -111,6 +111,8 @@ def plot(
     """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
     if quantity == "mean_residual_life":
         model.caution_on_means()
+    if style.pop("loglog", False):
+        logx = style["logy"] = True
     start, stop = _range(model, timeline, quantity, loc, iloc)
     times, fitted, reference = _traces(model, quantity, start, stop, logx)
     limits = _limits(model, quantity, times, band, rng) if ci_show or band else None
@@ -162,6 +164,8 @@ def _range(
         start = max(start, as_time("loc", loc.start, model.table.unit))
     if loc is not None and loc.stop is not None:
         stop = min(stop, as_time("loc", loc.stop, model.table.unit))
+    elif timeline.max(initial=start) > start:
+        stop = min(stop, timeline[-1])
     if start >= stop:
         raise ValueError(f"loc or iloc must select some of the times from {span}.")
     return start, stop

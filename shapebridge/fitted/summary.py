@@ -1,9 +1,12 @@
 """A model in words."""
 
+from functools import partial
+
 import numpy as np
 
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitted.model import Model
+from shapebridge.messages import share
 
 
 def facts(model: Model) -> dict[str, str]:
@@ -42,7 +45,9 @@ def text(model: Model, decimals: int) -> str:
     edges = model.table.failures.edges[1:]
     times = np.unique(np.quantile(edges, [0.1, 0.25, 0.5, 0.75, 0.9], method="nearest"))
     shown = curve_table(model, times).to_string(
-        index=False, float_format=f"{{:.{decimals}f}}".format, formatters={"time": "{:g}".format}
+        index=False,
+        float_format=partial(share, decimals=decimals),
+        formatters={"time": "{:g}".format},
     )
     level = f"{100 * (1 - model.alpha):g}%"
     lines = [

@@ -96,6 +96,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         alpha: float | None = None,
         ci_labels: Any = None,
         weights: Any = None,
+        fit_options: Any = None,
     ) -> Fitter:
         """Fit to right-censored data. The arguments are in lifelines' order.
 
@@ -111,6 +112,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             Used instead of the fitter's, for this fit.
         ci_labels : pair of str, optional
             Names of the lower and upper limits.
+        fit_options : dict, optional
+            Accepted as by lifelines' Kaplan-Meier, which has no optimiser to pass them to either.
 
         Returns
         -------
@@ -528,8 +531,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
 
     @cached_property
     def event_table(self) -> pd.DataFrame:
-        """Counts at each distinct time. Those entering at a time are not yet at risk at it."""
-        return self._model.table.to_frame()
+        """Counts at each distinct time. As in lifelines, `at_risk` holds those who enter then."""
+        return for_lifelines.event_table(self._model)
 
     @cached_property
     def kaplan_meier_(self) -> KaplanMeierFitter:
@@ -556,8 +559,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         **kwargs
             lifelines' `ci_show`, `ci_alpha`, `ci_legend`, `ci_only_lines`, `ci_force_lines`,
             `ci_no_lines`, `show_censors`, `censor_styles`, `at_risk_counts`, `loc`, `iloc` and
-            `logx`; pandas' `title`, `figsize`, `legend`, `grid`, `logy`, `xlim`, `ylim`, `xlabel`
-            and `ylabel`. The rest go to `Axes.plot`.
+            `logx`; pandas' `title`, `figsize`, `legend`, `grid`, `logy`, `loglog`, `xlim`, `ylim`,
+            `xlabel`, `ylabel`, `xticks`, `yticks`, `style`, `fontsize`, `rot` and `colormap`. The
+            rest go to `Axes.plot`. Without `loc`, the plot stops at the end of the timeline.
 
         Returns
         -------

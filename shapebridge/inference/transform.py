@@ -72,7 +72,7 @@ def total_time_on_test(
 
     Against the share failed it follows the diagonal for an exponential law, lies above it for
     NBUE and below it for NWUE, and is concave for IFR. It describes those who survive time 0.
-    If the last time is censored, those left are treated as failing then, which lifts the curve.
+    If some outlive the last time, both axes stop at the share that has failed by then.
 
     Parameters
     ----------
@@ -82,8 +82,8 @@ def total_time_on_test(
     Returns
     -------
     DataFrame
-        Columns `time`, `probability` (the share failed) and `total_time_on_test` (the share of
-        the mean life lived by then), from the origin to the last time.
+        Columns `time`, `probability` (the share failed) and `total_time_on_test` (the mean time
+        lived by then, scaled to end at the same value), from the origin to the last time.
 
     Examples
     --------
@@ -94,13 +94,12 @@ def total_time_on_test(
     2   3.0          1.0                 1.0
     """
     table = risk_table(durations, event_observed, entry, weights)
-    transform = Transform(table)
+    # Scaled to end at the share that was seen to fail, so that a constant hazard stays on the
+    # diagonal however early follow-up stops.
+    failed = 1 - table.failures.survival
+    height = Transform(table).height * failed[-1]
     return pd.DataFrame(
-        {
-            "time": table.failures.edges,
-            "probability": transform.failed,
-            "total_time_on_test": transform.height,
-        }
+        {"time": table.failures.edges, "probability": failed, "total_time_on_test": height}
     )
 
 
@@ -131,6 +130,6 @@ def plot_total_time_on_test(
     --------
     >>> ax = sb.plot_total_time_on_test(sb.datasets.load_aarset_devices()["time"])
     """
-    table = risk_table(durations, event_observed, entry, weights)
-    transform, seen = Transform(table), 1 - table.failures.survival[-1]
-    return plotting.draw_total_time_on_test(transform.failed, transform.height, seen, ax, **kwargs)
+    frame = total_time_on_test(durations, event_observed, entry=entry, weights=weights)
+    _, failed, height = frame.to_numpy().T
+    return plotting.draw_total_time_on_test(failed, height, ax, **kwargs)

@@ -27,7 +27,7 @@ from shapebridge.inference.transition_intervals import (
     sum_after,
     wald_intervals,
 )
-from shapebridge.messages import refusal
+from shapebridge.messages import percent, refusal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -159,7 +159,7 @@ def locate_transition(
     interior = bool(transform.failed[1] < extreme.probability < transform.failed[-2])
     time, p_value, method = float(steps.edges[extreme.edge]), 1.0, "not simulated"
     if follow_up_is_short(table):
-        finding = f"follow-up ends with {steps.survival[-1]:.0%} alive, which can fake one."
+        finding = f"follow-up ends with {percent(steps.survival[-1])} alive, which can fake one."
     elif not interior:
         finding = "the extreme lies at the edge, as it does when ageing goes one way only."
     else:
@@ -254,7 +254,7 @@ def transition_point(
     if follow_up_is_short(table):
         alive = table.failures.survival[-1]
         caution(
-            f"Follow-up ends with {alive:.0%} alive. Mean residual life restricted to the last "
+            f"Follow-up ends with {percent(alive)} alive. Mean residual life restricted to the last "
             "time falls to 0 and fakes a transition, so none is claimed."
         )
     return locate_transition(

@@ -58,7 +58,9 @@ class Assessment:
     _seed: int = 0
 
     def __repr__(self) -> str:
-        table = self.summary.to_string(index=False, na_rep="", float_format="{:.4f}".format)
+        table = self.summary.to_string(
+            index=False, na_rep="", float_format=lambda p: f"{p:.4f}" if p >= 1e-4 else "<0.0001"
+        )
         return f"{textwrap.fill(self.verdict, 92)}\n\n{table}"
 
     def plot(self) -> "Figure":

@@ -28,7 +28,7 @@ _MOST_FOR_NBU = 5000  # failures; past this NBU and NWU would take longer than a
 
 
 def _weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
-    """Likelihood interval for a Weibull shape, widened to hold 1: a yardstick for a missed trend."""
+    """Likelihood interval for a Weibull shape: a yardstick for a missed trend."""
     log_age = np.log((table.time[1:] - table.time[0]) / (table.time[-1] - table.time[0]))
     failures, total = table.observed.sum(), table.observed[1:] @ log_age
 
@@ -42,7 +42,7 @@ def _weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
         brentq(lambda shape: cost(shape) - cutoff, best.x, end) if cost(end) > cutoff else end
         for end in (0.01, 100)
     )
-    return min(low, 1.0), max(high, 1.0)
+    return low, high
 
 
 @dataclass(frozen=True)

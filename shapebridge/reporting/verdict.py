@@ -3,6 +3,7 @@
 from shapebridge.data.cautions import coarse_row
 from shapebridge.inference.exponentiality import AGEING, IMPROVING
 from shapebridge.inference.transform import follow_up_is_short
+from shapebridge.messages import percent
 from shapebridge.reporting.evidence import CLASSES, Evidence
 from shapebridge.shapes import SHAPES
 
@@ -129,14 +130,14 @@ def _limits(evidence: Evidence) -> list[str]:
     share = 1 - failures / table.total
     if share >= 0.5:
         sentences.append(
-            f"With {share:.0%} of the times censored and {failures:,.0f} failures, heavy censoring "
+            f"With {percent(share)} of the times censored and {failures:,.0f} failures, heavy censoring "
             "leaves much open."
         )
     elif failures < _FEW_FAILURES:
         sentences.append(f"With only {failures:.0f} failures, the small sample leaves much open.")
     if follow_up_is_short(table):
         sentences.append(
-            f"Follow-up ends at {table.time[-1]:g} with {alive:.0%} surviving by Kaplan-Meier, so later "
+            f"Follow-up ends at {table.time[-1]:g} with {percent(alive)} surviving by Kaplan-Meier, so later "
             "ages, and whether ageing turns, cannot be judged."
         )
     if table.time[0] > 0:
