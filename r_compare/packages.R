@@ -2,8 +2,8 @@
 # entry, weight) and a list `ask` (times, shape, and horizon if the user gave one).
 
 survfit_of <- function(d) {
-  # Surv() wants entry before exit, so a row that starts at 0 starts just before it.
-  d$start <- ifelse(d$entry == 0, -1, d$entry)
+  # Surv() wants entry before exit, so a row that starts at the origin starts just before it.
+  d$start <- ifelse(d$entry == min(d$entry), -1, d$entry)
   survival::survfit(
     survival::Surv(start, time, status) ~ 1, d,
     weights = d$weight, conf.type = "log-log", timefix = FALSE, robust = FALSE
@@ -29,8 +29,8 @@ survfit_limits <- function(d, ask) {
 # Failure times after 0 with Kaplan-Meier among those who survive 0, and the ends of time.
 steps_of <- function(d) {
   fit <- survfit_of(d)
-  atom <- read_off(fit, fit$surv, 0, 1)
-  at <- fit$n.event > 0 & fit$time > 0
+  atom <- read_off(fit, fit$surv, min(d$entry), 1)
+  at <- fit$n.event > 0 & fit$time > min(d$entry)
   list(
     time = fit$time[at], deaths = fit$n.event[at], surv = fit$surv[at] / atom,
     atom = atom, origin = min(d$entry), end = max(d$time)

@@ -11,7 +11,8 @@ from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.fitters import *
 from shapebridge.fitters.base import FITTERS as _FITTERS
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.fitters.by_name import GroupFits, fit, fit_groups
+from shapebridge.fitters.by_name import fit
+from shapebridge.fitters.groups import GroupFits, fit_groups
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.result import HypothesisResult

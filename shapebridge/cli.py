@@ -18,7 +18,8 @@ from shapebridge.files.output import inert, write_whole
 from shapebridge.files.reader import Layout, read_lifetimes
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.by_name import fit, fit_groups
+from shapebridge.fitters.by_name import fit
+from shapebridge.fitters.groups import fit_groups
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import assess, section_of

@@ -12,7 +12,7 @@ Language = Literal["python", "r", "command"]
 
 _ARGUMENTS: dict[Language, dict[str, str]] = {
     "python": {},
-    "r": {"durations": "time", "event_observed": "status"},
+    "r": {"durations": "time", "event_observed": "status", "start_time": "start.time"},
     "command": {"durations": "the time column", "event_observed": "the event column"},
 }
 
@@ -60,6 +60,11 @@ def refusal(template: str, remedy: str = "", **fields: Any) -> ValueError:
 def named(name: str) -> Message:
     """An argument's name, where it is not known until run time."""
     return Message("{@" + name + "}")
+
+
+def setting(name: str, value: float) -> Message:
+    """An argument with a number that is not known until run time."""
+    return Message("{@" + name + "}{joint}{value!r}", joint=Terms("=", " = ", " "), value=value)
 
 
 def listed(parts: list[Any], separator: str = ", ") -> Message:

@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from lifelines import KaplanMeierFitter
+from lifelines import AalenJohansenFitter, KaplanMeierFitter, NelsonAalenFitter
 from lifelines.plotting import add_at_risk_counts
 from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
 from shapebridge.messages import percent, share
-from tests.support import load, quiet
+from tests.support import TESTS, load, quiet
 
 pytestmark = quiet
 
@@ -87,3 +87,153 @@ def test_lifelines_own_options():
     (label, _), line = ax.get_xticklabels(), ax.lines[0]
     assert (label.get_fontsize(), label.get_rotation(), line.get_linestyle()) == (7, 45, "--")
     assert line.get_xdata()[-1] == 500 and fit.plot(loglog=True).get_yscale() == "log"
+
+
+SPLIT = pd.DataFrame(
+    [["A", 0, 7, 0], ["B", 14, 18, 1], ["A", 7, 12, 1], ["B", 0, 7, 0], ["B", 7, 14, 0],
+     ["C", 0, 5, 1], ["D", 0, 7, 0], ["D", 7, 9, 0]],
+    columns=["id", "entry", "durations", "event_observed"],
+)  # fmt: skip
+WHOLE = [12, 18, 5, 9], [1, 1, 1, 0]
+
+
+def test_rows_of_one_unit_are_joined():
+    rows = SPLIT.to_dict("series")
+    assert "4 total observations, 1 right-censored" in repr(sb.fit(**rows, shape="log-concave"))
+    for test in TESTS.values():
+        assert test(**rows).p_value == test(*WHOLE).p_value
+    fits = sb.fit_groups(
+        SPLIT.assign(arm=1),
+        "durations",
+        "event_observed",
+        by="arm",
+        shape="ifr",
+        entry_col="entry",
+        id_col="id",
+    )
+    assert fits[1].durations.tolist() == WHOLE[0]
+    with pytest.warns(sb.EstimationWarning, match="'id' looks like an id.*id_col"):
+        sb.fit_groups(SPLIT.assign(arm=1), "durations", by="arm", shape="ifr")
+
+
+def test_a_unit_that_comes_back_is_counted_once_and_not_at_risk_while_away():
+    table = sb.EventTable.from_lifetimes([2, 9, 3, 8], [0, 1, 1, 0], [0, 5, 0, 0], id=[1, 1, 2, 3])
+    assert "3 observations" in repr(table) and table.survival[table.time == 3] == 0.5
+    assert "3 total observations, 1 right-censored" in repr(sb.fit(table, shape="none"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ({"event_observed": [1, 1, 1]}, "row 1.*recurrent events.*first failure"),
+        ({"event_observed": [1, 0, 1], "entry": [0, 4, 0]}, "recurrent events"),
+        ({"entry": [0, 3, 0]}, "overlap"),
+        ({}, "overlap"),
+        ({"entry": [0, 4, 0], "weights": [1, 2, 1]}, "weight changes"),
+        ({"id": ["a", None, "b"]}, "missing value in row 1"),
+        ({"id": [1]}, "id has 1 rows"),
+    ],
+)
+def test_units_that_cannot_be_joined(rows, message):
+    with pytest.raises(ValueError, match=message):
+        sb.fit([4, 9, 5], **{"event_observed": [0, 1, 1], "id": [*"aab"], **rows}, shape="ifr")
+
+
+def test_a_later_start_is_conditional_on_reaching_it():
+    # Of five who reach time 2 one fails at once, as survfit(start.time = 2) counts it.
+    fit = sb.fit([1, 2, 3, 4, 5, 6], shape="none", start_time=2)
+    assert fit.predict([1.5, 2, 3]).tolist() == pytest.approx([1, 0.8, 0.6])
+    lives = stats.expon.ppf((np.arange(300) + 0.5) / 300)
+    assert sb.exponentiality_test(sb.fit(lives, shape="none"), start_time=1, rng=0).p_value > 0.2
+    with pytest.raises(ValueError, match="start_time must be"):
+        sb.fit([1, 2], shape="ifr", start_time=2)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        {"durations": [1, 2, 6, 7], "event_observed": [1, 0, 1, 1], "entry": [0, 0, 5, 5]},
+        {"durations": [1, 3, 4, 5], "entry": [0, 1, 1, 2]},
+    ],
+)
+def test_the_advice_on_a_gap_works(rows):
+    with pytest.raises(ValueError, match="start_time=") as refused:
+        sb.fit(**rows, shape="none")
+    start = float(str(refused.value).split("=")[-1][:-1])
+    assert sb.fit(**rows, shape="none", start_time=start).predict(start) == 1
+
+
+def test_other_libraries_objects_stand_for_durations():
+    from sksurv.util import Surv
+    from statsmodels.duration.survfunc import SurvfuncRight
+
+    time, failed = np.array([2.0, 3, 5, 8, 9]), np.array([True, False, True, True, False])
+    for other in (
+        Surv.from_arrays(failed, time, "died", "days"),
+        stats.CensoredData.right_censored(time, ~failed),
+        SurvfuncRight(time, failed),
+    ):
+        assert sb.fit(other, shape="none").predict([2, 8]).tolist() == pytest.approx([0.8, 0.8 / 3])
+        with pytest.raises(ValueError, match="holds its own data"):
+            sb.fit(other, failed, shape="ifr")
+    theirs = SurvfuncRight(time, failed, freq_weights=np.arange(1, 6))
+    assert_allclose(sb.fit(theirs, shape="none").predict(theirs.surv_times), theirs.surv_prob)
+    with pytest.raises(ValueError, match="does not keep the entry times"):
+        sb.fit(SurvfuncRight(time, failed, entry=np.array([0, 0, 2.5, 0, 4])), shape="ifr")
+    with pytest.raises(ValueError, match="covariates"):
+        sb.fit(SurvfuncRight(time, failed, exog=time[:, None]), shape="ifr")
+
+
+def test_polars_and_arrow_frames_are_grouped():
+    import polars as pl
+
+    columns = {
+        "t": [1, 3, 4, 2, 5],
+        "e": ["dead"] * 4 + ["alive"],
+        "arm": [*"aaabb"],
+        "x": [[1]] * 5,
+    }
+    for frame in (pl.DataFrame(columns), pa.table(columns), pa.record_batch(columns)):
+        fits = sb.fit_groups(frame, "t", "e", by="arm", shape="none")
+        assert [fit.predict(3) for fit in fits.values()] == pytest.approx([1 / 3, 1 / 2])
+        with pytest.raises(ValueError, match="no column 'age'.*'x'"):
+            sb.fit_groups(frame, "age", by="arm", shape="none")
+
+
+@pytest.mark.parametrize(
+    "times", [pd.to_timedelta([1, 2.5, 3], "D"), pd.date_range("2020", periods=3)]
+)
+@pytest.mark.parametrize("fitter", [KaplanMeierFitter, NelsonAalenFitter])
+def test_a_lifelines_fitter_of_nanoseconds_is_pointed_out(times, fitter):
+    with np.errstate(), pytest.warns(sb.EstimationWarning, match="nanoseconds"):
+        sb.IFRFitter().fit(fitter().fit(times))
+
+
+def test_competing_risks_are_refused():
+    with np.errstate(), pytest.raises(ValueError, match="competing risks"):
+        sb.IFRFitter().fit(AalenJohansenFitter().fit([1, 2, 3, 4], [1, 2, 0, 1], 1))
+
+
+def test_events_as_words():
+    for words in (
+        ["Dead", "alive", "dead"],
+        pd.Series(["1:DECEASED", "0:LIVING", "1:DECEASED"], dtype="category"),
+    ):
+        assert sb.fit([1, 2, 3], words, shape="none").event_observed.tolist() == [True, False, True]
+    with pytest.raises(ValueError, match="'broke' in row 1.*status =="):
+        sb.fit([1, 2], ["dead", "broke"], shape="none")
+
+
+@pytest.mark.filterwarnings("error")
+def test_advice_on_a_censoring_flag_does_not_swap_failures_with_censorings():
+    trial = pd.DataFrame({"AVAL": [6, 10, 15, 22], "CNSR": [0, 1, 0, 2], "arm": 1})
+    for function in (
+        lambda rows: sb.fit(rows["AVAL"], rows["CNSR"], shape="none"),
+        lambda rows: sb.fit_groups(rows, "AVAL", "CNSR", by="arm", shape="none"),
+    ):
+        with pytest.raises(ValueError, match="CNSR == 0") as refused:
+            function(trial)
+        assert "== 1" not in str(refused.value) and "== 2" not in str(refused.value)
+        with pytest.warns(sb.EstimationWarning, match="CNSR == 0"):
+            function(trial[:3].assign(CNSR=[0, 1, 1]))
+    assert sb.fit(trial["AVAL"], trial["CNSR"] == 0, shape="none").predict(6) == 0.75

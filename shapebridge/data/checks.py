@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from shapebridge._base import Array
+from shapebridge.data import words
 from shapebridge.messages import Message, Terms, named, refusal
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
@@ -68,7 +69,8 @@ def refuse_rows(bad: NDArray[np.bool_], argument: str, values: Array, remedy: st
         raise RowError(argument, row, value, remedy)
 
 
-def _one_column(argument: str, values: Any) -> Any:
+def one_column(argument: str, values: Any) -> Any:
+    """A Series or a flat array, of any type."""
     if isinstance(values, Mapping | Set | str | bytes) or values is None:
         raise refusal(
             "{name} must be a list, array or Series; got {kind}.",
@@ -101,7 +103,7 @@ def _one_column(argument: str, values: Any) -> Any:
 
 def as_numbers(argument: str, values: Any) -> tuple[Array, str | None]:
     """Copy one column to float64, by position. Timedeltas come back with the unit "days"."""
-    column = _one_column(argument, values)
+    column = one_column(argument, values)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return np.array(column, dtype=float), None
     series = pd.Series(column)
@@ -127,7 +129,7 @@ def as_numbers(argument: str, values: Any) -> tuple[Array, str | None]:
 def non_negative(argument: str, values: Any, rows: int | None = None) -> tuple[Array, str | None]:
     """Check a column of times or weights."""
     numbers, unit = as_numbers(argument, values)
-    _check_length(argument, numbers, rows)
+    check_length(argument, numbers, rows)
     if len(numbers) and not (numbers.min() >= 0 and numbers.max() < np.inf):
         remedy = "values must be finite and not negative. Correct the row or remove it."
         refuse_rows(~((numbers >= 0) & (numbers < np.inf)), argument, numbers, remedy)
@@ -135,7 +137,8 @@ def non_negative(argument: str, values: Any, rows: int | None = None) -> tuple[A
     return numbers, unit
 
 
-def _check_length(argument: str, values: Array, rows: int | None) -> None:
+def check_length(argument: str, values: Array, rows: int | None) -> None:
+    """Check that a column is as long as the times."""
     if rows is not None and len(values) != rows:
         raise refusal(
             "{name} has {given} rows but the times have {rows}:",
@@ -146,31 +149,51 @@ def _check_length(argument: str, values: Array, rows: int | None) -> None:
         )
 
 
-def _events(values: Any, rows: int) -> NDArray[np.bool_]:
+def _worded_events(column: Any) -> Any:
+    """Turn words such as "dead" and "alive" into 1 and 0; leave any other column as it is."""
+    if column.dtype.kind not in "OU":
+        return column
+    codes, distinct = pd.factorize(column)
+    if not len(distinct) or not all(isinstance(value, str) for value in distinct):
+        return column
+    spelt = [words.word(value) for value in distinct]
+    meanings = words.meanings(spelt)
+    if None in meanings:
+        code = meanings.index(None)
+        remedy = (
+            'its meaning is not known. Say which value is a failure, as in `status == "broke"`.'
+        )
+        raise RowError(
+            "event_observed", int((codes == code).argmax()), repr(distinct[code]), remedy
+        )
+    if set(spelt) <= words.YES_OR_NO:
+        words.doubt_direction(getattr(column, "name", None))
+    return np.array([*meanings, np.nan], dtype=float)[codes]
+
+
+def check_events(values: Any, rows: int) -> NDArray[np.bool_]:
+    """True where a row failed; by default, everywhere."""
     if values is None:
         return np.ones(rows, dtype=bool)
-    status, _ = as_numbers("event_observed", values)
-    _check_length("event_observed", status, rows)
+    column, name = one_column("event_observed", values), getattr(values, "name", None)
+    status, _ = as_numbers("event_observed", _worded_events(column))
+    check_length("event_observed", status, rows)
     failed: NDArray[np.bool_] = status == 1
     bad = ~failed & (status != 0)
     if bad.any():
-        codes = set(np.unique(status[np.isfinite(status)])[:20])
-        remedy = "use 1 or True for a failure and 0 or False for a censored time."
-        if 2 in codes and codes <= {1, 2}:
-            remedy = "this looks like R's 1/2 coding. If 2 means failed, pass `status == 2`."
-        elif codes - {0, 1} and all(code > 0 and code.is_integer() for code in codes - {0}):
-            remedy = (
-                "several codes look like competing risks. Choose one cause, as in "
-                "`status == 1`; the others then count as censored."
-            )
+        remedy: str = "use 1 for a failure and 0 for a censored time."
+        if np.isfinite(status[bad.argmax()]):
+            remedy = words.advice_on_codes(name, np.unique(status[np.isfinite(status)])[:20])
         refuse_rows(bad, "event_observed", status, remedy)
+    if column.dtype.kind in "iuf":  # a comparison, which keeps the name, gives Booleans
+        words.doubt_direction(name)
     return failed
 
 
 def check_lifetimes(durations: Any, event_observed: Any, entry: Any, weights: Any) -> Lifetimes:
     """Check each row on its own. What needs the whole sample is checked by the event table."""
     time, unit = non_negative("durations", durations)
-    failed = _events(event_observed, len(time))
+    failed = check_events(event_observed, len(time))
     if entry is not None:
         entry, entry_unit = non_negative("entry", entry, len(time))
         if entry_unit != unit:

@@ -94,14 +94,19 @@ def without_empty(counts: Counts) -> Counts:
     return Counts(*(column[used] for column in counts))
 
 
-def informative(rows: Lifetimes) -> tuple[Lifetimes, int]:
-    """Drop rows of no weight or no time at risk, and say how many there were of the second."""
-    if rows.weights is not None and not rows.weights.all():
-        rows = rows.take(rows.weights > 0)
-    if rows.entry is None:
-        return rows, 0
-    instant = (rows.entry == rows.durations) & (rows.entry > 0)
-    return (rows.take(~instant) if instant.any() else rows), int(instant.sum())
+def informative(rows: Lifetimes) -> tuple[Lifetimes, Array | None, int]:
+    """Drop rows of no weight or no time at risk.
+
+    Also returns which rows were kept, unless all were, and how many had no time at risk.
+    """
+    if rows.weights is None and rows.entry is None:
+        return rows, None, 0
+    kept = np.ones(len(rows.durations), dtype=bool) if rows.weights is None else rows.weights > 0
+    instant = np.zeros(1, dtype=bool)
+    if rows.entry is not None:
+        instant = kept & (rows.entry == rows.durations) & (rows.entry > 0)
+    kept &= ~instant
+    return (rows, None, 0) if kept.all() else (rows.take(kept), kept, int(instant.sum()))
 
 
 def warn_left_out(rows: int) -> None:

@@ -11,7 +11,7 @@ from shapebridge.data import counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.counting import Counts
 from shapebridge.data.failures import Failures
-from shapebridge.messages import refusal
+from shapebridge.messages import refusal, setting
 
 
 class RiskTable:
@@ -21,10 +21,17 @@ class RiskTable:
     simulations make thousands of these; users' data go through `checked_table`.
     """
 
-    def __init__(self, counts: Counts, unit: str | None = None, rows: Lifetimes | None = None):
+    def __init__(
+        self,
+        counts: Counts,
+        unit: str | None = None,
+        rows: Lifetimes | None = None,
+        returns: float = 0.0,
+    ):
         self.time, self.observed, self.censored, self.entered = self.counts = counts
         self.unit = unit
         self.given_rows = rows
+        self.returns = returns  # weight of the rows on which a unit comes back after a gap
         self.has_late_entry = bool(np.count_nonzero(self.entered[1:]))
         removed = self.observed + self.censored
         self.at_risk = sum_from_right(removed)
@@ -37,7 +44,7 @@ class RiskTable:
             self.at_risk[emptied] = removed[emptied]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RiskTable, (self.counts, self.unit, self.given_rows)
+        return RiskTable, (self.counts, self.unit, self.given_rows, self.returns)
 
     @cached_property
     def survival(self) -> Array:
@@ -71,6 +78,16 @@ class RiskTable:
         """Weight of the whole sample."""
         return float(self.entered.sum() if self.has_late_entry else self.entered[0])
 
+    @property
+    def units(self) -> float:
+        """The number of units, which is `total` unless some leave and come back."""
+        return self.total - self.returns
+
+    @property
+    def units_censored(self) -> float:
+        """The number of units never seen to fail."""
+        return float(self.censored.sum()) - self.returns
+
     @cached_property
     def size(self) -> float:
         """Sample size for rules of thumb, past the atom at 0; safe under very small weights."""
@@ -97,24 +114,29 @@ class RiskTable:
         return int(broken.argmax()) if broken.any() else None
 
 
-def checked_table(counts: Counts, unit: str | None, rows: Lifetimes | None = None) -> RiskTable:
+def checked_table(
+    counts: Counts, unit: str | None, rows: Lifetimes | None = None, returns: float = 0.0
+) -> RiskTable:
     """Build a table, refusing counts from which no curve can be estimated."""
     if not counts.entered.any():
         raise refusal(
             "{@durations} has no rows with positive weight and time at risk:", "pass some."
         )
-    table = RiskTable(counts, unit, rows)
+    table = RiskTable(counts, unit, rows, returns)
     if not table.observed.any():
         raise refusal(
             "{@event_observed} marks every row as censored, so there are no failures to give "
             "a shape to.",
             "Check how failures are coded.",
         )
-    if not table.observed[1:].any() and table.time[0] == 0:
+    # Only a later start, which comes as rows, can put exits at an origin above 0.
+    may_leave_at_origin = table.time[0] == 0 or rows is not None
+    if not table.observed[1:].any() and may_leave_at_origin:
         raise refusal(
-            "{@durations} has every failure at time 0, so there are no failures to give a "
-            "shape to.",
+            "{@durations} has every failure at time {origin:g}, so there are no failures to give "
+            "a shape to.",
             "Record times in a finer unit.",
+            origin=table.time[0],
         )
     swamped = not table.has_late_entry and (table.at_risk == table.observed)[:-1].any()
     if swamped or table.total > 2**53:
@@ -124,7 +146,7 @@ def checked_table(counts: Counts, unit: str | None, rows: Lifetimes | None = Non
         )
     removed = table.observed + table.censored
     early = removed > table.at_risk
-    early[0] |= table.time[0] > 0 and removed[0] > 0
+    early[0] |= not may_leave_at_origin and removed[0] > 0
     if early.any():
         raise ValueError(
             f"entered is too small: more leave at time {table.time[early.argmax()]:g} than had "
@@ -140,10 +162,9 @@ def checked_table(counts: Counts, unit: str | None, rows: Lifetimes | None = Non
         )
         raise refusal(
             "{@entry} leaves a gap: {fault}, so survival across it cannot be estimated.",
-            "Use a later origin: keep the rows that exit after {resume:g} and raise earlier "
-            "entries to it.",
+            "Use a later origin, such as {later}.",
             fault=fault,
-            resume=resume,
+            later=setting("start_time", float(resume)),
         )
     for column in (*counts, table.at_risk):
         column.flags.writeable = False

@@ -4,49 +4,55 @@ from typing import Any
 
 import numpy as np
 
-from shapebridge.data import counting
-from shapebridge.data.checks import check_lifetimes
+from shapebridge.data import adapters, counting
+from shapebridge.data.checks import Lifetimes, as_time, check_lifetimes
 from shapebridge.data.risk import RiskTable, checked_table
+from shapebridge.data.rows import joined, reaching, unit_codes
 from shapebridge.messages import refusal
 
 
 def risk_table(
-    durations: Any, event_observed: Any = None, entry: Any = None, weights: Any = None
+    durations: Any,
+    event_observed: Any = None,
+    entry: Any = None,
+    weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
+    unit: str | None = None,
 ) -> RiskTable:
-    """Check and count right-censored data."""
-    ours = isinstance(durations, RiskTable) or hasattr(durations, "__lifetimes__")
-    if ours or hasattr(durations, "fit_right_censoring"):
-        if not (event_observed is None and entry is None and weights is None):
-            raise refusal(
-                "{@durations} is a {kind}, which holds its own data:",
-                "leave out {@event_observed}, {@entry} and {@weights}.",
-                kind=type(durations).__name__,
-            )
-        if isinstance(durations, RiskTable):
-            return durations
-        return durations.__lifetimes__() if ours else _from_fitter(durations)
-    rows = check_lifetimes(durations, event_observed, entry, weights)
-    rows, left_out = counting.informative(rows)
+    """Check and count right-censored data. `unit` names that of times which are plain numbers."""
+    columns = durations, event_observed, entry, weights
+    ours = isinstance(durations, RiskTable) or hasattr(type(durations), "__lifetimes__")
+    adapter = None if ours else adapters.adapter_for(durations)
+    if (ours or adapter) and any(column is not None for column in columns[1:]):
+        raise refusal(
+            "{@durations} is a {kind}, which holds its own data:",
+            "leave out {@event_observed}, {@entry} and {@weights}.",
+            kind=type(durations).__name__,
+        )
+    if not ours:
+        rows = check_lifetimes(*(adapter(durations) if adapter else columns))
+        return _counted(rows._replace(unit=rows.unit or unit), id, start_time)
+    table = durations if isinstance(durations, RiskTable) else durations.__lifetimes__()
+    if id is not None:
+        raise refusal(
+            "{@id} must be given with the rows themselves, not with a fit or table made from them."
+        )
+    return table if start_time is None else _counted(table.rows, None, start_time)
+
+
+def _counted(rows: Lifetimes, id: Any, start_time: Any) -> RiskTable:
+    codes = None
+    if id is not None:
+        rows, codes = joined(rows, unit_codes(id, len(rows.durations)))
+    rows, kept, left_out = counting.informative(rows)
     counting.warn_left_out(left_out)
-    return checked_table(counting.count(rows), rows.unit, rows)
-
-
-def _from_fitter(fitter: Any) -> RiskTable:
-    name = type(fitter).__name__
-    censoring = getattr(getattr(fitter, "_censoring_type", None), "value", None)
-    if censoring in ("left", "interval"):
-        raise refusal(
-            "{@durations} is a {name} fitted to {censoring}-censored data; only "
-            "right-censored data can be used.",
-            name=name,
-            censoring=censoring,
-        )
-    if not hasattr(fitter, "durations") or not hasattr(fitter, "event_table"):
-        raise refusal(
-            "{@durations} is a {name} that holds no sample:",
-            "pass a fitted Kaplan-Meier.",
-            name=name,
-        )
-    # Its curve may be tabulated on a coarse timeline, so go back to its rows.
-    weights = None if np.all(np.asarray(fitter.weights) == 1) else fitter.weights
-    return risk_table(fitter.durations, fitter.event_observed, fitter.entry, weights)
+    codes = codes if codes is None or kept is None else codes[kept]
+    if start_time is not None and len(rows.durations):
+        rows, kept = reaching(rows, as_time("start_time", start_time, rows.unit))
+        codes = None if codes is None else codes[kept]
+    returns = 0.0  # rows on which a unit comes back after a gap
+    if codes is not None and len(codes):
+        again = np.append(False, codes[1:] == codes[:-1])
+        returns = float(again.sum() if rows.weights is None else rows.weights[again].sum())
+    return checked_table(counting.count(rows), rows.unit, rows, returns)

@@ -55,21 +55,36 @@ class EventTable:
 
     @classmethod
     def from_lifetimes(
-        cls, durations: Any, event_observed: Any = None, entry: Any = None, weights: Any = None
+        cls,
+        durations: Any,
+        event_observed: Any = None,
+        entry: Any = None,
+        weights: Any = None,
+        *,
+        id: Any = None,
+        start_time: Any = None,
     ) -> "EventTable":
-        """Count one row to a subject.
+        """Count rows of lifetimes.
 
         Parameters
         ----------
-        durations : array-like, KaplanMeierFitter or EventTable
-            Time of failure or censoring. A fitted lifelines or shapebridge fitter, or a table,
-            brings its own events, entries and weights.
+        durations : array-like, or an object that holds a sample
+            Time of failure or censoring. These bring their own events, entries and weights: a
+            table, a fitted lifelines or shapebridge fitter, scikit-survival's structured array,
+            SciPy's `CensoredData` and statsmodels' `SurvfuncRight`.
         event_observed : array-like, optional
-            1 or True for a failure, 0 or False for a censored time. By default all failed.
+            1 or True for a failure, 0 or False for a censored time; or words such as "dead" and
+            "alive". By default all failed.
         entry : array-like, optional
             Time at which each row came under observation. By default 0.
         weights : array-like, optional
             Frequencies: weight 3 is the same as three rows.
+        id : array-like, optional
+            The unit to which each row belongs. Rows that meet end to end are joined, and units
+            are counted as units. A unit that fails twice, or whose rows overlap, is refused.
+        start_time : float, optional
+            A later origin, like `start.time` in R's `survfit`: everything is then conditional
+            on reaching this time. Times keep their values.
 
         Returns
         -------
@@ -80,7 +95,7 @@ class EventTable:
         >>> sb.EventTable.from_lifetimes([3, 5, 8], [1, 0, 1], weights=[2, 1, 1])
         <EventTable: 4 observations, 3 failures, times 0 to 8>
         """
-        return cls(risk_table(durations, event_observed, entry, weights))
+        return cls(risk_table(durations, event_observed, entry, weights, id, start_time))
 
     @classmethod
     def from_counts(
@@ -172,8 +187,9 @@ class EventTable:
 
     def __repr__(self) -> str:
         return (
-            f"<EventTable: {self._table.total:.12g} observations, {self.observed.sum():.12g} failures, "
-            f"times {self.time[0]:g} to {self.time[-1]:g}{' days' if self.unit else ''}>"
+            f"<EventTable: {self._table.units:.12g} observations, {self.observed.sum():.12g} "
+            "failures, "
+            f"times {self.time[0]:g} to {self.time[-1]:g}{' ' + self.unit if self.unit else ''}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -134,7 +134,8 @@ def optimal_replacement(
         caution("These data do not clearly show wear-out, so the saving may be chance. See assess.")
     saving = 1 - rate / baseline
     advice = (
-        f"Replace at age {age:.4g}{' days' if table.unit else ''}. The cost rate is then {rate:.4g}, "
+        f"Replace at age {age:.4g}{' ' + table.unit if table.unit else ''}. The cost rate is then "
+        f"{rate:.4g}, "
         f"an estimated {percent(saving, 1)} less than {rival}."
     )
     return Replacement(age, rate, saving, advice)

@@ -16,8 +16,8 @@ def facts(model: Model) -> dict[str, str]:
     start, stop = model.span
     rows = {
         "shape": f"{model.shape.title}: {model.shape.meaning}" if model.shape else "none assumed",
-        "observations": f"{table.total:.12g} ({table.observed.sum():.12g} failed, "
-        f"{table.censored.sum():.12g} censored)",
+        "observations": f"{table.units:.12g} ({table.observed.sum():.12g} failed, "
+        f"{table.units_censored:.12g} censored)",
         "times": f"{curve.origin:g} to {curve.end:g}{unit}",
     }
     if "horizon" in model.settings:

@@ -97,12 +97,15 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         ci_labels: Any = None,
         weights: Any = None,
         fit_options: Any = None,
+        *,
+        id: Any = None,
+        start_time: Any = None,
     ) -> Fitter:
         """Fit to right-censored data. The arguments are in lifelines' order.
 
         Parameters
         ----------
-        durations, event_observed, entry, weights
+        durations, event_observed, entry, weights, id, start_time
             The data, as for `EventTable.from_lifetimes`.
         timeline : array-like, optional
             Where the frames are tabulated; by default at the observed times. It never alters the fit.
@@ -128,7 +131,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         alpha = check_alpha(self.alpha if alpha is None else alpha)
         if ci_labels is not None and (np.shape(ci_labels) != (2,) or len(set(ci_labels)) != 2):
             raise ValueError(f"ci_labels must be two different names; got {ci_labels!r}.")
-        table = risk_table(durations, event_observed, entry, weights)
+        table = risk_table(durations, event_observed, entry, weights, id, start_time)
         grid = (
             table.time
             if timeline is None
@@ -235,8 +238,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             return f"<{name}>"
         table = self._model.table
         return (
-            f'<{name}:"{self._label}", fitted with {table.total:.12g} total observations, '
-            f"{table.censored.sum():.12g} right-censored{', times in days' if table.unit else ''}>"
+            f'<{name}:"{self._label}", fitted with {table.units:.12g} total observations, '
+            f"{table.units_censored:.12g} "
+            f"right-censored{', times in ' + table.unit if table.unit else ''}>"
         )
 
     def confidence_band(

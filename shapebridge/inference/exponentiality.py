@@ -96,6 +96,8 @@ def exponentiality_test(
     alternative: str = "ifra",
     entry: Any = None,
     weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
     n_resamples: int | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -108,7 +110,7 @@ def exponentiality_test(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
     alternative : str
         "ifr", "ifra", "nbu", "dmrl" or "nbue"; their duals "dfr", "dfra", "nwu", "imrl" or "nwue";
@@ -131,7 +133,7 @@ def exponentiality_test(
     """
     name = check_choice("alternative", alternative, ALTERNATIVES)
     rng, n_jobs = check_rng(rng), check_jobs(n_jobs)
-    table = risk_table(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights, id, start_time)
     sample, test = Observed.of(table), ALTERNATIVES[name]
     if name in DIRECTIONS or SHAPES[name].needs_origin:
         cautions.late_origin(table, name.upper())

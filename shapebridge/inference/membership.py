@@ -109,6 +109,8 @@ def shape_test(
     statistic: str = "ks",
     entry: Any = None,
     weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
     n_resamples: int | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -123,7 +125,7 @@ def shape_test(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
     shape : str
         Any shape but "log-concave". The test of "bathtub" has little power against a gentle hump.
@@ -164,7 +166,7 @@ def shape_test(
             ks="ks",
             name=row.name,
         )
-    table = risk_table(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights, id, start_time)
     sample = Observed.of(table)
     if row.needs_origin:
         cautions.late_origin(table, row.title)

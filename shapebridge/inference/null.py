@@ -132,7 +132,7 @@ class MatchedNull:
                         return
         raise refusal(
             "{@entry} leaves so few at risk that nearly every simulated sample has a gap.",
-            "Use a later origin, where more are under observation.",
+            "Use a later origin, where more are under observation, with {@start_time}.",
         )
 
     def _counted(self, time: Array, failed: Array) -> Iterator[counting.Counts]:

@@ -66,7 +66,13 @@ def transition_statistic(direction: str, table: RiskTable) -> float:
 
 
 def total_time_on_test(
-    durations: Any, event_observed: Any = None, *, entry: Any = None, weights: Any = None
+    durations: Any,
+    event_observed: Any = None,
+    *,
+    entry: Any = None,
+    weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
 ) -> pd.DataFrame:
     """Compute the scaled total time on test from Kaplan-Meier.
 
@@ -76,7 +82,7 @@ def total_time_on_test(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`.
 
     Returns
@@ -93,7 +99,7 @@ def total_time_on_test(
     1   1.0          0.5                 0.5
     2   3.0          1.0                 1.0
     """
-    table = risk_table(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights, id, start_time)
     # Scaled to end at the share that was seen to fail, so that a constant hazard stays on the
     # diagonal however early follow-up stops.
     failed = 1 - table.failures.survival
@@ -109,6 +115,8 @@ def plot_total_time_on_test(
     *,
     entry: Any = None,
     weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
     ax: "Axes | None" = None,
     **kwargs: Any,
 ) -> "Axes":
@@ -116,7 +124,7 @@ def plot_total_time_on_test(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`.
     ax : matplotlib.axes.Axes, optional
     **kwargs
@@ -130,6 +138,8 @@ def plot_total_time_on_test(
     --------
     >>> ax = sb.plot_total_time_on_test(sb.datasets.load_aarset_devices()["time"])
     """
-    frame = total_time_on_test(durations, event_observed, entry=entry, weights=weights)
+    frame = total_time_on_test(
+        durations, event_observed, entry=entry, weights=weights, id=id, start_time=start_time
+    )
     _, failed, height = frame.to_numpy().T
     return plotting.draw_total_time_on_test(failed, height, ax, **kwargs)

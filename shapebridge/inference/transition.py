@@ -202,6 +202,8 @@ def transition_point(
     interval: str = "inversion",
     entry: Any = None,
     weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
     n_resamples: int | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
@@ -212,7 +214,7 @@ def transition_point(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
     direction : {"nwue-nbue", "nbue-nwue"}
         "nwue-nbue": used is at first better than new, and later worse, as after burn-in or surgery.
@@ -239,7 +241,7 @@ def transition_point(
     direction = check_choice("direction", direction, DIRECTIONS)
     interval = check_choice("interval", interval, ("inversion", "wald"))
     alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
-    table = risk_table(durations, event_observed, entry, weights)
+    table = risk_table(durations, event_observed, entry, weights, id, start_time)
     sample = Observed.of(table)
     draws = draws_for(n_resamples, table.total, 1999)
     if (draws + 1) * alpha < 1:

@@ -101,6 +101,8 @@ def assess(
     *,
     entry: Any = None,
     weights: Any = None,
+    id: Any = None,
+    start_time: Any = None,
     alpha: float = 0.05,
     n_resamples: int | None = None,
     rng: Seed = None,
@@ -113,7 +115,7 @@ def assess(
 
     Parameters
     ----------
-    durations, event_observed, entry, weights
+    durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
     alpha : float
         Level of the tests.
@@ -135,7 +137,7 @@ def assess(
     """
     alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
     with collected_cautions() as messages:
-        table = risk_table(durations, event_observed, entry, weights)
+        table = risk_table(durations, event_observed, entry, weights, id, start_time)
         evidence = Evidence.gather(table, alpha, n_resamples, rng=rng, n_jobs=n_jobs)
     shape = verdict.recommended(evidence)
     for message in messages:

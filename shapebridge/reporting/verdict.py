@@ -94,7 +94,8 @@ def _turn(evidence: Evidence) -> list[str]:
     upper = f"{high:.4g}" if high < float("inf") else "beyond the data"
     sentences = [
         "The data show that ageing turns.",
-        f"{turn.conclusion[:-1]} ({100 * (1 - turn.alpha):g}% interval for that age: {low:.4g} to {upper}).",
+        f"{turn.conclusion[:-1]} ({100 * (1 - turn.alpha):g}% interval for that age: {low:.4g} to "
+        f"{upper}).",
     ]
     if turn.direction == "nwue-nbue" and "bathtub" in evidence.not_rejected:
         sentences.append(
@@ -127,17 +128,19 @@ def _no_trend(evidence: Evidence, outcome: str) -> list[str]:
 def _limits(evidence: Evidence) -> list[str]:
     table, sentences = evidence.table, []
     failures, alive = table.observed.sum(), table.failures.survival[-1]
-    share = 1 - failures / table.total
+    share = 1 - failures / table.units
     if share >= 0.5:
         sentences.append(
-            f"With {percent(share)} of the times censored and {failures:,.0f} failures, heavy censoring "
+            f"With {percent(share)} of the times censored and {failures:,.0f} failures, heavy "
+            "censoring "
             "leaves much open."
         )
     elif failures < _FEW_FAILURES:
         sentences.append(f"With only {failures:.0f} failures, the small sample leaves much open.")
     if follow_up_is_short(table):
         sentences.append(
-            f"Follow-up ends at {table.time[-1]:g} with {percent(alive)} surviving by Kaplan-Meier, so later "
+            f"Follow-up ends at {table.time[-1]:g} with {percent(alive)} surviving by "
+            "Kaplan-Meier, so later "
             "ages, and whether ageing turns, cannot be judged."
         )
     if table.time[0] > 0:

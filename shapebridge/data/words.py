@@ -1,0 +1,112 @@
+"""What the names of columns, and the words in them, suggest. Python, R and files share this."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from shapebridge._base import caution
+from shapebridge.messages import Message, Terms
+
+_FAILED = set("1 true yes y dead died death deceased failed failure fail event".split())
+_CENSORED = set("0 false no n alive living censored suspended suspension survived".split())
+YES_OR_NO = {"0", "1", "true", "false", "yes", "no", "y", "n", "t", "f"}
+MISSING = {"", "na", "n/a", "nan", "nat", "null", "none", "?", "-", "."}
+MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
+_NEGATED = (
+    rf"(not|never|without|n['’]t|(?<![a-z])(no|non|un))(\W|_|yet|an?)*({MARKS_FAILURES.pattern})"
+)
+MAY_MARK_SURVIVORS = re.compile(
+    f"cens|cnsr|surviv|alive|living|suspen|running|working|free|{_NEGATED}"
+)
+# Narrower: a plain `cens` or `survival_status` often marks failures.
+_MARKS_SURVIVORS = re.compile(f"(?<!un)(?<!not.)censored|cnsr|alive$|suspen|survived|{_NEGATED}")
+_ID = re.compile(
+    r"(?!.*(site|cent(re|er)|group|arm|study|trial|batch|lot|hospital|model|type|cohort|treat))"
+    r"(.*[ _.]id|(u?subj(ect)?|pat(ient)?|p|pt|person|unit|serial|asset|machine)?[ _.]?(id|no|number)?)"
+)
+
+
+def word(cell: str) -> str:
+    """An event's spelling as it is compared: "1.0" is "1", and "1:DECEASED" is "deceased"."""
+    plain = re.sub(r"^\d:\s*(?=[a-z])", "", " ".join(cell.casefold().split()))
+    return re.sub(r"^\+?0*(\d+)([.,]0+)?$", r"\1", plain)
+
+
+def meanings(words: Sequence[str]) -> list[bool | None]:
+    """Whether each of a column's distinct words means a failure; None where that is not known."""
+    known = {**dict.fromkeys(_FAILED, True), **dict.fromkeys(_CENSORED, False)}
+    # F is false beside T, but failed beside S or C.
+    if "t" in words:
+        known |= {"t": True, "f": False}
+    elif {"s", "c"} & set(words):
+        known |= {"f": True, "s": False, "c": False}
+    return [known.get(word) for word in words]
+
+
+def marks_survivors(name: object) -> bool:
+    """Whether a column's name says that 1 or yes is for those who did not fail."""
+    return isinstance(name, str) and bool(_MARKS_SURVIVORS.search(name.casefold()))
+
+
+def choice_of(name: object, code: object) -> Terms:
+    """How to say that one code of a column means failure."""
+    name = name if isinstance(name, str) else "status"
+    return Terms(f"`{name} == {code!r}`", f"Surv(time, {name} == {code!r})", f"--failed {code}")
+
+
+def advice_on_codes(name: object, codes: Collection[float]) -> Message:
+    """What to do with a numeric status that is not all 0 and 1."""
+    zero, one, two = (choice_of(name, code) for code in range(3))
+    if marks_survivors(name):
+        if 0 in codes:
+            return Message(
+                "by its name it counts kinds of censoring, and 0 is the failure.",
+                "If so, use {zero}.",
+                zero=zero,
+            )
+        return Message(
+            "by its name it may mark those who did not fail.", "Say which code is the failure."
+        )
+    if set(codes) <= {1, 2}:
+        return Message("this looks like R's 1/2 coding.", "If 2 means failed, use {two}.", two=two)
+    if all(code >= 0 and float(code).is_integer() for code in codes):
+        return Message(
+            "there are several codes.",
+            "If they are competing risks, choose one cause, as in {one}; the others then count as "
+            "censored. If 0 is the failure, as in a trial's CNSR, use {zero}.",
+            one=one,
+            zero=zero,
+        )
+    return Message("use 1 for a failure and 0 for a censored time.")
+
+
+def doubt_direction(name: object) -> None:
+    """Warn if a column of 0 and 1 that is taken as failures is named for the others."""
+    if marks_survivors(name):
+        caution(
+            Message(
+                "In {name!r}, 1 is taken as a failure, but that name often marks those who did "
+                "not fail.",
+                "If 0 is the failure, use {zero}; if 1 is, {one} says so.",
+                name=name,
+                zero=choice_of(name, 0),
+                one=choice_of(name, 1),
+            )
+        )
+
+
+def may_be_id(name: object) -> bool:
+    """Whether a column's name suggests that it identifies units."""
+    return isinstance(name, str) and bool(name) and bool(_ID.fullmatch(name.casefold().strip()))
+
+
+def doubt_rows_are_units(name: str) -> None:
+    """Warn that a column which looks like an id has repeated values."""
+    caution(
+        Message(
+            "Column {name!r} looks like an id and has repeats, but each row is taken as a "
+            "separate unit.",
+            "If units have several rows, use {option}.",
+            name=name,
+            option=Terms(f"id_col={name!r}", f"id = {name}", f"--id {name!r}"),
+        )
+    )

@@ -1,0 +1,137 @@
+"""Fit one shape to many groups."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from joblib import Parallel, delayed
+
+from shapebridge._base import caution, collected_cautions
+from shapebridge.data.checks import RowError, check_jobs
+from shapebridge.data.groups import Group, split
+from shapebridge.data.sources import risk_table
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.by_name import make_fitter
+from shapebridge.messages import Message, message_of, refusal
+
+
+class GroupFits(dict[Hashable, ShapeFitter]):
+    """The result of `fit_groups`: a dict from each group's key to its fit.
+
+    Attributes
+    ----------
+    errors : dict
+        For each group that could not be fitted, the reason.
+
+    Examples
+    --------
+    >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
+    >>> sb.fit_groups(data, "time", by="cage", shape="ifr").errors
+    {}
+    """
+
+    errors: dict[Hashable, str]
+
+
+Outcome = tuple[ShapeFitter | str, list[str]]
+
+
+def _fit_group(key: Any, data: dict[str, Any], shape: str, options: dict[str, Any]) -> Outcome:
+    label = ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
+    with collected_cautions() as messages:
+        try:
+            return make_fitter(shape, {"label": label, **options}).fit(risk_table(**data)), messages
+        except RowError as error:
+            return error.within(" of the group"), messages
+        except ValueError as error:
+            return message_of(error), messages
+
+
+def _fit_chunk(chunk: list[Group], shape: str, options: dict[str, Any]) -> list[Outcome]:
+    return [_fit_group(key, data, shape, options) for key, data in chunk]
+
+
+def fit_groups(
+    df: Any,
+    duration_col: str,
+    event_col: str | None = None,
+    *,
+    by: Any,
+    shape: str,
+    entry_col: str | None = None,
+    weights_col: str | None = None,
+    id_col: str | None = None,
+    start_time: Any = None,
+    n_jobs: int | None = None,
+    **fitter_options: Any,
+) -> GroupFits:
+    """Fit one shape to each group of a data frame.
+
+    A group that cannot be fitted is named in a warning and in the result's `errors`, and the
+    others are still returned. Rows with a missing key form a group of their own.
+
+    Parameters
+    ----------
+    df : DataFrame
+        From pandas, polars or Arrow.
+    duration_col, event_col, entry_col, weights_col, id_col : str
+        Column names; all but the first are optional.
+    by : str or list of str
+        The columns that define the groups.
+    shape, start_time, **fitter_options
+        As for `fit`. Each fit's label is its group's key.
+    n_jobs : int, optional
+        Number of joblib workers, which may be a Dask cluster's.
+
+    Returns
+    -------
+    GroupFits
+        A dict, in the order of the keys.
+
+    Examples
+    --------
+    >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
+    >>> list(sb.fit_groups(data, "time", "event", by="cage", shape="ifr"))
+    [0, 1]
+    """
+    names = {"durations": duration_col, "event_observed": event_col, "entry": entry_col}
+    groups = split(df, {**names, "weights": weights_col, "id": id_col}, by)
+    groups = [(key, {**data, "start_time": start_time}) for key, data in groups]
+    return fit_each(groups, shape, fitter_options, n_jobs)
+
+
+def fit_each(
+    groups: list[Group], shape: str, options: dict[str, Any], n_jobs: int | None = None
+) -> GroupFits:
+    """`fit_groups` on data that are already split."""
+    make_fitter(shape, options)
+    size = max(1, min(200, len(groups) // 16))
+    chunks = Parallel(n_jobs=check_jobs(n_jobs))(
+        delayed(_fit_chunk)(groups[start : start + size], shape, options)
+        for start in range(0, len(groups), size)
+    )
+    fits = GroupFits()
+    fits.errors = {}
+    outcomes = (outcome for chunk in chunks for outcome in chunk)
+    for (key, _), (result, messages) in zip(groups, outcomes, strict=True):
+        for message in messages:
+            caution(Message("Group {key!r}: {message}", key=key, message=message))
+        if isinstance(result, str):
+            fits.errors[key] = str(result)
+            caution(Message("Group {key!r} could not be fitted: {reason}", key=key, reason=result))
+        else:
+            fits[key] = result
+    if not fits:
+        key, reason = groups[0][0], chunks[0][0][0]
+        raise refusal("No group could be fitted. Group {key!r}: {reason}", key=key, reason=reason)
+    origins = [model_of(result).curve.origin for result in fits.values()]
+    if min(origins) < max(origins):
+        caution(
+            Message(
+                "The groups' earliest entries run from {low:g} to {high:g}. Each curve "
+                "is conditional on reaching its own, so to compare them give them one origin, "
+                "with {@start_time}.",
+                low=min(origins),
+                high=max(origins),
+            )
+        )
+    return fits
