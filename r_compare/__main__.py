@@ -10,8 +10,9 @@ import pandas as pd
 import shapebridge as sb
 from r_compare._comparison import COLUMNS, compare
 from shapebridge._base import collected_cautions
-from shapebridge.cli import add_file_arguments, read_file
+from shapebridge.cli import add_file_arguments, read_file, samples
 from shapebridge.data.bundled import CATALOGUE
+from shapebridge.data.sources import risk_table
 from shapebridge.shapes import SHAPES
 
 
@@ -44,9 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         for source in [arguments.file] if arguments.file else CATALOGUE:
             with collected_cautions() as notes:
-                table = sb.EventTable.from_lifetimes(
-                    **read_file(source, arguments).to_dict("series")
-                )
+                ((_, rows),) = samples(read_file(source, arguments), arguments)
+                table = sb.EventTable(risk_table(**rows))
             result = compare_all(table)
             text = result.to_string(index=False, na_rep="", float_format="{:.1e}".format)
             print(source, *notes, text, sep="\n", end="\n\n")

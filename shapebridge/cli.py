@@ -14,19 +14,21 @@ import pandas as pd
 from shapebridge import __version__
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data import bundled
+from shapebridge.data.groups import Group, split
+from shapebridge.data.sources import risk_table
+from shapebridge.files.columns import Layout
 from shapebridge.files.output import inert, write_whole
-from shapebridge.files.reader import Layout, read_lifetimes
+from shapebridge.files.reader import Data, read_lifetimes
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
-from shapebridge.fitters.groups import fit_groups
+from shapebridge.fitters.groups import fit_each
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import assess, section_of
 from shapebridge.shapes import SHAPES
 
 MAX_REPORT_GROUPS = 50
-_COLUMNS = ("durations", "event_observed", "entry", "weights")
 _FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth")
 
 
@@ -42,8 +44,12 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         ("event", "COL", "column that marks failures (default: event)"),
         ("entry", "COL", "column of delayed entry times"),
         ("weights", "COL", "column of frequencies"),
+        ("id", "COL", "column that says which rows are of one unit"),
+        ("start", "COL", "column of dates on which life began, in place of --time"),
+        ("end", "COL", "column of dates of failure or removal"),
+        ("until", "DATE", "date on which those with no end were still working"),
         ("encoding", "NAME", "text encoding, such as cp1251 (default: detected)"),
-        ("sheet", "NAME", "sheet of an xlsx file, if several could be meant"),
+        ("sheet", "NAME", "sheet of a workbook, if several could be meant"),
     ):
         flags.add_argument(f"--{name}", metavar=kind, help=text)
     flags.add_argument(
@@ -59,12 +65,38 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)"
     )
+    order = flags.add_mutually_exclusive_group()
+    for name, value, meaning in (("day", True, "1 February"), ("month", False, "2 January")):
+        order.add_argument(
+            f"--{name}-first",
+            dest="day_first",
+            action="store_const",
+            const=value,
+            help=f"01/02/2024 is {meaning}",
+        )
+    flags.add_argument(
+        "--start-time",
+        type=float,
+        metavar="T",
+        help="a later origin: consider only those who reach T",
+    )
 
 
-def read_file(source: str, arguments: argparse.Namespace) -> pd.DataFrame:
+def read_file(source: str, arguments: argparse.Namespace) -> Data:
     """Read a file as those flags say."""
     given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
     return read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+
+
+def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
+    """The arguments that make each group's table. Without groups there is one, whose key is None."""
+    names = {name: name for name in data.rows if name != "by"}
+    whole: list[Group] = [(None, {name: data.rows[name].to_numpy() for name in names})]
+    groups = split(data.rows, names, "by") if "by" in data.rows else whole
+    return [
+        (key, {**rows, "start_time": arguments.start_time, "unit": data.unit})
+        for key, rows in groups
+    ]
 
 
 def _bandwidth(text: str) -> float | str:
@@ -85,7 +117,9 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("datasets", help="list the bundled data sets").set_defaults(run=_datasets)
     for command in (fitting, reporting):
         command.add_argument(
-            "file", metavar="FILE", help="CSV, TSV or xlsx, or a bundled data set's name"
+            "file",
+            metavar="FILE",
+            help="a table as text or in a workbook, or a bundled data set's name",
         )
         command.add_argument(
             "--by", metavar="COL", help="column of groups, each treated on its own"
@@ -140,25 +174,15 @@ def _fit(arguments: argparse.Namespace) -> None:
     kind = Path(arguments.plot or "plot.png").suffix.lower()[1:]
     if kind not in ("png", "svg", "pdf"):
         raise ValueError(f"--plot must end in .png, .svg or .pdf; got {arguments.plot}.")
-    data = read_file(arguments.file, arguments)
+    groups = samples(read_file(arguments.file, arguments), arguments)
     options = {
         name: value for name in _FITTER_OPTIONS if (value := getattr(arguments, name)) is not None
     }
     fits: dict[Any, ShapeFitter]
     if arguments.by is None:
-        fits = {None: fit(**data.to_dict("series"), shape=arguments.shape, **options)}
+        fits = {None: fit(risk_table(**groups[0][1]), shape=arguments.shape, **options)}
     else:
-        _, event, entry, weights = (name if name in data else None for name in _COLUMNS)
-        fits = fit_groups(
-            data,
-            "durations",
-            event,
-            by="by",
-            shape=arguments.shape,
-            entry_col=entry,
-            weights_col=weights,
-            **options,
-        )
+        fits = fit_each(groups, arguments.shape, options)
     outputs = {}
     if arguments.out:
         curves = [
@@ -200,7 +224,7 @@ def _report(arguments: argparse.Namespace) -> None:
         data = read_file(arguments.file, arguments)
     for note in notes:
         caution(note)
-    groups = {None: data} if arguments.by is None else dict(list(data.groupby(data.pop("by"))))
+    groups = dict(samples(data, arguments))
     if len(groups) > MAX_REPORT_GROUPS:
         raise ValueError(
             f"--by gives {len(groups):,} groups, and a report takes {MAX_REPORT_GROUPS} at most."
@@ -209,7 +233,7 @@ def _report(arguments: argparse.Namespace) -> None:
     for name, rows in groups.items():
         try:
             results[name] = section_of(
-                assess(**rows.to_dict("series"), alpha=arguments.alpha, rng=arguments.seed)
+                assess(risk_table(**rows), alpha=arguments.alpha, rng=arguments.seed)
             )
         except ValueError as error:
             if name is None:

@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
-from shapebridge.files import sheets
-from shapebridge.files.reader import Layout, read_lifetimes
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
 from tests.support import quiet
 
 pytestmark = quiet
@@ -21,7 +21,7 @@ def read(tmp_path):
     def run(content, **flags):
         path = tmp_path / "data.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_lifetimes(str(path), Layout(**flags)).to_dict("list")
+        return read_lifetimes(str(path), Layout(**flags)).rows.to_dict("list")
 
     return run
 
@@ -190,9 +190,9 @@ def test_innocent_names_pass_in_silence(read):
     assert read(header + rows, event="run_failed")["event_observed"] == [True, False]
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_TEXT_BYTES", 100), ("MAX_ROWS", 10)])
+@pytest.mark.parametrize(("limit", "value"), [("reader.MAX_BYTES", 100), ("text.MAX_ROWS", 10)])
 def test_limits(read, monkeypatch, limit, value):
-    monkeypatch.setattr(sheets, limit, value)
+    monkeypatch.setattr(f"shapebridge.files.{limit}", value)
     with pytest.raises(ValueError, match="over the limit"):
         read("time\n" + "1\n" * 500)
 
@@ -213,7 +213,7 @@ def test_workbooks(tmp_path):
             sheet.append(row)
         sheet.append([None, 1234.25 if name == "One" else "#DIV/0!", "dead", "b"])
     book.save(path)
-    assert read_lifetimes(str(path), Layout(by="arm", sheet="one")).to_dict("list") == EXPECTED
+    assert read_lifetimes(str(path), Layout(by="arm", sheet="one")).rows.to_dict("list") == EXPECTED
     for sheet, message in ((None, "--sheet"), ("Two", "line 7 of sheet 'Two'"), ("Six", "not in")):
         with pytest.raises(ValueError, match=message):
             read_lifetimes(str(path), Layout(sheet=sheet))

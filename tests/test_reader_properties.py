@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shapebridge.cli import main
-from shapebridge.files.reader import Layout, read_lifetimes
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
 from tests.support import quiet
 
 pytestmark = quiet
@@ -57,7 +58,7 @@ def path(tmp_path_factory):
 
 
 def read(path):
-    return list(read_lifetimes(str(path), Layout(by="arm")).itertuples(False, None))
+    return list(read_lifetimes(str(path), Layout(by="arm")).rows.itertuples(False, None))
 
 
 @settings(max_examples=150)
@@ -95,6 +96,19 @@ def test_damaged_text_gives_every_row_or_one_line(path, damage):
         place %= len(content)
         content = content[:place] + byte + content[place:]
     path.write_bytes(content)
+    assert_every_row_or_one_line(path, len(PLAIN))
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(st.sampled_from(["ab", '"', '"a', 'b"', '3" bolt']), min_size=6, max_size=6),
+    st.integers(0, 2),
+)
+def test_stray_quotation_marks_give_every_row_or_one_line(path, notes, place):
+    lines = [["time", "event"], *([f"{time}", f"{failed:d}"] for time, failed, _ in PLAIN)]
+    for line, note in zip(lines, ["note", *notes], strict=True):
+        line.insert(place, note)
+    path.write_text("".join(",".join(line) + "\n" for line in lines))
     assert_every_row_or_one_line(path, len(PLAIN))
 
 

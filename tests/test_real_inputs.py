@@ -112,7 +112,7 @@ def test_rows_of_one_unit_are_joined():
         id_col="id",
     )
     assert fits[1].durations.tolist() == WHOLE[0]
-    with pytest.warns(sb.EstimationWarning, match="'id' looks like an id.*id_col"):
+    with pytest.warns(sb.EstimationWarning, match=r"'id' looks like an id.*id_col"):
         sb.fit_groups(SPLIT.assign(arm=1), "durations", by="arm", shape="ifr")
 
 
@@ -163,6 +163,7 @@ def test_the_advice_on_a_gap_works(rows):
     assert sb.fit(**rows, shape="none", start_time=start).predict(start) == 1
 
 
+@pytest.mark.filterwarnings("ignore:::statsmodels", "ignore:Maximum Likelihood")
 def test_other_libraries_objects_stand_for_durations():
     from sksurv.util import Surv
     from statsmodels.duration.survfunc import SurvfuncRight
@@ -181,7 +182,10 @@ def test_other_libraries_objects_stand_for_durations():
     with pytest.raises(ValueError, match="does not keep the entry times"):
         sb.fit(SurvfuncRight(time, failed, entry=np.array([0, 0, 2.5, 0, 4])), shape="ifr")
     with pytest.raises(ValueError, match="covariates"):
-        sb.fit(SurvfuncRight(time, failed, exog=time[:, None]), shape="ifr")
+        sb.fit(
+            SurvfuncRight(time, failed, exog=np.array([[0.3], [1], [0.1], [0.9], [0.2]])),
+            shape="ifr",
+        )
 
 
 def test_polars_and_arrow_frames_are_grouped():
@@ -196,7 +200,7 @@ def test_polars_and_arrow_frames_are_grouped():
     for frame in (pl.DataFrame(columns), pa.table(columns), pa.record_batch(columns)):
         fits = sb.fit_groups(frame, "t", "e", by="arm", shape="none")
         assert [fit.predict(3) for fit in fits.values()] == pytest.approx([1 / 3, 1 / 2])
-        with pytest.raises(ValueError, match="no column 'age'.*'x'"):
+        with pytest.raises(ValueError, match=r"no column 'age'.*'x'"):
             sb.fit_groups(frame, "age", by="arm", shape="none")
 
 
@@ -220,7 +224,7 @@ def test_events_as_words():
         pd.Series(["1:DECEASED", "0:LIVING", "1:DECEASED"], dtype="category"),
     ):
         assert sb.fit([1, 2, 3], words, shape="none").event_observed.tolist() == [True, False, True]
-    with pytest.raises(ValueError, match="'broke' in row 1.*status =="):
+    with pytest.raises(ValueError, match=r"'broke' in row 1.*status =="):
         sb.fit([1, 2], ["dead", "broke"], shape="none")
 
 

@@ -8,17 +8,10 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, caution
+from shapebridge.data import words as known
 from shapebridge.data.checks import RowError
-from shapebridge.files.sheets import folded, trimmed
+from shapebridge.files.tables import DATE_CELL, UNCALCULATED, folded, trimmed
 
-_FAILED = {"1", "true", "yes", "y", "dead", "died", "death", "failed", "failure", "fail", "event"}
-_CENSORED = {"0", "false", "no", "n", "alive", "censored", "suspended", "suspension", "survived"}
-_YES_OR_NO = {"0", "1", "true", "false", "yes", "no", "y", "n", "t", "f"}
-_MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
-_MARKS_SURVIVORS = re.compile(
-    "cens|cnsr|surviv|alive|living|suspen|running|working|free|"
-    rf"(not|never|without|n['’]t|(?<![a-z])(no|non|un))(\W|_|yet|an?)*({_MARKS_FAILURES.pattern})"
-)
 _GROUPING = " '’\xa0\u202f\u2009"
 NOTHING = "an empty cell"
 _EMPTY = "fill it in or delete the row."
@@ -36,8 +29,29 @@ _PLAIN = {
 }
 
 
-def _shown(cell: str) -> str:
-    return repr(cell[:60]) if cell else NOTHING
+def shown(cell: str) -> str:
+    """A cell as a message quotes it."""
+    return (
+        UNCALCULATED[1:]
+        if cell == UNCALCULATED
+        else repr(cell.removeprefix(DATE_CELL)[:60])
+        if cell
+        else NOTHING
+    )
+
+
+def refuse_errors(name: str, cells: Array) -> None:
+    """Stop at a spreadsheet's error, or at a formula that it never calculated."""
+    if "#" in "".join(cells):
+        for row, cell in enumerate(cells):
+            if cell == UNCALCULATED:
+                raise RowError(
+                    name, row, shown(cell), "open the file in a spreadsheet and save it."
+                )
+            if re.fullmatch(r"#(N/A|[A-Z][A-Z/0_]+[!?]|#+)", trimmed(cell)):
+                raise RowError(
+                    name, row, f"the error {cell}", "mend its formula, or delete the row."
+                )
 
 
 def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
@@ -56,7 +70,7 @@ def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
                     return marks[0]
                 if marks and doubt is None:
                     remedy = "it could be a decimal or thousands. Say which with --decimal . or --decimal ,"
-                    doubt = RowError(name, row, _shown(cell), remedy)
+                    doubt = RowError(name, row, shown(cell), remedy)
     if doubt is not None and (has_commas or delimiter == ";"):
         raise doubt
     if doubt is not None:
@@ -78,40 +92,34 @@ def numbers(name: str, cells: Array, mark: str, stated: bool) -> Array:
             remedy = "it is not a number. Correct it or delete the row."
             if any(number.fullmatch(cell) for number in _NUMBER.values()):
                 remedy = f"the decimal mark is {mark!r} elsewhere. Correct the cell, or --decimal."
-            if re.match(r"\d+[-/.]\d+[-/.]\d+|(\d+ days?, )?\d+:\d\d", cell):
-                remedy = (
-                    "this is a date or clock time. Subtract the start, and give a plain number."
-                )
+            if re.match(rf"{DATE_CELL}|\d+[-/.]\w+[-/.]\d+", cell):
+                remedy = "this is a date. Name the columns of dates with --start and --end."
+            elif re.match(r"(\d+ days?, )?\d+:\d\d", cell):
+                remedy = "this may be a clock time. Give elapsed time as a plain number."
         elif mark == "," and not stated and "." in cell and "," not in cell:
             remedy = (
                 "other cells have decimal commas. If this point marks thousands, use --decimal ,"
             )
         if remedy is not None:
-            raise RowError(name, row, _shown(cell), remedy if cell else _EMPTY)
+            raise RowError(name, row, shown(cell), remedy if cell else _EMPTY)
         values[row] = float(cell.translate(_PLAIN[mark]))
     return values
-
-
-def _word(cell: str) -> str:
-    return re.sub(r"^\+?0*(\d+)([.,]0+)?$", r"\1", folded(cell))
 
 
 def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -> Array:
     """True where a row failed. `failed` lists the values that mean so, if the user has."""
     codes, distinct = pd.factorize(cells)
-    words = [_word(cell) for cell in distinct]
+    words = [known.word(trimmed(cell)) for cell in distinct]
 
     def refuse(word: str, remedy: str) -> RowError:
         code = words.index(word)
-        return RowError(
-            name, int((codes == code).argmax()), _shown(trimmed(distinct[code])), remedy
-        )
+        return RowError(name, int((codes == code).argmax()), shown(trimmed(distinct[code])), remedy)
 
     for word in words:
-        if word in ("", "na", "n/a", "nan", "null", "?", "-", ".") or word.startswith("#"):
+        if word in known.MISSING - {"none"} or word.startswith("#"):
             raise refuse(word, _EMPTY)
     if failed is not None:
-        meaning_failed = set(map(_word, failed))
+        meaning_failed = set(map(known.word, failed))
         if absent := meaning_failed - set(words):
             raise ValueError(
                 f"--failed {min(absent)} is not in column {header!r}, which has {words[:8]}."
@@ -119,27 +127,29 @@ def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -
         if others := sorted(set(words) - meaning_failed):
             caution(f"In column {header!r} these are taken as censored: {', '.join(others[:20])}.")
     else:
-        if set(words) <= _YES_OR_NO and _MARKS_SURVIVORS.search(folded(header)):
-            remedy = "by that name it may mark those who did not fail. Say which value does with --failed."
-            raise refuse(words[0], remedy)
-        if set(words) <= _YES_OR_NO and not _MARKS_FAILURES.search(folded(header)):
-            caution(
-                f"In column {header!r}, 1 or yes is taken as a failure. If that is wrong, use --failed."
+        meanings = known.meanings(words)
+        coded = set(words) <= known.YES_OR_NO or all(word.isdigit() for word in words)
+        if coded and known.MAY_MARK_SURVIVORS.search(folded(header)):
+            no = next(
+                (w for w, meaning in zip(words, meanings, strict=True) if meaning is False), None
             )
-        # F is false beside T, but failed beside S or C.
-        letters = {"t"} if "t" in words else {"f"} if {"s", "c"} & set(words) else set()
-        known = (
-            _FAILED
-            | _CENSORED
-            | ({"t", "f"} if "t" in words else {"f", "s", "c"} if letters else set())
-        )
-        meaning_failed = _FAILED | letters
-        for word in words:
-            if word not in known:
-                hint = ", such as --failed 2 for R's 1/2 coding" if word == "2" else ""
-                raise refuse(
-                    word, f"its meaning is not known. Name what means failure with --failed{hint}."
-                )
+            hint = (
+                f"If so, pass --failed {no}."
+                if no and known.marks_survivors(header)
+                else "Say which value is a failure with --failed."
+            )
+            raise refuse(words[0], f"by that name it may mark those who did not fail. {hint}")
+        if None in meanings:
+            remedy = "its meaning is not known. Name what means failure with --failed."
+            if all(word.isdigit() for word in words):
+                remedy = known.advice_on_codes(header, [int(word) for word in words])
+            raise refuse(words[meanings.index(None)], remedy)
+        if coded and not known.MARKS_FAILURES.search(folded(header)):
+            caution(
+                f"In column {header!r}, 1 or yes is taken as a failure. If that is wrong, use "
+                "--failed."
+            )
+        meaning_failed = {word for word, meaning in zip(words, meanings, strict=True) if meaning}
     return np.array([word in meaning_failed for word in words])[codes]
 
 
@@ -154,5 +164,5 @@ def labels(name: str, cells: Array) -> Array:
             break
     names = np.array(spelt, dtype=object)[codes]
     if (names == "").any():
-        raise RowError(name, int((names == "").argmax()), _shown(""), _EMPTY)
+        raise RowError(name, int((names == "").argmax()), shown(""), _EMPTY)
     return names

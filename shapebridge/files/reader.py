@@ -1,161 +1,189 @@
 """From a file as people save it to checked lifetimes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, caution
-from shapebridge.data import bundled
+from shapebridge.data import bundled, words
 from shapebridge.data.checks import RowError, check_lifetimes
-from shapebridge.files import cells
-from shapebridge.files.sheets import Sheet, folded, open_sheet, trimmed
+from shapebridge.data.rows import joined, unit_codes
+from shapebridge.files import cells, dates, guards, tables
+from shapebridge.files.columns import Layout, find_columns
+from shapebridge.files.tables import Sheet, folded, name_and_unit, trimmed
+from shapebridge.files.text import open_text
+from shapebridge.files.workbooks import open_workbook
+from shapebridge.messages import worded
 
-_MAY_BE_EVENTS = re.compile(
-    r"status|cens|cnsr|alive|event|dead|death|died|fail|suspen|outcome|^delta$|^state$"
+MAX_BYTES = 4 * 2**30
+_UNIT = re.compile(
+    r"(in )?((second|sec|minute|min|hour|hr|day|week|month|year|yr|cycle|mile)s?|[shd]|km)"
 )
-_UNFLAGGED = {
-    "entry": re.compile(r"^(?!.*date).*(entry|entered|start|trunc)"),
-    "weights": re.compile(
-        r"weight|freq|qty|quantity|(?<![a-z])counts?(?![a-z])|^(n|num|number|#)($|[ _])|^no\.? of"
-    ),
-}
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|mean|average|avg|median|mt[bt]f)\b[:.]?")
-_NUMERIC = ("durations", "entry", "weights")
+_NUMBERS = ("durations", "entry", "weights")
+_DATES = ("start", "end", "entry")
 
 
-@dataclass(frozen=True)
-class Layout:
-    """What the user has said about a file; each field is a flag of the command line."""
+class Data(NamedTuple):
+    """What a file holds.
 
-    time: str = "time"
-    event: str | None = None
-    entry: str | None = None
-    weights: str | None = None
-    by: str | None = None
-    failed: Sequence[str] | None = None
-    all_failed: bool = False
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-
-def read_lifetimes(source: str, layout: Layout) -> pd.DataFrame:
-    """Read a file or bundled data set.
-
-    The result has `durations`, and those of `event_observed`, `entry`, `weights` and `by` that apply.
+    `rows` has `durations`, and those of `event_observed`, `entry`, `weights`, `id` and `by` that
+    apply. `name` is that of the column of times, and `unit` is theirs if the file states it.
     """
+
+    rows: pd.DataFrame
+    name: str
+    unit: str | None
+
+
+def _open(path: Path, layout: Layout) -> Sheet:
+    if not path.is_file():
+        raise ValueError(f"{path} is not a file or a bundled data set; see `shapebridge datasets`.")
+    if path.stat().st_size > MAX_BYTES:
+        raise tables.too_large(path, f"{MAX_BYTES / 2**30:g} GiB")
+    with path.open("rb") as file:
+        start = file.read(4096)
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if layout.encoding is not None:
+            caution("--encoding is not used, since a workbook states its own.")
+        return open_workbook(path, layout.key, layout.sheet, layout.decimal)
+    if start.startswith((b"\x1f\x8b", b"%PDF")):
+        raise ValueError(f"{path} is a PDF or a compressed file: save the table as CSV or xlsx.")
+    if layout.sheet is not None:
+        raise ValueError(f"--sheet is for workbooks, and {path} is text.")
+    return open_text(path, layout.key, layout.encoding, start)
+
+
+def read_lifetimes(source: str, layout: Layout) -> Data:
+    """Read a file or bundled data set."""
     path = Path(source)
     if source in bundled.CATALOGUE and not path.is_file():
         path = bundled.path(source)
-    sheet = open_sheet(path, layout.time, layout.encoding, layout.sheet, layout.decimal)
-    positions = _find_columns(sheet, layout)
-    records, text = _gather(sheet, positions)
+    sheet = _open(path, layout)
+    positions = find_columns(sheet, layout)
+    units, skipped = _units(sheet, positions)
+    ids = {
+        n: i
+        for i, n in enumerate(sheet.header)
+        if words.may_be_id(n) and i not in positions.values()
+    }
+    records, text = _gather(sheet, positions, {} if "id" in positions else ids, skipped)
     if not len(records):
         raise ValueError(f"{source} has a header but no rows below it.")
     try:
-        numeric = {name: text[name] for name in _NUMERIC if name in text}
-        mark = layout.decimal or cells.decimal_mark(numeric, sheet.delimiter)
-        columns = {
-            name: cells.numbers(name, text[name], mark, bool(layout.decimal)) for name in numeric
-        }
-        if (name := "event_observed") in text:
-            columns[name] = cells.events(
-                name, sheet.header[positions[name]], text[name], layout.failed
-            )
-        if "by" in text:
-            columns["by"] = cells.labels("by", text["by"])
-        check_lifetimes(columns["durations"], None, columns.get("entry"), columns.get("weights"))
+        columns = _parsed(sheet, layout, positions, text, units)
     except RowError as error:
-        where = f"{sheet.place(int(records[error.row]))}, column {sheet.header[positions[error.argument]]!r}"
-        merged = sheet.delimiter is None and error.value == cells.NOTHING
-        hint = " Of merged cells only the first holds the value." if merged else ""
-        raise ValueError(f"{source}, {where} has {error.value}: {error.remedy}{hint}") from None
-    return pd.DataFrame(columns)
+        remedy = worded(error.remedy, "command")
+        if error.argument == "until":
+            raise ValueError(f"--until is {error.value}: {remedy}") from None
+        column = positions[error.argument]
+        where = f"{sheet.place(int(records[error.row]), column)}, column {sheet.header[column]!r}"
+        if sheet.delimiter is None and error.value == cells.NOTHING:
+            remedy += " Of merged cells only the first holds the value."
+        raise ValueError(f"{source}, {where} has {error.value}: {remedy}") from None
+    name = (
+        name_and_unit(sheet.header[positions["durations"]])[0]
+        if "durations" in positions
+        else "time"
+    )
+    return Data(pd.DataFrame(columns, copy=False), name, units.get("durations"))
 
 
-def _find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
-    names = [folded(name) for name in sheet.header]
-    where = f"The header, on {sheet.place(sheet.header_record)},"
-
-    def position(flag: str, wanted: str) -> int:
-        matches = [i for i, name in enumerate(names) if name == folded(wanted)]
-        if len(matches) > 1:
-            raise ValueError(f"{where} has {wanted!r} {len(matches)} times: rename the others.")
-        if not matches:
-            raise ValueError(
-                f"{where} has no column {wanted!r} for --{flag}; it has {sheet.header[:20]}."
-            )
-        return matches[0]
-
-    if layout.all_failed and (layout.event or layout.failed):
-        raise ValueError("--all-failed cannot go with --event or --failed.")
-    event = layout.event or ("event" if "event" in names and not layout.all_failed else None)
-    flags = {
-        "durations": ("time", layout.time),
-        "event_observed": ("event", event),
-        "entry": ("entry", layout.entry),
-        "weights": ("weights", layout.weights),
-        "by": ("by", layout.by),
+def _parsed(
+    sheet: Sheet,
+    layout: Layout,
+    positions: dict[str, int],
+    text: dict[str, Array],
+    units: dict[str, str],
+) -> dict[str, Array]:
+    """Turn the cells into checked columns, adding to `units` what they state."""
+    for name, column in text.items():
+        cells.refuse_errors(name, column)
+    dated = {name: text[name] for name in _DATES if layout.start and name in text}
+    numeric = {name: text[name] for name in _NUMBERS if name in text and name not in dated}
+    _without_elapsed_marks(numeric, units)
+    mark = layout.decimal or cells.decimal_mark(numeric, sheet.delimiter)
+    columns = {
+        name: cells.numbers(name, numeric[name], mark, bool(layout.decimal)) for name in numeric
     }
-    positions = {
-        key: position(flag, name) for key, (flag, name) in flags.items() if name is not None
+    if (name := "event_observed") in text:
+        columns[name] = cells.events(name, sheet.header[positions[name]], text[name], layout.failed)
+    if dated:
+        dated |= {"until": np.array([layout.until], object)} if layout.until is not None else {}
+        columns |= dates.lifetimes_from(dated, columns.get("event_observed"), layout.day_first)
+        units["durations"] = "days"
+    columns |= {name: cells.labels(name, text[name]) for name in ("by", "id") if name in text}
+    rows = check_lifetimes(*map(columns.get, ("durations", "event_observed", "entry", "weights")))
+    if "id" in columns:
+        joined(rows, unit_codes(columns["id"], len(rows.durations)))
+    return columns
+
+
+def _units(sheet: Sheet, positions: dict[str, int]) -> tuple[dict[str, str], int | None]:
+    """Units that the header or a row just below it states, and that row's record if there is one."""
+    record = sheet.header_record + 1
+    row = dict(enumerate(map(trimmed, sheet.head[record]))) if record < len(sheet.head) else {}
+    above: dict[str, str] = {}
+    below: dict[str, str] = {}
+    for name in positions.keys() & {"durations", "entry"}:
+        if unit := name_and_unit(sheet.header[positions[name]])[1]:
+            above[name] = unit
+        label, unit = name_and_unit(cell := row.get(positions[name], ""))
+        if (unit and not label) or _UNIT.fullmatch(folded(cell)):
+            below[name] = unit or cell.removeprefix("in ")
+    event = words.word(row.get(positions.get("event_observed", -1), ""))
+    is_data = any(map(guards.is_value, row.values())) or None not in words.meanings([event])
+    return (above | below, record) if "durations" in below and not is_data else (above, None)
+
+
+def _without_elapsed_marks(numeric: dict[str, Array], units: dict[str, str]) -> None:
+    """Turn a workbook's elapsed times into numbers of hours, and check that the units agree."""
+    timed = numeric.keys() & {"durations", "entry"}
+    elapsed = {
+        name for name in timed if all(cell.endswith(tables.ELAPSED) for cell in numeric[name])
     }
-    unused = [name for i, name in enumerate(sheet.header) if i not in positions.values()]
-    if event is None and not layout.all_failed:
-        for name in unused:
-            if _MAY_BE_EVENTS.search(folded(name)):
-                raise ValueError(
-                    f"{where} has a column {name!r}, which may mark failures or censoring. Use it "
-                    f"with --event {name!r} (and --failed VALUE), or ignore it with --all-failed."
-                )
-        if layout.failed:
-            raise ValueError("--failed needs a column of events: name it with --event.")
-        caution("There is no event column, so every row is taken as a failure.")
-    for flag, likely in _UNFLAGGED.items():
-        for name in unused:
-            if flag not in positions and likely.search(folded(name)):
-                caution(f"Column {name!r} is not used. If it should be, pass --{flag} {name!r}.")
-    return positions
+    for name in elapsed:
+        numeric[name] = np.array(
+            [cell.removesuffix(tables.ELAPSED) for cell in numeric[name]], object
+        )
+        units[name] = "hours"
+    if (elapsed and timed - units.keys()) or len(set(map(folded, units.values()))) > 1:
+        raise ValueError("The columns of times and of entry are not in the same unit: convert one.")
 
 
-def _gather(sheet: Sheet, positions: dict[str, int]) -> tuple[Array, dict[str, Array]]:
+def _gather(
+    sheet: Sheet, positions: dict[str, int], ids: dict[str, int], skipped: int | None
+) -> tuple[Array, dict[str, Array]]:
     """Record numbers and wanted cells of the rows that are not blank."""
+    key = positions.get("durations", positions.get("start", 0))
     width = max(i for i, name in enumerate(sheet.header) if name) + 1
-    kept = []
+    guards.refuse_table_above(sheet, key)
+    kept: dict[Any, list[Array]] = {name: [] for name in ("records", *positions)}
+    hashes: dict[str, list[Array]] = {name: [] for name in ids}
+    last = None
     for chunk in sheet.chunks:
+        no_key = chunk[
+            ~np.fromiter(map(bool, map(trimmed, chunk[key].to_numpy())), bool, len(chunk))
+        ]
+        blank = [record for record, *row in no_key.itertuples() if not any(map(trimmed, row))]
+        chunk = chunk.drop([*blank, skipped], errors="ignore")
         if sheet.delimiter is not None:
-            # An unquoted decimal comma would shift the cells along, and change their meaning.
-            beyond = chunk.iloc[:, width:].to_numpy()
-            for row, column in zip(*(beyond != "").nonzero(), strict=True):
-                if trimmed(beyond[row, column]):
-                    raise ValueError(
-                        f"There are more cells on {sheet.place(chunk.index[row])} than the header "
-                        f"has names: name every column, and quote cells that hold {sheet.delimiter!r}."
-                    )
-        times = chunk[positions["durations"]].to_numpy()
-        no_time = chunk[~np.fromiter(map(bool, map(trimmed, times)), bool, len(times))]
-        blank = [record for record, *row in no_time.itertuples() if not any(map(trimmed, row))]
-        kept.append(chunk[sorted(set(positions.values()))].drop(blank))
-        if len(kept[-1]):
-            last = chunk.loc[kept[-1].index[-1000:]]
-    frame = pd.concat(kept)
-    if len(frame):
-        _refuse_totals(sheet, last)
-    return frame.index.to_numpy(), {name: frame[at].to_numpy() for name, at in positions.items()}
-
-
-def _refuse_totals(sheet: Sheet, rows: pd.DataFrame) -> None:
-    """Stop at a label such as "Total" that only the last few rows have."""
-    for place, (_, column) in enumerate(rows.map(folded).items()):
-        # Only in the first column does "Total hours" count: elsewhere it may be a remark.
-        matches = _TOTAL.fullmatch if place else _TOTAL.match
-        for record, cell in column.iloc[-4:].items():
-            if matches(cell) and (column == cell).sum() == 1:
-                raise ValueError(
-                    f"There is {cell!r} on {sheet.place(record)}, which looks like a summary and "
-                    "not a lifetime: delete the row, or reword the cell."
-                )
+            guards.refuse_shifted_cells(sheet, chunk, width)
+            guards.refuse_swallowed_rows(sheet, chunk, key, max(positions.values()))
+        kept["records"].append(chunk.index.to_numpy())
+        for name, at in positions.items():
+            kept[name].append(chunk[at].to_numpy(copy=True))
+        for name, at in ids.items():
+            hashes[name].append(
+                np.fromiter(map(hash, filter(None, map(trimmed, chunk[at].to_numpy()))), np.int64)
+            )
+        last = chunk.iloc[-1000:] if len(chunk) else last
+    if last is not None:
+        guards.refuse_totals(sheet, last)
+    for name, parts in hashes.items():
+        if 1 < len(pd.unique(np.concatenate(parts))) < sum(map(len, parts)):
+            words.doubt_rows_are_units(name)
+    text = {name: np.concatenate(parts) for name, parts in kept.items()}
+    return text.pop("records"), text

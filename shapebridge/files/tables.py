@@ -1,0 +1,106 @@
+"""A table of text cells, and how its header is found, whatever kind of file holds it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import pandas as pd
+
+TITLE_ROWS = 100
+# How a workbook's typed cells are written as text.
+DATE_CELL, ELAPSED, UNCALCULATED = "\x01", " hours", "#a formula with no stored value"
+_BLANKS = " \t\r\n\xa0\u202f\u2009\u200b\ufeff\x1a"
+_BRACKETED = re.compile(r"(.*?) ?[(\[](?:in )?([^\W\d_][^\d()\[\]]{0,19})[)\]]")
+Rows = Sequence[Sequence[str]]
+
+
+def trimmed(cell: str) -> str:
+    """A cell without the blanks around it, the invisible ones included."""
+    return cell.strip(_BLANKS)
+
+
+def folded(name: str) -> str:
+    """A name as it is compared: in one letter case, with plain single spaces."""
+    return " ".join(trimmed(name).casefold().split())
+
+
+def name_and_unit(name: str) -> tuple[str, str | None]:
+    """Split a name such as "time (hours)"."""
+    match = _BRACKETED.fullmatch(trimmed(name))
+    return (match[1], match[2]) if match else (name, None)
+
+
+def positions_of(name: str, row: Sequence[str]) -> list[int]:
+    """Where a header has a name; failing that, where it has the name with a unit after it."""
+    exact = [i for i, cell in enumerate(row) if folded(cell) == folded(name)]
+    return exact or [
+        i for i, cell in enumerate(row) if folded(name_and_unit(cell)[0]) == folded(name)
+    ]
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(bool(trimmed(cell)) for cell in row)
+
+
+class Key(NamedTuple):
+    """The column by which the header is recognised: any of `names`, as set by `flag`."""
+
+    names: tuple[str, ...]
+    flag: str
+
+    def header_in(self, rows: Rows) -> tuple[int, int] | None:
+        """Number of named columns and position of the fullest row that has the column."""
+        found = [
+            (_filled(row), -record)
+            for record, row in enumerate(rows)
+            if any(positions_of(name, row) for name in self.names)
+        ]
+        return (max(found)[0], -max(found)[1]) if found else None
+
+    def not_found(self, path: Path, rows: Rows) -> ValueError:
+        """The error for a file with no such row."""
+        fullest = max(rows, key=_filled, default=[])
+        if not _filled(fullest):
+            return ValueError(f"{path} is empty.")
+        seen = ", ".join(repr(trimmed(cell)[:40]) for cell in fullest[:12])
+        return ValueError(
+            f"{path} has no column {self.names[0]!r}; its header seems to be {seen}. Name the "
+            f"column with {self.flag}, or add a header row."
+        )
+
+
+class Place(Protocol):
+    """Says where a record, or one cell of it, is in the user's terms."""
+
+    def __call__(self, row: int, column: int | None = None) -> str:
+        """Both count from 0."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The first rows, and all those below the header in chunks indexed by record number from 0."""
+
+    head: Rows
+    header_record: int
+    chunks: Iterator[pd.DataFrame]
+    place: Place
+    delimiter: str | None = None
+
+    @property
+    def header(self) -> list[str]:
+        """The columns' names."""
+        return [trimmed(cell) for cell in self.head[self.header_record]]
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        rows = self.head[self.header_record + 1 :]
+        return [trimmed(row[column]) for row in rows if len(row) > column and trimmed(row[column])]
+
+
+def too_large(path: Path, limit: str) -> ValueError:
+    """The error for a file past a limit."""
+    return ValueError(
+        f"{path} is over the limit of {limit}. Use counts with --weights, or EventTable.from_dask."
+    )
