@@ -16,7 +16,10 @@ import pandas as pd
 
 from shapebridge import plotting
 from shapebridge._base import collected_cautions
+from shapebridge.data import words
+from shapebridge.data.checks import RowError, check_lifetimes
 from shapebridge.data.risk import RiskTable
+from shapebridge.data.rows import joined
 from shapebridge.data.sources import risk_table
 from shapebridge.decisions.replacement import optimal_replacement
 from shapebridge.fitted import summary
@@ -30,6 +33,7 @@ from shapebridge.inference.transition import TransitionPoint, psi_curve, transit
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting.assessment import assess
 
+_COLUMNS = ("time", "status", "entry", "weights")
 _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
 
 
@@ -56,7 +60,16 @@ def _encoded(value: Any) -> Any:
 
 
 def _table(data: dict[str, Any]) -> RiskTable:
-    return risk_table(data["time"], data["status"], data.get("entry"), data.get("weights"))
+    return risk_table(*map(data.get, (*_COLUMNS, "id", "start_time")))
+
+
+def _check_units(data: dict[str, Any]) -> dict[str, Any]:
+    """The first row that cannot be joined to its unit's others, counted from 1, and why."""
+    try:
+        joined(check_lifetimes(*map(data.get, _COLUMNS)), data["id"])
+    except RowError as error:
+        return {"row": error.row + 1, "text": f"{error.value}: {worded(error.remedy, 'r')}"}
+    return {}
 
 
 def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
@@ -68,7 +81,7 @@ def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 def _describe(fit: ShapeFitter) -> dict[str, Any]:
     model, optional = model_of(fit), ("log_likelihood", "bandwidth", "knots", "valley")
     return {
-        "n": model.table.total,
+        "n": model.table.units,
         "events": model.table.observed.sum(),
         "median": fit.median_survival_time_,
         "mean": model.mean,
@@ -133,6 +146,14 @@ def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "available": lambda: True,
+    "check_units": _check_units,
+    "advice_on_codes": lambda name=None: worded(words.advice_on_codes(name, range(3)), "r"),
+    "meanings": lambda **levels: np.array(
+        words.meanings([words.word(x) for x in levels.values()]), float
+    ),
+    "doubt_direction": words.doubt_direction,
+    "possible_ids": lambda names: list(filter(words.may_be_id, names.split("\n"))),
+    "doubt_units": words.doubt_rows_are_units,
     "fit": lambda data, model: _describe(by_name.fit(_table(data), **model)),
     "predict": _predict,
     "quantile": lambda data, model, levels: _refit(data, model).percentile(levels),

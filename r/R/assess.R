@@ -14,7 +14,7 @@
 #' assess(rweibull(40, 2), n_resamples = 99)
 #' @export
 assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_resamples = NULL,
-                   n_jobs = 1, file = NULL) {
+                   n_jobs = 1, file = NULL, id, start.time = NULL) {
   call <- match.call()
   rows <- one_sample(formula, call, parent.frame())
   result <- bridge(
@@ -39,7 +39,7 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
 #' @export
 print.shape_assessment <- function(x, ...) {
   writeLines(c(strwrap(x$verdict), ""))
-  print(x$summary, digits = 3, row.names = FALSE)
+  do.call(print, utils::modifyList(list(x$summary, digits = 3, row.names = FALSE), list(...)))
   invisible(x)
 }
 

@@ -10,6 +10,8 @@ caution <- function(...) {
 
 as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 
+vector_arguments <- c("time", "status", "entry", "weights", "id", "times", "levels", "between")
+
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
 encode <- function(x, name = "") {
   if (is.list(x) && name %in% c("", "data", "model")) {
@@ -17,7 +19,7 @@ encode <- function(x, name = "") {
     return(Map(encode, x, names(x)))
   }
   if (anyNA(x)) fail("`", name, "` must not be NA.")
-  if (name %in% c("time", "status", "entry", "weights", "times", "levels", "between")) {
+  if (name %in% vector_arguments) {
     if (!is.numeric(x)) fail("`", name, "` must be numeric.")
     return(as_bytes(x))
   }

@@ -1,4 +1,4 @@
-fit_format <- 1L
+fit_format <- 2L
 
 #' Fit a survival curve under an ageing class
 #'
@@ -25,6 +25,10 @@ fit_format <- 1L
 #' @param intervals For `"interpolated"`: the number of intervals.
 #' @param alpha 1 less the confidence of intervals and bands.
 #' @param label Name of the curve in a legend, if there are no strata.
+#' @param id The unit to which each row belongs, found in `data`. Rows that meet end to end are
+#'   joined, and units are counted as units. A unit that fails twice is refused.
+#' @param start.time A later origin, as in [survival::survfit()]: everything is then conditional on
+#'   reaching this time.
 #' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
 #'   `n`, `events`, `median`, `mean` and `horizon`, and where they apply `log_likelihood`,
 #'   `bandwidth`, `knots` and `valley`. `version` is the number of this stored format.
@@ -36,7 +40,7 @@ fit_format <- 1L
 #' @export
 shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon = NULL,
                       between = NULL, method = NULL, bandwidth = NULL, intervals = NULL,
-                      alpha = 0.05, label = NULL) {
+                      alpha = 0.05, label = NULL, id, start.time = NULL) {
   if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\". See assess() to choose.")
   call <- match.call()
   lifetimes <- read_lifetimes(formula, call, parent.frame())
@@ -58,9 +62,10 @@ shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon 
   if (origins[1] < origins[2]) {
     caution(
       "The strata's earliest entries run from ", origins[1], " to ", origins[2], ". Each curve is ",
-      "conditional on reaching its own, so to compare them give them one origin."
+      "conditional on reaching its own, so to compare them give one `start.time`."
     )
   }
+  if (!is.null(label) && nzchar(names(strata)[1])) caution("`label` is not used with strata.")
   new_shape_fit(call, model, strata, lifetimes$na.action, label)
 }
 
@@ -105,13 +110,27 @@ no_extras <- function(...) {
   if (...length()) fail("Unused argument: ", toString(names(list(...))), ".")
 }
 
+# For methods that R itself may call with arguments of its own.
+unused <- function(...) {
+  if (...length()) caution("Not used: ", toString(names(list(...))), ".")
+}
+
+# Enough digits that no share is shown as all, which significant digits can do only near 1.
+digits_for <- function(shares, digits) {
+  short <- 1 - shares[which(shares < 1)]
+  min(max(digits, ceiling(-log10(short))), 15)
+}
+
 #' @rdname shape_fit
 #' @param x,object A `shape_fit`.
 #' @param digits Significant digits to print.
+#' @param rmean A time to which to restrict the mean; `"common"` for the last that all strata
+#'   reach; `"individual"`, the default, for each one's own last time; or `"none"`.
 #' @param ... Not used.
 #' @export
-print.shape_fit <- function(x, digits = 4, ...) {
-  facts <- lapply(checked_fit(x)$strata, `[[`, "summary")
+print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
+  unused(...)
+  facts <- with_means(checked_fit(x), rmean)
   cat("Shape ", facts[[1]]$description, "\n\n", sep = "")
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
   rows <- do.call(rbind, lapply(facts, function(fact) unlist(fact[columns])))
@@ -129,13 +148,32 @@ print.shape_fit <- function(x, digits = 4, ...) {
   invisible(x)
 }
 
+with_means <- function(fit, rmean) {
+  facts <- lapply(fit$strata, `[[`, "summary")
+  if (identical(rmean, "common")) rmean <- min(vapply(facts, `[[`, 0, "end"))
+  if (identical(rmean, "individual")) {
+    return(facts)
+  }
+  if (identical(rmean, "none")) {
+    return(lapply(facts, function(fact) fact[!names(fact) %in% c("mean", "mean_is")]))
+  }
+  if (!is.numeric(rmean) || length(rmean) != 1) {
+    fail("`rmean` must be one time, \"common\", \"individual\" or \"none\".")
+  }
+  Map(function(fact, found) {
+    fact[c("mean", "mean_is")] <- list(found$restricted_mean, paste("restricted to", rmean))
+    fact
+  }, facts, each_stratum(fit, "predict", type = "restricted_mean", times = rmean))
+}
+
 #' @rdname shape_fit
 #' @param times Times at which to tabulate the curve; by default five of the failure times.
 #' @export
-summary.shape_fit <- function(object, times = NULL, ...) {
+summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual") {
   no_extras(...)
   pieces <- Map(function(stratum, name) {
     failed <- stratum$data$status == 1
+    failed <- failed & stratum$data$time >= stratum$summary$origin
     if (!is.null(stratum$data$weights)) failed <- failed & stratum$data$weights > 0
     usual <- stats::quantile(stratum$data$time[failed], c(0.1, 0.25, 0.5, 0.75, 0.9), type = 1)
     at <- if (is.null(times)) unique(usual) else times
@@ -144,14 +182,16 @@ summary.shape_fit <- function(object, times = NULL, ...) {
       data = stratum$data, model = object$model, type = "survival", times = at, stratum = name
     )
   }, checked_fit(object)$strata, names(object$strata))
-  structure(list(fit = object, table = stacked(object, pieces)), class = "summary.shape_fit")
+  parts <- list(fit = object, table = stacked(object, pieces), rmean = rmean)
+  structure(parts, class = "summary.shape_fit")
 }
 
 #' @export
 print.summary.shape_fit <- function(x, digits = 4, ...) {
-  print(x$fit, digits = digits)
+  unused(...)
+  print(x$fit, digits = digits, rmean = c(x$rmean, list("individual"))[[1]])
   cat("\n")
-  print(x$table, digits = digits, row.names = FALSE)
+  print(x$table, digits = digits_for(x$table$survival, digits), row.names = FALSE)
   level <- 100 * (1 - x$fit$model$alpha)
   cat("Limits are Kaplan-Meier's pointwise ", level, "% ones, widened to hold the fit.\n", sep = "")
   invisible(x)

@@ -8,62 +8,70 @@ survival::Surv
 #' @export
 survival::strata
 
+# `x` must still be the caller's unevaluated argument, so that Surv()'s warnings can be seen.
 read_lifetimes <- function(x, call, env) {
-  if (inherits(x, "formula")) {
-    return(from_formula(x, call, env))
-  }
-  if (inherits(x, c("survfit", "shape_fit"))) {
-    if (any(c("data", "weights", "subset", "na.action") %in% names(call))) {
-      fail("A fit holds its own data: leave out `data`, `weights`, `subset` and `na.action`.")
+  x <- watching_surv(x, call$formula, function() env)
+  found <- if (inherits(x, "formula")) {
+    from_formula(x, call, env)
+  } else if (inherits(x, c("survfit", "shape_fit"))) {
+    if (any(c("data", row_options) %in% names(call))) {
+      fail("A fit holds its own data: leave out ", toString(c("data", row_options)), ".")
     }
-    return(if (inherits(x, "survfit")) from_survfit(x, env) else from_fit(x))
+    if (inherits(x, "survfit")) from_survfit(x, env) else from_fit(x)
+  } else {
+    data <- eval(call$data, env)
+    if (is.atomic(data) && !is.null(data)) {
+      fail("The second argument is `data`. Give times and events together, as Surv(time, status).")
+    }
+    holder <- list2env(list(.lifetimes = x), parent = env)
+    from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env, call$formula)
   }
-  data <- eval(call$data, env)
-  if (is.atomic(data) && !is.null(data)) {
-    fail("The second argument is `data`. Give times and events together, as Surv(time, status).")
+  starting_at(found, eval(call$start.time, env))
+}
+
+row_options <- c("weights", "subset", "na.action", "id")
+
+starting_at <- function(found, start) {
+  if (is.null(start)) {
+    return(found)
   }
-  holder <- list2env(list(.lifetimes = x), parent = env)
-  from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env)
+  if (!is.numeric(start) || length(start) != 1 || !isTRUE(start >= 0)) {
+    fail("`start.time` must be one number, not negative.")
+  }
+  found$strata <- lapply(found$strata, function(rows) {
+    rows$start_time <- max(start, rows$start_time)
+    rows
+  })
+  found
 }
 
 from_fit <- function(fit) list(strata = lapply(checked_fit(fit)$strata, `[[`, "data"))
 
-from_formula <- function(formula, call, env) {
+from_formula <- function(formula, call, env, response = formula[[2]]) {
   if (length(formula) != 3) fail("The formula needs a response, as in Surv(time, status) ~ 1.")
-  request <- call[c(1, match(c("data", "weights", "subset", "na.action"), names(call), 0))]
+  data <- eval(call$data, env)
+  request <- call[c(1, match(row_options, names(call), 0))]
   request[[1]] <- quote(stats::model.frame)
   request$formula <- formula
-  frame <- withCallingHandlers(
-    eval(request, env),
-    warning = function(w) refuse_recoding(w, formula, eval(call$data, env))
-  )
+  request$data <- if (!is.null(data)) quote(.data)
+  scope <- function() list2env(as.list(data), parent = environment(formula))
+  frame <- watching_surv(eval(request, list(.data = data), env), response, scope)
   dropped <- attr(frame, "na.action")
   if (length(dropped) && is.null(call$na.action)) {
+    if (!is_surv_call(response)) doubt_missing_status(eval(formula[[2]], scope()))
     caution(length(dropped), " row(s) with missing values were left out. See `na.action`.")
   }
   columns <- response_columns(frame[[1]])
   columns$weights <- stats::model.weights(frame)
   check_rows(columns, frame)
-  groups <- frame[setdiff(names(frame)[-1], "(weights)")]
+  columns$id <- unit_codes(frame, columns)
+  doubt_names(response, if (is.null(columns$id)) data, frame, all.vars(formula))
+  groups <- frame[setdiff(names(frame)[-1], c("(weights)", "(id)"))]
   factors <- attr(attr(frame, "terms"), "factors")
   used <- if (length(factors)) rowSums(factors)[-1] > 0 else logical(length(groups))
   odd <- !used | grepl("^(survival::)?(cluster|frailty|tt)\\(", names(groups))
   if (any(odd)) fail("The formula may only name groups, so remove ", names(groups)[odd][1], ".")
   list(strata = split_strata(columns, groups), na.action = dropped)
-}
-
-# Surv() turns impossible rows into NA with a warning, and na.omit would then hide them.
-refuse_recoding <- function(condition, formula, data) {
-  text <- conditionMessage(condition)
-  if (grepl("Invalid status", text)) {
-    fail("The status has several codes. Choose one cause, as in Surv(time, status == 1).")
-  }
-  if (grepl("Stop time must be", text)) {
-    parts <- match.call(survival::Surv, formula[[2]])
-    ends <- lapply(list(parts$time, parts$time2), eval, data, environment(formula))
-    late <- which(ends[[1]] > ends[[2]])
-    if (length(late)) fail("Entry is after exit in row ", late[1], ": check their origins.")
-  }
 }
 
 response_columns <- function(y) {
@@ -74,6 +82,7 @@ response_columns <- function(y) {
     }
     return(list(time = as.double(y), status = rep(1, length(y))))
   }
+  y <- with_two_states(y)
   type <- attr(y, "type")
   if (!type %in% c("right", "counting")) {
     fail("Surv data of type \"", type, "\" cannot be used: only right censoring of one cause can.")
@@ -101,6 +110,19 @@ check_rows <- function(columns, frame) {
   }
 }
 
+# Units are checked across all strata, since one may move from group to group.
+unit_codes <- function(frame, columns) {
+  ids <- frame[["(id)"]]
+  if (is.null(ids)) {
+    return(NULL)
+  }
+  if (anyNA(ids)) fail("`id` is missing in row ", rownames(frame)[is.na(ids)][1], ".")
+  columns$id <- match(ids, unique(ids))
+  fault <- bridge("check_units", data = columns)
+  if (length(fault)) fail("`id` ", ids[fault$row], " is ", fault$text)
+  columns$id
+}
+
 split_strata <- function(columns, groups) {
   if (!length(groups)) {
     return(stats::setNames(list(columns), ""))
@@ -109,50 +131,6 @@ split_strata <- function(columns, groups) {
   labelled <- all(startsWith(names(groups), "strata("))
   stratum <- survival::strata(groups, shortlabel = labelled)
   lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) lapply(columns, `[`, i))
-}
-
-from_survfit <- function(fit, env) {
-  unusable <- inherits(fit, c("survfitcox", "survfitms")) || !is.null(fit$start.time)
-  if (unusable || !isTRUE(fit$type %in% c("right", "counting"))) {
-    fail("Only a Kaplan-Meier survfit of right-censored data, with no start.time, can be used.")
-  }
-  if (fit$type == "counting") {
-    return(from_survfit_call(fit, env))
-  }
-  sizes <- if (is.null(fit$strata)) stats::setNames(length(fit$time), "") else fit$strata
-  rows <- split(seq_along(fit$time), rep(seq_along(sizes), sizes))
-  list(strata = stats::setNames(lapply(rows, function(i) {
-    list(
-      time = rep(fit$time[i], 2),
-      status = rep(c(1, 0), each = length(i)),
-      weights = c(fit$n.event[i], fit$n.censor[i])
-    )
-  }), names(sizes)))
-}
-
-# The object does not keep entry times, so its data are read again and checked against it.
-from_survfit_call <- function(fit, env) {
-  advice <- paste(
-    "The data behind this survfit have gone or changed, or it is part of a larger one:",
-    "pass the formula and data instead."
-  )
-  found <- tryCatch(
-    from_formula(eval(fit$call$formula, env), fit$call, env),
-    error = function(e) fail(advice)
-  )
-  rows <- do.call(rbind, unname(Map(data.frame, found$strata, stratum = seq_along(found$strata))))
-  again <- survival::survfit(
-    Surv(entry, time, status) ~ stratum, rows,
-    weights = rows$weights, se.fit = FALSE, timefix = !isFALSE(eval(fit$call$timefix, env))
-  )
-  at_failures <- function(x) {
-    stratum <- if (is.null(x$strata)) 1 else rep(seq_along(x$strata), x$strata)
-    cbind(stratum, x$time, x$n.risk, x$n.event)[x$n.event > 0, ]
-  }
-  named_alike <- is.null(fit$strata) || identical(names(fit$strata), names(found$strata))
-  same <- all.equal(c(fit$n, at_failures(fit)), c(again$n, at_failures(again)))
-  if (!named_alike || !isTRUE(same)) fail(advice)
-  found
 }
 
 one_sample <- function(x, call, env) {

@@ -8,7 +8,8 @@
 #' @param of The function that the band is for.
 #' @param alpha 1 less the band's confidence; by default the fit's.
 #' @param n_resamples Draws in the bootstrap behind the band for mean residual life.
-#' @param row.names,optional,na.rm,... Not used.
+#' @param row.names Names for the rows.
+#' @param optional,na.rm,... Not used.
 #' @return `predict()` gives a data frame with `time` and a column named as `type`. For survival it
 #'   also has `kaplan_meier`, and its pointwise `lower` and `upper` widened to hold the fit;
 #'   `as.data.frame()` gives the
@@ -34,7 +35,8 @@ predict.shape_fit <- function(object, times = NULL,
 #' @rdname predict.shape_fit
 #' @export
 as.data.frame.shape_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
-  predict.shape_fit(x)
+  do.call(unused, list(...)[setdiff(...names(), "stringsAsFactors")]) # data.frame() passes that
+  as.data.frame(predict.shape_fit(x), row.names = row.names)
 }
 
 #' @rdname predict.shape_fit

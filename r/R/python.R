@@ -4,11 +4,48 @@ state <- new.env(parent = emptyenv())
 
 environment_name <- function() Sys.getenv("SHAPEBRIDGE_ENV", "r-shapebridge")
 
-load_bridge <- function() {
-  undecided <- !nzchar(Sys.getenv("RETICULATE_PYTHON")) && !reticulate::py_available()
-  if (undecided && reticulate::virtualenv_exists(environment_name())) {
-    reticulate::use_virtualenv(environment_name(), required = TRUE)
+# Whether the user has named a Python. reticulate has no public way to ask about use_python().
+user_has_chosen <- function() {
+  requests <- try(utils::getFromNamespace(".globals", "reticulate"), silent = TRUE)
+  reticulate::py_available() ||
+    any(nzchar(Sys.getenv(c("RETICULATE_PYTHON", "RETICULATE_PYTHON_ENV")))) ||
+    (is.environment(requests) && length(requests$use_python_versions) > 0)
+}
+
+# R's library path can make a Python load another Python's libpython.
+without_r_libraries <- function(code) {
+  libraries <- Sys.getenv("LD_LIBRARY_PATH")
+  Sys.unsetenv("LD_LIBRARY_PATH")
+  on.exit(if (nzchar(libraries)) Sys.setenv(LD_LIBRARY_PATH = libraries))
+  code
+}
+
+# Our own environment, or else the first Python on the PATH that has the library.
+python_with_library <- function() {
+  if (reticulate::virtualenv_exists(environment_name())) {
+    return(reticulate::virtualenv_python(environment_name()))
   }
+  probe <- "import sys, importlib.metadata as m; m.version('shapebridge'); print(sys.executable)"
+  for (python in Filter(nzchar, Sys.which(c("python3", "python")))) {
+    found <- suppressWarnings(without_r_libraries(
+      system2(python, c("-c", shQuote(probe)), stdout = TRUE, stderr = FALSE)
+    ))
+    if (length(found) == 1 && is.null(attr(found, "status"))) {
+      return(found)
+    }
+  }
+}
+
+load_bridge <- function() {
+  if (!user_has_chosen()) {
+    python <- python_with_library()
+    if (!is.null(python)) reticulate::use_python(python, required = TRUE)
+  }
+  # Left to itself, reticulate would download a Python, which could not hold the library.
+  offers <- c(RETICULATE_USE_MANAGED_VENV = "no", RETICULATE_MINICONDA_ENABLED = "FALSE")
+  offers <- offers[!nzchar(Sys.getenv(names(offers)))]
+  if (length(offers)) do.call(Sys.setenv, as.list(offers))
+  on.exit(Sys.unsetenv(names(offers)))
   # Nothing of NumPy's crosses the bridge, so old reticulate's complaints about it do not apply.
   suppressWarnings(reticulate::import("shapebridge.bridge"))
 }
@@ -31,7 +68,8 @@ call_python <- function(operation, arguments) {
 #' Set up the Python side
 #'
 #' `install_shapebridge()` makes a virtual environment and installs the Python library in it.
-#' Restart R afterwards. The package then finds it, unless `RETICULATE_PYTHON` names another Python.
+#' Restart R afterwards. The package then finds it, unless you name another Python with
+#' `RETICULATE_PYTHON` or [reticulate::use_virtualenv()]. With neither, it looks on the `PATH`.
 #' `shapebridge_available()` says whether the library can be loaded.
 #'
 #' @param source The root of a clone of the project, a wheel, or a URL that pip accepts, such as
@@ -49,12 +87,8 @@ install_shapebridge <- function(source, envname = Sys.getenv("SHAPEBRIDGE_ENV", 
                                 python = NULL) {
   if (is.null(python)) python <- if (nzchar(Sys.which("python3"))) "python3" else "python"
   source <- installable(if (!missing(source)) source)
-  # R's library path can make a Python load another Python's libpython, which breaks pip.
-  libraries <- Sys.getenv("LD_LIBRARY_PATH")
-  Sys.unsetenv("LD_LIBRARY_PATH")
-  on.exit(if (nzchar(libraries)) Sys.setenv(LD_LIBRARY_PATH = libraries))
   run <- function(command, ...) {
-    if (suppressWarnings(system2(command, shQuote(c(...)))) != 0) {
+    if (suppressWarnings(without_r_libraries(system2(command, shQuote(c(...))))) != 0) {
       fail("`", paste(c(command, ...), collapse = " "), "` failed; its messages are above.")
     }
   }

@@ -21,7 +21,7 @@
 #' exponentiality_test(Surv(time, status) ~ 1, survival::stanford2, "dfr", n_resamples = 199)
 #' @export
 shape_test <- function(formula, data, shape, statistic = c("ks", "kt"), weights, subset,
-                       na.action, n_resamples = NULL, n_jobs = 1) {
+                       na.action, n_resamples = NULL, n_jobs = 1, id, start.time = NULL) {
   if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\".")
   call <- match.call()
   statistic <- match.arg(statistic)
@@ -36,7 +36,7 @@ shape_test <- function(formula, data, shape, statistic = c("ks", "kt"), weights,
 #' @rdname shape_test
 #' @export
 exponentiality_test <- function(formula, data, alternative = "ifra", weights, subset, na.action,
-                                n_resamples = NULL, n_jobs = 1) {
+                                n_resamples = NULL, n_jobs = 1, id, start.time = NULL) {
   call <- match.call()
   result <- bridge(
     "exponentiality_test",

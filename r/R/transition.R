@@ -22,7 +22,7 @@
 #' @export
 transition_point <- function(formula, data, direction = c("nwue-nbue", "nbue-nwue"), alpha = 0.05,
                              interval = c("inversion", "wald"), weights, subset, na.action,
-                             n_resamples = NULL, n_jobs = 1) {
+                             n_resamples = NULL, n_jobs = 1, id, start.time = NULL) {
   rows <- one_sample(formula, match.call(), parent.frame())
   as_transition(bridge(
     "transition_point",
@@ -37,6 +37,7 @@ as_transition <- function(result) {
 
 #' @export
 print.transition_point <- function(x, ...) {
+  unused(...)
   cat(x$text, "\n", sep = "")
   invisible(x)
 }
@@ -54,7 +55,8 @@ plot.transition_point <- function(x, xlab = "share failed, p", ylab = expression
 
 #' @rdname transition_point
 #' @export
-total_time_on_test <- function(formula, data, weights, subset, na.action) {
+total_time_on_test <- function(formula, data, weights, subset, na.action, id,
+                               start.time = NULL) {
   rows <- one_sample(formula, match.call(), parent.frame())
   frame <- as.data.frame(bridge("total_time_on_test", data = rows))
   structure(frame, class = c("total_time_on_test", "data.frame"))

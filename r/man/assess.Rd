@@ -13,7 +13,9 @@ assess(
   alpha = 0.05,
   n_resamples = NULL,
   n_jobs = 1,
-  file = NULL
+  file = NULL,
+  id,
+  start.time = NULL
 )
 }
 \arguments{
@@ -31,6 +33,12 @@ a warning unless you set \code{na.action}.}
 \item{n_jobs}{Number of processes. It does not change the result.}
 
 \item{file}{If given, the assessment is also written there as one HTML page.}
+
+\item{id}{The unit to which each row belongs, found in \code{data}. Rows that meet end to end are
+joined, and units are counted as units. A unit that fails twice is refused.}
+
+\item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
+reaching this time.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{finding}, one word; \code{summary}, a data frame of

@@ -28,7 +28,8 @@ variable \code{SHAPEBRIDGE_ENV}.}
 }
 \description{
 \code{install_shapebridge()} makes a virtual environment and installs the Python library in it.
-Restart R afterwards. The package then finds it, unless \code{RETICULATE_PYTHON} names another Python.
+Restart R afterwards. The package then finds it, unless you name another Python with
+\code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_virtualenv()}}. With neither, it looks on the \code{PATH}.
 \code{shapebridge_available()} says whether the library can be loaded.
 }
 \examples{

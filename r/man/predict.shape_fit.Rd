@@ -38,7 +38,9 @@ values are \code{NA}, with a warning, unless the curve has reached 0.}
 
 \item{type}{What to compute. A curve that jumps has no hazard, density or odds rate.}
 
-\item{row.names, optional, na.rm, ...}{Not used.}
+\item{row.names}{Names for the rows.}
+
+\item{optional, na.rm, ...}{Not used.}
 
 \item{probs}{Shares failed, so that 0.1 gives the time by which a tenth have failed.}
 

@@ -19,12 +19,14 @@ shape_fit(
   bandwidth = NULL,
   intervals = NULL,
   alpha = 0.05,
-  label = NULL
+  label = NULL,
+  id,
+  start.time = NULL
 )
 
-\method{print}{shape_fit}(x, digits = 4, ...)
+\method{print}{shape_fit}(x, digits = 4, ..., rmean = "individual")
 
-\method{summary}{shape_fit}(object, times = NULL, ...)
+\method{summary}{shape_fit}(object, times = NULL, ..., rmean = "individual")
 }
 \arguments{
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
@@ -57,11 +59,20 @@ sample size.}
 
 \item{label}{Name of the curve in a legend, if there are no strata.}
 
+\item{id}{The unit to which each row belongs, found in \code{data}. Rows that meet end to end are
+joined, and units are counted as units. A unit that fails twice is refused.}
+
+\item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
+reaching this time.}
+
 \item{x, object}{A \code{shape_fit}.}
 
 \item{digits}{Significant digits to print.}
 
 \item{...}{Not used.}
+
+\item{rmean}{A time to which to restrict the mean; \code{"common"} for the last that all strata
+reach; \code{"individual"}, the default, for each one's own last time; or \code{"none"}.}
 
 \item{times}{Times at which to tabulate the curve; by default five of the failure times.}
 }

@@ -14,7 +14,9 @@ shape_test(
   subset,
   na.action,
   n_resamples = NULL,
-  n_jobs = 1
+  n_jobs = 1,
+  id,
+  start.time = NULL
 )
 
 exponentiality_test(
@@ -25,7 +27,9 @@ exponentiality_test(
   subset,
   na.action,
   n_resamples = NULL,
-  n_jobs = 1
+  n_jobs = 1,
+  id,
+  start.time = NULL
 )
 }
 \arguments{
@@ -43,6 +47,12 @@ a warning unless you set \code{na.action}.}
 \item{n_resamples}{Number of simulated samples; by default it suits the size of the data.}
 
 \item{n_jobs}{Number of processes. It does not change the result.}
+
+\item{id}{The unit to which each row belongs, found in \code{data}. Rows that meet end to end are
+joined, and units are counted as units. A unit that fails twice is refused.}
+
+\item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
+reaching this time.}
 
 \item{alternative}{\code{"ifr"}, \code{"ifra"}, \code{"nbu"}, \code{"dmrl"} or \code{"nbue"}; their duals \code{"dfr"},
 \code{"dfra"}, \code{"nwu"}, \code{"imrl"} or \code{"nwue"}; \code{"nbue-nwue"} or \code{"nwue-nbue"}.}

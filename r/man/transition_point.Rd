@@ -17,12 +17,22 @@ transition_point(
   subset,
   na.action,
   n_resamples = NULL,
-  n_jobs = 1
+  n_jobs = 1,
+  id,
+  start.time = NULL
 )
 
 \method{plot}{transition_point}(x, xlab = "share failed, p", ylab = expression(psi(p)), ...)
 
-total_time_on_test(formula, data, weights, subset, na.action)
+total_time_on_test(
+  formula,
+  data,
+  weights,
+  subset,
+  na.action,
+  id,
+  start.time = NULL
+)
 
 \method{plot}{total_time_on_test}(x, xlab = "share failed", ylab = "scaled total time on test", ...)
 }
@@ -43,6 +53,12 @@ a warning unless you set \code{na.action}.}
 \item{n_resamples}{Number of simulated samples; by default it suits the size of the data.}
 
 \item{n_jobs}{Number of processes. It does not change the result.}
+
+\item{id}{The unit to which each row belongs, found in \code{data}. Rows that meet end to end are
+joined, and units are counted as units. A unit that fails twice is refused.}
+
+\item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
+reaching this time.}
 
 \item{x}{A result of either function.}
 

@@ -7,3 +7,10 @@ needs_python <- function() {
 
 hearts <- survival::stanford2
 lung <- survival::lung
+
+in_new_r <- function(code, env = character()) {
+  script <- tempfile(fileext = ".R")
+  writeLines(c("library(shapebridge)", code), script)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  suppressWarnings(system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE, env = env))
+}

@@ -40,6 +40,7 @@ test_that("a survfit with entry is checked stratum by stratum, risk sets include
   needs_python()
   heart <- survival::heart
   heart$count <- rep_len(1:2, nrow(heart))
+  heart$id <- NULL
   made <- survival::survfit(Surv(start, stop, event) ~ surgery, heart, weights = count)
   expect_equal(
     predict(shape_fit(made, shape = "dfr"), times = 100)$kaplan_meier,

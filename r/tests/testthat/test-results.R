@@ -1,10 +1,3 @@
-in_new_r <- function(code, env = character()) {
-  script <- tempfile(fileext = ".R")
-  writeLines(c("library(shapebridge)", code), script)
-  rscript <- file.path(R.home("bin"), "Rscript")
-  suppressWarnings(system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE, env = env))
-}
-
 test_that("values match a case worked by hand", {
   needs_python()
   # Exposures 4 and 1 follow the deaths at 1 and 3, so the rates are 1/4 and 1.
