@@ -33,6 +33,21 @@ def load_air_conditioners() -> pd.DataFrame:
     return _load("air_conditioners")
 
 
+def load_breast_cancer() -> pd.DataFrame:
+    """Days to recurrence or death of 686 patients, censored. The risk rises, then falls.
+
+    From the German Breast Cancer Study Group, as in Royston, P. and Altman, D. G. (2013). External
+    validation of a Cox prognostic model: principles and methods. BMC Medical Research
+    Methodology, 13, 33.
+
+    Examples
+    --------
+    >>> sb.datasets.load_breast_cancer().shape
+    (686, 2)
+    """
+    return _load("breast_cancer")
+
+
 def load_generator_fans() -> pd.DataFrame:
     """Hours to failure of 70 diesel engine fans, of which 58 are censored.
 

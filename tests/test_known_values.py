@@ -5,9 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import shapebridge as sb
+from shapebridge.data import bundled
 from shapebridge.inference import limits
-from tests.support import DATA_SETS, KNOWN, load, quiet, residual_life, survival
+from tests.support import KNOWN, load, quiet, residual_life, survival
 
+DATA_SETS = [name for name in bundled.CATALOGUE if name in KNOWN]
 pytestmark = quiet
 each_data_set = pytest.mark.parametrize("name", DATA_SETS)
 

@@ -1,4 +1,4 @@
-"""Six published data sets, with their sources."""
+"""Published data sets, with their sources."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -10,14 +10,19 @@ class About(NamedTuple):
     """What a data set records, in which unit, and whose it is."""
 
     subject: str
-    unit: str
+    unit: str | None
     source: str
 
 
 CATALOGUE = {
-    "aarset_devices": About("50 devices on test", "unit not stated", "Aarset (1987)"),
+    "aarset_devices": About("50 devices on test", None, "Aarset (1987)"),
     "air_conditioners": About(
         "213 intervals between failures in aircraft", "hours", "Proschan (1963)"
+    ),
+    "breast_cancer": About(
+        "686 patients followed to recurrence or death, censored",
+        "days",
+        "Royston and Altman (2013)",
     ),
     "generator_fans": About(
         "70 diesel engine fans, censored", "hours", "Meeker and Escobar (1998)"
