@@ -5,6 +5,8 @@ names no argument, value or function needs none of this, and can be a plain stri
 """
 
 import ast
+import math
+from collections.abc import Callable
 from string import Formatter
 from typing import Any, Literal, NamedTuple
 
@@ -142,3 +144,60 @@ def percent(value: float, decimals: int = 0) -> str:
     """The same as a percentage."""
     decimals = len(share(value, decimals + 2)) - len("0.00")
     return f"{value:.{decimals}%}"
+
+
+class Clock(NamedTuple):
+    """Writes times in the data's own terms."""
+
+    unit: str | None
+    origin: float
+    end: float
+    name: str = "time"
+
+    @classmethod
+    def of(cls, table: Any) -> "Clock":
+        """The clock of a table."""
+        return cls(table.unit, float(table.time[0]), float(table.time[-1]))
+
+    @property
+    def axis(self) -> str:
+        """A label for an axis."""
+        return f"{self.name} ({self.unit})" if self.unit and self.unit != self.name else self.name
+
+    def number(
+        self, value: float, digits: int = 2, rounding: Callable[[float], int] = round
+    ) -> str:
+        """With some significant digits, more if follow-up is short beside it, and never an exponent."""
+        return rounded(value, digits, min(abs(value), self.end - self.origin), rounding)
+
+    def at(self, value: float, digits: int = 2, rounding: Callable[[float], int] = round) -> str:
+        """Such as "day 490", "3,000 km" or "time 2.5"."""
+        text = self.number(value, digits, rounding)
+        if self.unit in ("days", "weeks", "months", "years") and self.name != "age":
+            return f"{self.unit[:-1]} {text}"
+        return f"{text} {self.unit}" if self.unit else f"{self.name} {text}"
+
+    def between(self, low: float, high: float, digits: int = 2) -> str:
+        """An interval, rounded outward, though not past the data."""
+
+        def limit(value: float, rounding: Callable[[float], int]) -> str:
+            outward = float(self.number(value, digits, rounding).replace(",", ""))
+            if self.origin <= outward <= self.end:
+                return self.at(value, digits, rounding)
+            return self.at(value, digits + 2)
+
+        return f"between {limit(low, math.floor)} and {limit(high, math.ceil)}"
+
+
+def rounded(
+    value: float,
+    digits: int = 3,
+    scale: float | None = None,
+    rounding: Callable[[float], int] = round,
+) -> str:
+    """A number to the place of some significant digit of `scale`, or of itself, with no exponent."""
+    if not math.isfinite(value) or value == 0:
+        return f"{value:g}"
+    places = digits - 1 - math.floor(math.log10(scale or abs(value)))
+    text = f"{rounding(round(value * 10.0**places, 6)) / 10.0**places:,.{max(places, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

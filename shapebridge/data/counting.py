@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import xlogy
 
 from shapebridge._base import Array, caution
 from shapebridge.data.checks import Lifetimes
@@ -129,3 +130,8 @@ def as_rows(counts: Counts, unit: str | None) -> Lifetimes:
     middle = (cuts - share / 2)[real]
     entry = counts.time[arrived[:-1].searchsorted(middle)]
     return rows.take(left[:-1].searchsorted(middle))._replace(entry=entry, weights=share[real])
+
+
+def deviance(seen: Array, expected: Array) -> Array:
+    """Twice the log-likelihood ratio of Poisson counts against their means."""
+    return 2 * (xlogy(seen, np.maximum(seen, 0) / np.maximum(expected, 1e-300)) - seen + expected)

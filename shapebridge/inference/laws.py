@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import ndtri
 
 from shapebridge._base import Array
 from shapebridge.curves.base import Curve
@@ -82,3 +83,21 @@ class Fitted:
         reached = hazard < self.cumulative_hazard(np.array([self.end]))[0]
         times[reached] = self.curve.inverse_cumulative_hazard(hazard[reached])
         return times
+
+
+def weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
+    """Likelihood interval for a Weibull shape, within 0.01 to 100."""
+    log_age = np.log((table.time[1:] - table.time[0]) / (table.time[-1] - table.time[0]))
+    failures, total = table.observed.sum(), table.observed[1:] @ log_age
+
+    def cost(shape: float) -> float:
+        exposure = table.at_risk[1:] @ np.diff(np.exp(shape * log_age), prepend=0.0)
+        return float(failures * np.log(exposure / shape) - shape * total)
+
+    best = minimize_scalar(cost, bounds=(0.01, 100))
+    cutoff = best.fun + ndtri(alpha / 2) ** 2 / 2
+    low, high = (
+        brentq(lambda shape: cost(shape) - cutoff, best.x, end) if cost(end) > cutoff else end
+        for end in (0.01, 100)
+    )
+    return low, high

@@ -11,10 +11,14 @@ from shapebridge.data.checks import Lifetimes
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
-from shapebridge.messages import refusal
+from shapebridge.messages import Message, refusal
 
 MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
+
+
+class TooThinError(ValueError):
+    """So few are at risk that samples like the data cannot be simulated."""
 
 
 def require_whole_weights(table: RiskTable) -> None:
@@ -79,6 +83,11 @@ class Observed:
             )
         return cls(recorded, snapped, ties.untied(snapped, step is not None), step)
 
+    def in_user_units(self, times: Array) -> Array:
+        """Convert times of `snapped` or `untied` back."""
+        origin, end = self.recorded.time[[0, -1]]
+        return np.clip(times * (self.step or end - origin), origin, end)
+
     @property
     def failures(self) -> int:
         """Number of failures after the origin."""
@@ -130,9 +139,11 @@ class MatchedNull:
                     kept += 1
                     if kept == count:
                         return
-        raise refusal(
-            "{@entry} leaves so few at risk that nearly every simulated sample has a gap.",
-            "Use a later origin, where more are under observation, with {@start_time}.",
+        raise TooThinError(
+            Message(
+                "{@entry} leaves so few at risk that nearly every simulated sample has a gap.",
+                "Use a later origin, where more are under observation, with {@start_time}.",
+            )
         )
 
     def _counted(self, time: Array, failed: Array) -> Iterator[counting.Counts]:

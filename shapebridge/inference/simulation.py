@@ -10,6 +10,7 @@ from tqdm import tqdm
 
 from shapebridge._base import Seed
 from shapebridge.data.checks import check_count, check_jobs, check_rng
+from shapebridge.messages import refusal
 
 Key = TypeVar("Key", bound=Hashable)
 Statistics = Mapping[Key, Callable[[Any], float]]
@@ -38,6 +39,18 @@ def draws_for(n_resamples: int | None, rows: float, most: int = 9999) -> int:
     if n_resamples is not None:
         return check_count("n_resamples", n_resamples)
     return int(np.clip(2e5 // rows * 100 - 1, 199, most))
+
+
+def require_enough_draws(draws: int, alpha: float) -> None:
+    """Refuse so few draws that nothing could be significant."""
+    if (draws + 1) * alpha < 1:
+        raise refusal(
+            "n_resamples={draws} can never give a p-value as small as alpha={alpha:g}:",
+            "ask for at least {least:.0f}.",
+            draws=draws,
+            alpha=alpha,
+            least=np.ceil(1 / alpha),
+        )
 
 
 def simulate(

@@ -1,44 +1,11 @@
-"""Find the grid on which times were recorded, and undo the ties that it causes."""
+"""Put a table on its grid, and undo the ties that the grid causes."""
 
 import numpy as np
 
-from shapebridge._base import Array
 from shapebridge.data import counting
 from shapebridge.data.counting import Counts
+from shapebridge.data.grid import are_midpoints, grid_step, on_grid
 from shapebridge.data.risk import RiskTable
-
-_ON_GRID = 1e-3  # in steps
-
-
-def _on_grid(steps: Array) -> Array:
-    near: Array = np.abs(steps - np.rint(steps)) < _ON_GRID
-    return near
-
-
-def _are_midpoints(table: RiskTable, step: float) -> bool:
-    """Whether every time is recorded as the middle of its cell, as in a life table."""
-    from_birth = table.time[0] == 0 and not table.has_late_entry
-    grouped = table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed))
-    return bool(from_birth and grouped and _on_grid(table.time[1:] / step + 0.5).all())
-
-
-def grid_step(table: RiskTable) -> float | None:
-    """Spacing of the grid that holds nine in ten of the exit times, if there is one.
-
-    A few may lie off it, as when deaths on the day of surgery are entered as half a day.
-    """
-    time = table.time[1:][(table.observed + table.censored)[1:] > 0]
-    gaps = np.diff(time)
-    gaps = gaps[gaps > 1e-9 * time[1:]]
-    if not len(gaps):
-        return None
-    _, first, repeats = np.unique(np.rint(1e4 * np.log(gaps / gaps.min())), True, False, True)
-    for step in (gaps[first[repeats.argmax()]], gaps[first[0]]):
-        if step < 1e-9 * np.median(time):
-            continue  # every double lies on a fine enough grid
-        if _on_grid(time / step).mean() >= 0.9 or _are_midpoints(table, step):
-            return float(step)
-    return None
 
 
 def without_first(table: RiskTable, rows: int) -> RiskTable:
@@ -57,11 +24,11 @@ def standardised(table: RiskTable) -> tuple[RiskTable, float | None]:
     """
     step = grid_step(table)
     exact = table.time / (step or table.time[-1] - table.time[0])
-    if step is not None and _are_midpoints(table, step):
+    if step is not None and are_midpoints(table, step):
         exact[1:] += 0.5
     time = exact
     if step is not None:
-        time = np.where(_on_grid(time) & (np.rint(time) > time[0]), np.rint(time), time)
+        time = np.where(on_grid(time) & (np.rint(time) > time[0]), np.rint(time), time)
     time = np.maximum.accumulate(np.where(np.diff(time, prepend=-np.inf) > 1e-13 * time, time, 0.0))
     snapped = RiskTable(counting.merge([table.counts._replace(time=time)]))
     if snapped.first_gap() is not None or (snapped.observed > snapped.at_risk).any():
@@ -74,7 +41,7 @@ def standardised(table: RiskTable) -> tuple[RiskTable, float | None]:
     return snapped, step
 
 
-def untied(table: RiskTable, on_grid: bool) -> RiskTable:
+def untied(table: RiskTable, gridded: bool) -> RiskTable:
     """Spread tied failures back over the grid cell that they close, at a constant hazard.
 
     A tie is a jump that no continuous law makes. It is largest where the true density peaks,
@@ -89,7 +56,7 @@ def untied(table: RiskTable, on_grid: bool) -> RiskTable:
     to_come = last[row] - np.arange(len(row))
     width = np.zeros(len(copies))
     width[1:] = table.time[1:] - table.time[:-1]
-    if on_grid:
+    if gridded:
         np.minimum(width, 1.0, out=width)
     left = table.at_risk - copies + 0.5
     back = np.log1p(to_come / left[row]) / np.log1p(copies / left)[row]

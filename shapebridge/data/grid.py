@@ -1,0 +1,97 @@
+"""The grid on which times were recorded, and failures spread back over its cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shapebridge._base import Array, running_sum
+from shapebridge.data.risk import RiskTable
+
+_ON_GRID = 1e-3  # in steps
+
+
+def on_grid(steps: Array) -> Array:
+    """Which values are whole numbers, but for round-off."""
+    near: Array = np.abs(steps - np.rint(steps)) < _ON_GRID
+    return near
+
+
+def are_midpoints(table: RiskTable, step: float) -> bool:
+    """Whether every time is recorded as the middle of its cell, as in a life table."""
+    from_birth = table.time[0] == 0 and not table.has_late_entry
+    grouped = table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed))
+    return bool(from_birth and grouped and on_grid(table.time[1:] / step + 0.5).all())
+
+
+def grid_step(table: RiskTable) -> float | None:
+    """Spacing of the grid that holds nine in ten of the exit times, if there is one.
+
+    A few may lie off it, as when deaths on the day of surgery are entered as half a day.
+    """
+    time = table.time[1:][(table.observed + table.censored)[1:] > 0]
+    gaps = np.diff(time)
+    gaps = gaps[gaps > 1e-9 * time[1:]]
+    if not len(gaps):
+        return None
+    _, first, repeats = np.unique(np.rint(1e4 * np.log(gaps / gaps.min())), True, False, True)
+    for step in (gaps[first[repeats.argmax()]], gaps[first[0]]):
+        if step < 1e-9 * np.median(time):
+            continue  # every double lies on a fine enough grid
+        if on_grid(time / step).mean() >= 0.9 or are_midpoints(table, step):
+            return float(step)
+    return None
+
+
+class Course(NamedTuple):
+    """Deaths and exposure so far, both linear between some times. A time may repeat, at a jump."""
+
+    time: Array
+    deaths: Array
+    exposure: Array
+
+
+def exposure_so_far(table: RiskTable, lost_step: float = 0.0) -> Array:
+    """Total time at risk up to each time of the table.
+
+    With `lost_step`, those who are censored or enter late lose half of that, as in a life table.
+    """
+    widths = np.diff(table.time)
+    exposure = table.at_risk[1:] * widths
+    if lost_step:
+        partial = table.censored[1:] + np.append(0.0, table.entered[1:-1])
+        exposure -= np.minimum(partial, table.at_risk[1:]) * np.minimum(widths, lost_step) / 2
+    return running_sum(exposure)
+
+
+def spread(table: RiskTable, start: Array, stop: Array, lost_step: float = 0.0) -> Course:
+    """Let the deaths at each failure time after the origin fall anywhere in a cell around it.
+
+    The hazard is taken as constant within a cell, and cells that overlap are joined.
+    """
+    rows = 1 + table.observed[1:].nonzero()[0]
+    time, deaths, (origin, end) = table.time[rows], table.observed[rows], table.time[[0, -1]]
+    start = np.minimum.accumulate(np.maximum(start, origin)[::-1])[::-1]
+    stop = np.maximum.accumulate(np.minimum(stop, end))
+    first = np.append(True, start[1:] >= stop[:-1] - 1e-9 * (stop - start)[1:]).nonzero()[0]
+    start, stop = start[first], stop[np.append(first[1:], len(time)) - 1]
+    start[1:] = np.maximum(start[1:], stop[:-1])
+    nodes = np.concatenate(([origin], np.column_stack((start, stop)).ravel(), [end]))
+    exposure = np.diff(np.interp(nodes, table.time, exposure_so_far(table, lost_step)))
+    # As in a life table: first as if the dead had stayed to the end of the cell, then shortened.
+    unlived = np.add.reduceat(
+        deaths * (stop.repeat(np.diff(first, append=len(time))) - time), first
+    )
+    died, whole = np.add.reduceat(deaths, first), exposure[1::2] + unlived
+    share = np.minimum(died * (stop - start) / np.maximum(whole, 1e-300), died / (died + 0.5))
+    exposure[1::2] = whole * np.divide(
+        share, -np.log1p(-share), np.ones(len(share)), where=share > 0
+    )
+    return Course(nodes, running_sum(died).repeat(2), running_sum(exposure))
+
+
+def cells_of(table: RiskTable, step: float) -> tuple[Array, Array]:
+    """The cell of the grid that holds each failure time: the step before it, or around a midpoint."""
+    time = table.time[1:][table.observed[1:] > 0]
+    if are_midpoints(table, step):
+        return time - step / 2, time + step / 2
+    return np.maximum(time - step, np.append(table.time[0], time[:-1])), time
