@@ -1,5 +1,6 @@
 """Draw curves, bands and transforms. Nothing here knows of a fitter."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -217,3 +218,28 @@ def draw_psi(
     ax.set(xlabel="share failed, p", ylabel="ψ(p)", xlim=(0, 1))
     ax.legend()
     return ax
+
+
+def draw_stretches(ax: "Axes", stretches: Iterable[tuple[str, float, float]]) -> None:
+    """Put a bar below zero for each stretch in which the risk is shown to rise or fall."""
+    top = ax.get_ylim()[1]
+    for direction, start, stop in stretches:
+        colour, marker, depth = {
+            "rises": ("#c2410c", "^", 0.035),
+            "falls": ("#0f766e", "v", 0.075),
+        }[direction]
+        label = _once(ax, f"{direction} somewhere here")
+        places = [start, (start + stop) / 2, stop]
+        ax.plot(
+            places,
+            [-depth * top] * 3,
+            color=colour,
+            lw=3,
+            marker=marker,
+            markevery=[1],
+            label=label,
+            solid_capstyle="butt",
+        )
+    ax.axhline(0, color=_GREY, lw=0.6)
+    ax.set_ylim(-0.11 * top, top)
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])

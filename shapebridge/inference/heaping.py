@@ -1,0 +1,107 @@
+"""Find failure times that were heaped on round numbers or visits, which would pass for waves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shapebridge._base import Array, running_sum
+from shapebridge.data.counting import deviance
+
+_PLAIN = 4.0  # standard errors
+_ONE_HEAP = 3.0  # the most that one heap may add, so that a single spike is no period
+_MOST_HEAPS = 120
+
+
+class Heaping(NamedTuple):
+    """The spacing of regular heaps; lone ones; and the spacing of bunches too loose to be sure of."""
+
+    period: float | None
+    spikes: Array
+    bunching: float | None
+
+
+class _Counts:
+    """Failures in any window, with each recorded time standing for a cell of `step` around it."""
+
+    def __init__(self, time: Array, deaths: Array, step: float) -> None:
+        self.time, self.deaths, self.step = time, deaths, step
+        self._ends = np.maximum.accumulate((time[:, None] + step * np.array([-0.5, 0.5])).ravel())
+        self._totals = running_sum(deaths).repeat(2)[1:-1]
+        self.top = time[deaths.cumsum().searchsorted(0.97 * deaths.sum())]
+
+    def around(self, centre: Array, half: Array | float) -> Array:
+        after, before = (np.interp(centre + x, self._ends, self._totals) for x in (half, -half))
+        return np.maximum(after - before, 0.0)
+
+    def excess(
+        self,
+        centre: Array,
+        inner: Array | float,
+        outer: Array | float,
+        allowance: Array | float = 1.0,
+    ) -> tuple[Array, Array, Array]:
+        """How plainly an inner window holds more than its share of an outer one, and both counts."""
+        near, total = self.around(centre, inner), self.around(centre, outer)
+        due = total * allowance * inner / outer
+        ratio = deviance(near, due) + deviance(np.maximum(total - near, 0.0), total - due)
+        return np.sign(near - due) * np.sqrt(np.maximum(ratio, 0.0)), near, total
+
+    def evidence(self, periods: Array, inner: Array, outer: Array) -> tuple[Array, Array]:
+        """For each period, the evidence of heaps at its multiples, and the share that they hold."""
+        centres = periods[:, None] * np.arange(1, _MOST_HEAPS + 1)
+        inside = centres + outer[:, None] <= self.top + self.step
+        # A smooth peak also favours the middle of a window, though less the more windows there are.
+        allowance = 1 + 1.5 / np.maximum(inside.sum(axis=1, keepdims=True), 3) ** 2
+        scores, near, total = self.excess(centres, inner[:, None], outer[:, None], allowance)
+        used = inside & (total > 1.5)
+        heaps = used.sum(axis=1)
+        score = (scores.clip(-_ONE_HEAP, _ONE_HEAP) * used).sum(axis=1) / np.maximum(
+            heaps, 1
+        ) ** 0.5
+        return score * (heaps >= 3), (near * used).sum(axis=1) / np.maximum(
+            (total * used).sum(axis=1), 1
+        )
+
+
+def _exact_period(counts: _Counts) -> float | None:
+    """The spacing of ties that stand far above the times right beside them."""
+    step, tied = counts.step, counts.time[np.argsort(-counts.deaths, kind="stable")[:8]]
+    periods = np.unique(np.append(tied[:, None] / np.arange(1, 13), step * np.arange(2, 13)))
+    periods = periods[(periods >= max(1.99 * step, counts.top / _MOST_HEAPS / 2))]
+    if not len(periods):
+        return None
+    score, _ = counts.evidence(
+        periods, np.full(len(periods), step / 2), np.minimum(periods / 2, 2.5 * step)
+    )
+    best = (score >= score.max() - 1e-6).nonzero()[0][-1]
+    return float(periods[best]) if score[best] > _PLAIN else None
+
+
+def _loose_period(counts: _Counts) -> tuple[float | None, bool]:
+    """The spacing of bunches, as around visits, and whether next to nothing lies between them."""
+    periods = counts.top / np.arange(3.5, 40, 0.125)
+    periods = periods[periods >= 4 * counts.step]
+    if not len(periods):
+        return None, False
+    score, share = counts.evidence(periods, periods / 4, periods / 2)
+    best = np.argmax(np.where(score >= score.max() - 0.5, share, 0.0))
+    return (float(periods[best]), share[best] > 0.9) if score[best] > _PLAIN else (None, False)
+
+
+def find_heaping(time: Array, deaths: Array, step: float | None) -> Heaping:
+    """Examine the deaths at each failure time; `step` is that of their grid, if they have one."""
+    counts = _Counts(time, deaths, step or 1e-7 * time[-1])
+    period, spikes = None, time[:0]
+    if deaths.max() > 1:
+        coarser = counts
+        while (
+            found := _exact_period(coarser)
+        ) is not None:  # weeks may heap on months, and those on years
+            cells, cell = np.unique(np.ceil(time / found - 1e-6), return_inverse=True)
+            period, coarser = found, _Counts(cells * found, np.bincount(cell, deaths), found)
+        score, near, total = counts.excess(time, counts.step / 2, 2.5 * counts.step)
+        spikes = time[
+            (score > _PLAIN + 0.3) & (near > 0.4 * total) & (time > 3 * (period or counts.step))
+        ]
+    bunching, is_plain = (None, False) if period else _loose_period(counts)
+    return Heaping(bunching, spikes, None) if is_plain else Heaping(period, spikes, bunching)
