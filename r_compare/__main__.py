@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import shapebridge as sb
+from r_compare._checks import STEP_FIT
 from r_compare._comparison import COLUMNS, compare
 from shapebridge._base import collected_cautions
 from shapebridge.cli import add_file_arguments, read_file, samples
@@ -22,7 +23,7 @@ def compare_all(table: sb.EventTable) -> pd.DataFrame:
     for shape in ("none", *SHAPES):
         try:
             with collected_cautions():
-                fit = sb.fit(table, shape=shape)
+                fit = sb.fit(table, shape=shape, **STEP_FIT.get(shape, {}))
         except ValueError as error:
             row = (shape, "", "", np.nan, np.nan, f"not run: {error}")
             frames.append(pd.DataFrame([row], columns=COLUMNS))

@@ -7,9 +7,12 @@ import numpy as np
 
 import shapebridge as sb
 from shapebridge._base import Array
+from shapebridge.data.grid import exposure_so_far
 from shapebridge.fitters.base import model_of
+from shapebridge.inference import multiscale
 
 OURS = "our R code on survival"
+STEP_FIT = {"hump": {"smooth": False}}  # R has no reference for a smooth fit
 MAX_ROWS = 5000  # the references are quadratic
 Values = Callable[[sb.ShapeFitter, Array], Array]
 
@@ -71,6 +74,18 @@ def _extremes(fit: sb.ShapeFitter, times: Array) -> Array:
     return np.ravel([(turn.statistic, turn.probability) for turn in turns])
 
 
+def _multiscale(fit: sb.ShapeFitter, times: Array) -> Array:
+    """The largest of our statistics each way, over modehunt's stretches and with its penalty."""
+    table = model_of(fit).table
+    points = exposure_so_far(table)[np.append(True, table.observed[1:] > 0)][:41]
+    first, last = np.triu_indices(len(points), 2)
+    values = multiscale.statistics(
+        points, multiscale.stretches_between(first, last, np.arange(len(points)))
+    )
+    penalty = np.sqrt(2 * np.log(np.e * (len(points) - 1) / (last - first)))
+    return np.array([(values - penalty).max(), (-values - penalty).max()])
+
+
 def _likelihood(fit: sb.ShapeFitter, times: Array) -> Array:
     return np.array([fit.log_likelihood_])
 
@@ -128,7 +143,7 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
     unmatched = (
         shape == "interpolated"
         or settings.get("method") == "npmle"
-        or settings.keys() & {"between", "bandwidth"}
+        or settings.keys() & {"between", "bandwidth", "smooth"}
     )
     general = (
         (unmatched, "R has no reference for these options"),
@@ -168,6 +183,12 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
                 _kt,
                 obstacle=_first(general[1], *testable),
             )
+    elif shape == "hump":
+        slow = (
+            np.count_nonzero(table.observed) > 300,
+            "the reference is too slow past 300 failure times",
+        )
+        yield Check(curve, "isotone", "hump_by_gpava", _survival, obstacle=_first(*general, slow))
     elif shape == "bathtub":
         yield from _maximum(title, "npsurv", "by_uhaz", 1e-6, 1e-4, _first(*general, from_birth))
     elif shape == "log-concave":
@@ -191,6 +212,13 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
         )
         yield Check(curve, OURS, "inverted_survival", _survival, 1e-6, obstacle=obstacle)
         if shape == "none":
+            yield Check(
+                "trend statistics",
+                "modehunt",
+                "by_modehunt",
+                _multiscale,
+                obstacle=_first(*general, testable[1]),
+            )
             yield Check(
                 "transition point",
                 OURS,

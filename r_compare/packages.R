@@ -105,3 +105,34 @@ by_logconcens <- function(d, ask) {
   })
   nrow(d) * logconcens::loglike(fit)
 }
+
+# Every split is tried, and each side is isotone's regression.
+hump_by_gpava <- function(d, ask) {
+  cells <- intervals_of(d, "dfr") # deaths close each interval
+  weight <- cells$exposure / mean(cells$exposure)
+  side <- function(i, sign) {
+    y <- sign * cells$deaths[i] / weight[i]
+    sign * if (length(i) > 1) isotone::gpava(seq_along(i), y, weights = weight[i])$x else y
+  }
+  rows <- seq_len(nrow(cells))
+  fits <- lapply(c(0, rows), function(k) c(side(rows[rows <= k], 1), side(rows[rows > k], -1)))
+  value <- vapply(fits, function(rate) sum((cells$deaths * log(rate))[cells$deaths > 0]), 0)
+  rate <- fits[[which(value > max(value) - 1e-10)[1]]] / mean(cells$exposure)
+  total <- sapply(ask$times, function(t) sum(rate * pmax(pmin(t, cells$to) - cells$from, 0)))
+  steps_of(d)$atom * exp(-total)
+}
+
+# The largest statistics for a rise and for a fall, over all stretches of the first 40 distinct
+# failure times. modehunt reports only which stretches pass a critical value, so that is bisected.
+by_modehunt <- function(d, ask) {
+  s <- steps_of(d)
+  points <- exposure_of(d, s$origin, head(s$time, 40))
+  sapply(c("Dp", "Dm"), function(side) {
+    limits <- c(-10, 20)
+    for (step in 1:40) {
+      found <- modehunt::modeHunting(points, lower = 0, crit.vals = c(mean(limits), 99))[[side]]
+      limits[if (is.null(found)) 2 else 1] <- mean(limits)
+    }
+    mean(limits)
+  })
+}

@@ -18,6 +18,7 @@ from shapebridge.inference.membership import shape_test
 from shapebridge.inference.result import HypothesisResult
 from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, transition_point
+from shapebridge.inference.trends import HazardTrends, hazard_trends
 from shapebridge.reporting.assessment import Assessment, assess
 
 __version__ = "0.1.0"
@@ -27,6 +28,7 @@ __all__ = [
     "EstimationWarning",
     "EventTable",
     "GroupFits",
+    "HazardTrends",
     "HypothesisResult",
     "Replacement",
     "ShapeFitter",
@@ -36,6 +38,7 @@ __all__ = [
     "exponentiality_test",
     "fit",
     "fit_groups",
+    "hazard_trends",
     "optimal_replacement",
     "plot_total_time_on_test",
     "shape_test",

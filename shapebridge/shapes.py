@@ -59,7 +59,14 @@ class Shape:
     @property
     def title(self) -> str:
         """The name as it is written in a sentence."""
-        return self.name.upper() if len(self.name) <= 4 else self.name
+        return self.name.upper() if self.dual else self.name
+
+    @property
+    def hazard_pattern(self) -> str | None:
+        """How the hazard itself behaves in this class, where the class says."""
+        if self.rule.quantity == "hazard":
+            return self.rule.pattern
+        return next(filter(None, (SHAPES[name].hazard_pattern for name in self.wider)), None)
 
     def lies_in(self, other: str) -> bool:
         """Whether every law of this class belongs to the other."""
@@ -73,7 +80,7 @@ SHAPES = {shape.name: shape for shape in (
           log_concave.log_concave, None, ("ifr",), boundary=None),
     Shape("ifr", "the risk of failure never falls with age",
           Rule("hazard", "rises"),
-          hazard.increasing_failure_rate, "dfr", ("ifra", "dmrl", "ior", "bathtub")),
+          hazard.increasing_failure_rate, "dfr", ("ifra", "dmrl", "ior", "bathtub", "hump")),
     Shape("ifra", "the average risk since new never falls",
           Rule("average_hazard", "rises"),
           star_shaped.ifra, "dfra", ("nbu",), needs_origin=True),
@@ -92,12 +99,15 @@ SHAPES = {shape.name: shape for shape in (
     Shape("bathtub", "the risk of failure falls, then rises",
           Rule("hazard", "bathtub"),
           hazard.bathtub),
+    Shape("hump", "the risk of failure rises, then falls",
+          Rule("hazard", "hump"),
+          hazard.hump),
     Shape("dor", "the odds of having failed grow ever slower, or steadily",
           Rule("odds_rate", "falls"),
           odds.dor, "ior", ("dfr",), boundary="log-logistic"),
     Shape("dfr", "the risk of failure never rises with age",
           Rule("hazard", "falls"),
-          hazard.decreasing_failure_rate, "ifr", ("dfra", "imrl", "bathtub")),
+          hazard.decreasing_failure_rate, "ifr", ("dfra", "imrl", "bathtub", "hump")),
     Shape("dfra", "the average risk since new never rises",
           Rule("average_hazard", "falls"),
           star_shaped.dfra, "ifra", ("nwu",), needs_origin=True),

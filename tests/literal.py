@@ -122,3 +122,22 @@ def split_hazard(sample, k):
     rates = np.array([*falling, 0, *rising][: len(exposure)])
     value = early @ np.log(falling) + late @ np.log(rising) - rates @ exposure
     return value, lambda times: np.exp([-_integral(edges, rates, t) for t in times])
+
+
+def hump_hazard(sample):
+    """Edges and rates of the best rise-then-fall fit, with each death closing its interval."""
+    edges = np.unique([0, *sample.times, sample.end])
+    exposure = [sample.exposure(a, b) for a, b in pairwise(edges)]
+    deaths = np.array([*sample.deaths, 0][: len(exposure)])
+    fits = [
+        np.array(
+            isotonic(deaths[:k], exposure[:k], True) + isotonic(deaths[k:], exposure[k:], False)
+        )
+        for k in range(len(exposure) + 1)
+    ]
+    return edges, max(fits, key=lambda rates: deaths[deaths > 0] @ np.log(rates[deaths > 0]))
+
+
+def multiscale(points, j, k):
+    inner = (points[j + 1 : k] - points[j]) / (points[k] - points[j])
+    return (3 / (k - j - 1)) ** 0.5 * (2 * inner - 1).sum()

@@ -1,12 +1,12 @@
 """Rewrite tests/data/r_outputs.json from a live R: `python -m tests.record_r_outputs`.
 
-It needs every reference package, isotone and logconcens included.
+It needs every reference package, those from CRAN included.
 """
 
 import json
 
 import shapebridge as sb
-from r_compare._checks import shape_of
+from r_compare._checks import STEP_FIT, shape_of
 from r_compare._comparison import ask_r, tabulate
 from shapebridge._base import collected_cautions
 from shapebridge.shapes import SHAPES
@@ -18,6 +18,8 @@ CALLS = {
     'conf.type = "log-log", timefix = FALSE)',
     "by_gpava": "isotone::gpava(seq_along(y), y, weights = w)",
     "by_active_set": 'isotone::activeSet(order, "LS", y = y, weights = w, maxiter = 10000)',
+    "hump_by_gpava": "isotone::gpava(seq_along(y), y, weights = w), on each side of every split",
+    "by_modehunt": "modehunt::modeHunting(points, lower = 0, crit.vals), bisecting crit.vals",
     "by_pava": "Iso::pava(y, w)",
     "kt_by_gcmlcm": 'fdrtool::gcmlcm(x, y, "gcm")',
     "by_uhaz": "npsurv::Uhaz(cbind(left, right), w, deg = 0)",
@@ -34,7 +36,7 @@ def fits(sample):
     for shape in ("none", *SHAPES):
         if shape != "log-concave" or not table.entered[1:].any():
             with collected_cautions():
-                fit = sb.fit(table, shape=shape)
+                fit = sb.fit(table, shape=shape, **STEP_FIT.get(shape, {}))
             yield fit
 
 

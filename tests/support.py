@@ -19,7 +19,12 @@ DATA_SETS = list(bundled.CATALOGUE)
 quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
 
 # Every kind of fit, as a function of the data.
-FITS = {name: partial(sb.fit, shape=name) for name in (*SHAPES, "none", "interpolated")}
+FITS = {name: partial(sb.fit, shape=name) for name in (*SHAPES, "none", "interpolated", "smooth")}
+FITS["step hump"] = partial(sb.fit, shape="hump", smooth=False)
+for _name in ("ifr", "dfr", "bathtub"):
+    FITS[f"smooth {_name}"] = partial(sb.fit, shape=_name, smooth=True)
+# Their smoothness is chosen from the weight of the evidence, and they warn of a misfit.
+SPLINES = ("hump", "smooth", "smooth ifr", "smooth dfr", "smooth bathtub")
 FITS["npmle"] = partial(sb.fit, shape="dmrl", method="npmle")
 FITS["smooth ior"] = partial(sb.fit, shape="ior", bandwidth="auto")
 FITS["smooth dor"] = partial(sb.fit, shape="dor", bandwidth="auto")
@@ -86,3 +91,11 @@ def residual_life(fit, times):
 
 def weibull(shape, n, seed=0):
     return np.random.default_rng(seed).weibull(shape, n)
+
+
+def with_hazard(rates, n):
+    """An ideal sample from a hazard that is constant on equal parts of (0, 1), and censored at 1."""
+    edges = np.linspace(0, 1, len(rates) + 1)
+    total = np.append(0, np.cumsum(rates) / len(rates))
+    time = np.interp(-np.log1p(-(np.arange(n) + 0.5) / n), total, edges)
+    return time, time < 1

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
+from r_compare._checks import STEP_FIT
+from shapebridge.data.grid import grid_step
 from shapebridge.data.sources import risk_table
-from shapebridge.inference import ties
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.simulation import simulate
 from shapebridge.inference.transform import Transform
@@ -92,7 +93,7 @@ def test_draws_copy_censoring_entry_and_rounding():
     ],
 )
 def test_grids_are_found(times, step):
-    assert ties.grid_step(risk_table(times)) == (step and pytest.approx(step, rel=1e-5))
+    assert grid_step(risk_table(times)) == (step and pytest.approx(step, rel=1e-5))
 
 
 def test_ties_off_any_grid_are_flagged():
@@ -103,7 +104,7 @@ def test_ties_off_any_grid_are_flagged():
 @pytest.mark.parametrize("shape", CLASSES)
 def test_ks_is_the_largest_gap(shape):
     rows = random_rows(8)
-    fit, free = (sb.fit(**rows, shape=name) for name in (shape, "none"))
+    fit, free = (sb.fit(**rows, shape=name, **STEP_FIT.get(name, {})) for name in (shape, "none"))
     times = np.append(fit.timeline, fit.timeline[1:] - 1e-10)
     result = sb.shape_test(**rows, shape=shape, n_resamples=1)
     assert result.test_statistic == pytest.approx(
@@ -111,7 +112,7 @@ def test_ks_is_the_largest_gap(shape):
     )
 
 
-@pytest.mark.parametrize("shape", [name for name in CLASSES if name != "bathtub"])
+@pytest.mark.parametrize("shape", [name for name in CLASSES if SHAPES[name].dual])
 def test_a_class_is_rejected_only_on_the_wrong_side(shape):
     """Censored and coarsely rounded, where ties or a thin tail alone must not reject."""
     rng = np.random.default_rng(1)

@@ -11,7 +11,16 @@ from lifelines import KaplanMeierFitter
 from numpy.testing import assert_allclose, assert_array_equal
 
 import shapebridge as sb
-from tests.support import FITS, TAKE_ENTRY, TESTS, inner_times, quiet, random_rows, survival
+from tests.support import (
+    FITS,
+    SPLINES,
+    TAKE_ENTRY,
+    TESTS,
+    inner_times,
+    quiet,
+    random_rows,
+    survival,
+)
 
 TIME, EVENT = np.array([2.0, 3, 5, 5, 8, 9, 12, 15, 21]), np.array([1, 1, 0, 1, 1, 1, 0, 1, 1])
 EVERYTHING = {**FITS, **TESTS, "assess": sb.assess, "transform": sb.total_time_on_test}
@@ -109,7 +118,7 @@ def test_a_row_of_weight_zero_has_no_effect(name):
     assert_array_equal(padded, outcome(name, TIME, EVENT))
 
 
-@each_fit
+@pytest.mark.parametrize("name", [name for name in FITS if name not in SPLINES])
 def test_half_weights(name):
     options = {"horizon": 13} if hasattr(FITS[name](TIME), "horizon") else {}
     options |= {"bandwidth": 2} if "smooth" in name else {}

@@ -46,7 +46,10 @@ def test_live(r, sample):
     for fit in fits(sample):
         table = r_compare.compare(fit)
         missing = set(table["package"][table["verdict"].str.startswith("not installed")])
-        assert missing <= {"isotone", "logconcens"} or "SHAPEBRIDGE_REQUIRE_R" not in os.environ
+        assert (
+            missing <= {"isotone", "logconcens", "modehunt", "bpcp"}
+            or "SHAPEBRIDGE_REQUIRE_R" not in os.environ
+        )
         assert kinds(table).isdisjoint({"MISMATCH", "R failed"}), table
 
 

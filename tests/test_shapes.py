@@ -106,7 +106,10 @@ def test_pickles_and_plots(name):
 @each_fit
 def test_reaches_the_command_line(name, tmp_path):
     options = FITS[name].keywords.items()
-    flags = [f"--{key}={value}" for key, value in options]
+    flags = [
+        {True: f"--{key}", False: f"--no-{key}"}.get(value, f"--{key}={value}")
+        for key, value in options
+    ]
     assert main(["fit", "generator_fans", *flags, "--out", str(tmp_path / "curve.csv")]) == 0
     curve = pd.read_csv(tmp_path / "curve.csv", float_precision="round_trip")
     assert_array_equal(
@@ -120,6 +123,7 @@ def test_reaches_r(r, name):
     options = ", ".join(
         f"{key} = {json.dumps(value)}" for key, value in FITS[name].keywords.items()
     )
+    options = options.replace("true", "TRUE").replace("false", "FALSE")
     call = f"shape_fit(Surv(time, status) ~ 1, survival::stanford2, {options})"
     from_r = r(f"suppressWarnings(predict({call}, times = c(30, 365)))$survival")
     assert_array_equal(from_r, survival(FITS[name](load("heart_transplants")), [30, 365]))

@@ -20,15 +20,21 @@ def coarse_row(table: RiskTable) -> int | None:
     return 1 + int(heavy.argmax()) if heavy.any() else None
 
 
-def coarse_times(table: RiskTable) -> None:
-    """Warn of such a row."""
+def coarse_times(table: RiskTable, spread: bool = False) -> None:
+    """Warn of such a row. With `spread`, the fit has spread ties over their cells."""
     row = coarse_row(table)
     if row is not None:
+        effect = (
+            "Times are taken as rounded up, and the hazard within each step is a guess."
+            if spread
+            else "Times are taken as exact, so grouping biases a step fit at any sample size, and tests must "
+            "assume that times were rounded up, unless some are 0."
+        )
         caution(
-            f"Times are coarse: {table.observed[row]:g} of the {table.at_risk[row]:g} at risk are tied "
-            f"at time {table.time[row]:g}. Times are taken as exact, so grouping biases a shaped fit at "
-            "any sample size, and tests must assume that times were rounded up, unless some are 0. "
-            "Use finer times if you have them, or prefer Kaplan-Meier."
+            f"Times are coarse: {table.observed[row]:g} of the {table.at_risk[row]:g} at risk are "
+            "tied "
+            f"at time {table.time[row]:g}. {effect} Use finer times if you have them, or prefer "
+            "Kaplan-Meier."
         )
 
 

@@ -32,13 +32,27 @@ def risk_table(
         )
     if not ours:
         rows = check_lifetimes(*(adapter(durations) if adapter else columns))
-        return _counted(rows._replace(unit=rows.unit or unit), id, start_time)
+        return _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
     table = durations if isinstance(durations, RiskTable) else durations.__lifetimes__()
     if id is not None:
         raise refusal(
             "{@id} must be given with the rows themselves, not with a fit or table made from them."
         )
+    if _one_unit(table.unit, unit) != table.unit:
+        table = RiskTable(table.counts, unit, table.rows._replace(unit=unit), table.returns)
     return table if start_time is None else _counted(table.rows, None, start_time)
+
+
+def _one_unit(known: str | None, stated: str | None) -> str | None:
+    if not isinstance(stated, str | None) or (
+        known and stated and known.casefold() != stated.casefold()
+    ):
+        raise refusal(
+            "{@unit} is {stated!r}, but it only names the unit, and these times are in {known}.",
+            stated=stated,
+            known=known or "none that is known",
+        )
+    return known or stated
 
 
 def _counted(rows: Lifetimes, id: Any, start_time: Any) -> RiskTable:

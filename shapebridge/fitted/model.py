@@ -7,6 +7,8 @@ import numpy as np
 
 from shapebridge._base import Array, caution
 from shapebridge.curves.base import Curve
+from shapebridge.curves.exponential import PiecewiseExponential
+from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
 from shapebridge.data.risk import RiskTable
 from shapebridge.messages import Message, Terms, refusal
@@ -41,19 +43,39 @@ class Model:
         return max(start, self.curve.origin), min(stop, self.curve.end)
 
     @property
-    def valley(self) -> tuple[float, float] | None:
-        """For a bathtub, the interval in which the hazard is lowest."""
-        if self.name != "bathtub":
+    def pattern(self) -> str | None:
+        """What the class assumes of the hazard: that it "rises" or "falls", or is a "hump" or "bathtub"."""
+        return self.shape.hazard_pattern if self.shape else None
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the hazard is a spline."""
+        return isinstance(self.curve, SmoothHazard)
+
+    @property
+    def turn(self) -> tuple[float, float] | None:
+        """The interval in which a hump is highest or a bathtub lowest; for a smooth one, to within 1%."""
+        if self.pattern not in ("hump", "bathtub") or not isinstance(
+            self.curve, SmoothHazard | PiecewiseExponential
+        ):
             return None
-        knots = self.curve.knots
-        piece = knots.searchsorted(self.curve.rates_close_right_until)
-        return float(knots[piece]), float(knots[piece + 1])
+        knots, rates = self.curve.knots, self.curve.rates
+        best = rates.argmax() if self.pattern == "hump" else rates.argmin()
+        if not self.is_smooth:
+            return float(knots[best]), float(knots[best + 1])
+        near = knots[np.abs(rates - rates[best]) <= 0.01 * rates[best]]
+        return float(near[0]), float(near[-1])
+
+    @property
+    def turn_name(self) -> str:
+        """What happens at `turn`."""
+        return f"{'highest' if self.pattern == 'hump' else 'lowest'} hazard"
 
     @property
     def marks(self) -> dict[float, str]:
         """Times that a plot should point out, with their names."""
-        if self.valley is not None:
-            return {sum(self.valley) / 2: "lowest hazard"}
+        if self.turn is not None:
+            return {sum(self.turn) / 2: self.turn_name}
         if self.settings.get("between"):
             return dict.fromkeys(self.span, "shape imposed between")
         return {self.span[1]: "horizon"} if "horizon" in self.settings else {}
@@ -94,8 +116,9 @@ class Model:
                 "{others} have one.",
                 quantity=quantity.replace("_", " "),
                 others=Terms(
-                    "IFRFitter, DFRFitter, BathtubFitter, IORFitter and DORFitter",
-                    *["The shapes ifr, dfr, bathtub, ior and dor"] * 2,
+                    "IFRFitter, DFRFitter, BathtubFitter, HumpFitter, SmoothHazardFitter, "
+                    "IORFitter and DORFitter",
+                    *["The shapes ifr, dfr, bathtub, hump, smooth, ior and dor"] * 2,
                 ),
             )
         return end

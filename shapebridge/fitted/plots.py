@@ -8,11 +8,13 @@ from scipy.special import gammaincinv
 
 from shapebridge import plotting
 from shapebridge._base import Array, Seed
+from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.checks import as_time
-from shapebridge.estimators.odds import odds_exposure
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitted import intervals
 from shapebridge.fitted.model import Model
+from shapebridge.inference import rates
+from shapebridge.messages import Clock
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,24 +25,6 @@ _OF_SURVIVAL: dict[str, Callable[[Array], Array]] = {
     "cumulative_hazard": lambda survival: -np.log(survival),
     "log_cumulative_hazard": lambda survival: np.log(-np.log(survival)),
 }
-
-
-def _binned(model: Model, quantity: str, times: Array) -> tuple[Array, Array, int]:
-    """Numerator and denominator of the crude rate at each time, and the number of bins.
-
-    The bins hold about equal deaths. Rates between single deaths would be all noise.
-    """
-    steps = model.table.failures
-    count = len(steps.exposure)
-    bounds = np.unique(np.linspace(0, count, int(1.5 * count**0.5) + 1).round().astype(int))
-    events, over = {
-        "hazard": (steps.deaths[1:], steps.exposure),
-        "odds_rate": (steps.deaths[1:] * np.exp(steps.atom), odds_exposure(steps)),
-        "density": (-np.diff(steps.survival) * np.exp(-steps.atom), steps.widths),
-    }[quantity]
-    bins = steps.edges[bounds[1:-1]].searchsorted(times)
-    events, over = (np.add.reduceat(values, bounds[:-1])[bins] for values in (events, over))
-    return events, over, len(bounds) - 1
 
 
 def _traces(
@@ -60,7 +44,11 @@ def _traces(
             return times, convert(fitted), convert(reference.survival(times))
     if quantity == "mean_residual_life":
         return times, model.values(quantity, times), reference.mean_residual_life(times)
-    return times, model.values(quantity, times), np.divide(*_binned(model, quantity, times)[:2])
+    return (
+        times,
+        model.values(quantity, times),
+        np.divide(*rates.binned(model.table, quantity, times)[:2]),
+    )
 
 
 def _limits(
@@ -68,10 +56,12 @@ def _limits(
 ) -> tuple[Array, Array] | None:
     of = "survival" if quantity in _OF_SURVIVAL else quantity
     if band and of == "hazard":
-        deaths, exposure, bins = _binned(model, of, times)
+        deaths, exposure, bins = rates.binned(model.table, of, times)
         tail = model.alpha / (2 * bins)
         lower = np.nan_to_num(gammaincinv(deaths, tail))
         return lower / exposure, gammaincinv(deaths + 1, 1 - tail) / exposure
+    if of == "hazard" and isinstance(model.curve, SmoothHazard):
+        return rates.model_limits(model.curve, model.pattern, times, model.alpha)
     if band and of not in ("survival", "mean_residual_life"):
         raise ValueError(f"band: there is none for the {quantity}; the hazard has one.")
     if band:
@@ -121,10 +111,14 @@ def plot(
         name = f"{100 * (1 - model.alpha):g}% {'band' if band else 'pointwise interval'}"
         shaded = ci_no_lines or not (ci_only_lines or ci_force_lines)
         region = plotting.Region(
-            times, *limits, name if band or ci_legend else None, ci_alpha, shaded
+            times,
+            *limits,
+            name if band or ci_legend or quantity == "hazard" else None,
+            ci_alpha,
+            shaded,
         )
     layout = plotting.take_layout(style)
-    layout.setdefault("xlabel", f"time ({model.table.unit})" if model.table.unit else "time")
+    layout.setdefault("xlabel", Clock.of(model.table).axis)
     restricted = quantity == "mean_residual_life" and model.means_are
     layout.setdefault(
         "ylabel", quantity.replace("_", " ") + (f"\n({restricted})" if restricted else "")
@@ -134,7 +128,11 @@ def plot(
         ax,
         (times, fitted),
         (times, reference) if unconstrained and not np.array_equal(fitted, reference) else None,
-        "Kaplan-Meier" if quantity in _OF_SURVIVAL else "unconstrained",
+        "Kaplan-Meier"
+        if quantity in _OF_SURVIVAL
+        else "unconstrained"
+        if quantity == "mean_residual_life"
+        else "crude rates",
         region,
         {time: name for time, name in model.marks.items() if start <= time <= stop},
         **{**style, "label": plotting.plain(style.get("label", model.label))},

@@ -20,6 +20,8 @@ def facts(model: Model) -> dict[str, str]:
         f"{table.units_censored:.12g} censored)",
         "times": f"{curve.origin:g} to {curve.end:g}{unit}",
     }
+    if model.is_smooth:
+        rows["shape"] += "; smooth"
     if "horizon" in model.settings:
         rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
     if model.settings.get("between"):
@@ -35,8 +37,8 @@ def facts(model: Model) -> dict[str, str]:
     rows["mean"] = f"{model.mean:.6g}{unit}" + (f" ({model.means_are})" if model.means_are else "")
     if curve.log_likelihood is not None:
         rows["log-likelihood"] = f"{curve.log_likelihood:.6g}"
-    if model.valley is not None:
-        rows["lowest hazard"] = "from {:g} to {:g}".format(*model.valley)
+    if model.turn is not None:
+        rows[model.turn_name] = "from {:g} to {:g}".format(*model.turn)
     return rows
 
 

@@ -610,7 +610,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     def plot_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot the hazard beside crude rates in bins; see `plot_survival_function`.
 
-        Here `band` shades Poisson limits that hold for the average hazard in all bins at once.
+        A smooth fit is drawn inside its model's limits. `band` shades Poisson limits instead, which
+        hold for the average hazard in all bins at once.
 
         Examples
         --------

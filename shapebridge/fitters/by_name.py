@@ -44,10 +44,11 @@ def fit(
         The data, as for `EventTable.from_lifetimes`.
     shape : str
         "ifr", "dfr", "ifra", "dfra", "nbu", "nwu", "dmrl", "imrl", "nbue", "nwue", "ior", "dor",
-        "bathtub" or "log-concave". Also "none" for `MeanResidualLifeFitter`, whose curve is
-        Kaplan-Meier's, and "interpolated" for `InterpolatedHazardFitter`.
+        "bathtub", "hump" or "log-concave". Also "smooth" for `SmoothHazardFitter`; "none" for
+        `MeanResidualLifeFitter`, whose curve is Kaplan-Meier's; and "interpolated" for
+        `InterpolatedHazardFitter`.
     **fitter_options
-        Passed to that shape's fitter, such as `alpha`, `label` or `horizon`.
+        Passed to that shape's fitter, such as `alpha`, `label`, `smooth` or `horizon`.
 
     Returns
     -------

@@ -17,6 +17,7 @@ from shapebridge.estimators.odds import odds_exposure
 from shapebridge.inference.laws import Fitted
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.result import HypothesisResult, note_on_adjustment
+from shapebridge.inference.scan import Scan, scanned
 from shapebridge.inference.simulation import Simulated, draws_for, simulate
 from shapebridge.messages import refusal
 from shapebridge.shapes import SHAPES, find_shape
@@ -68,7 +69,12 @@ def _stand_in(shape: str) -> str:
 
 
 def membership_p_values(
-    sample: Observed, tests: Sequence[Test], rng: Seed, settled_above: float = 1.0, **options: Any
+    sample: Observed,
+    tests: Sequence[Test],
+    rng: Seed,
+    settled_above: float = 1.0,
+    scan: Scan | None = None,
+    **options: Any,
 ) -> tuple[dict[Test, Simulated], str]:
     """P-values of (shape, statistic) tests, which share draws where they can, and their source.
 
@@ -76,6 +82,8 @@ def membership_p_values(
     when nothing fails until most of the censoring is over. So for an incomplete sample draws are
     also taken from a fit inside the class, and the larger p-value stands. That is skipped for a
     p-value already over `settled_above`.
+
+    KS barely sees a gentle turn the wrong way, so a hump or bathtub is also tested by its `scan`.
     """
     rng, sources = check_rng(rng), []
     statistics = {test: _calibrated(sample, *test) for test in tests}
@@ -97,8 +105,17 @@ def membership_p_values(
             fit = Fitted(SHAPES[name].estimator(sample.untied))
             null = MatchedNull(sample, fit, f"the {SHAPES[name].title} fit")
             run(null, [test for test in doubtful if _stand_in(test[0]) == name])
-    both = ", whichever gives the larger p-value" if len(sources) > 1 else ""
-    return results, ", and from ".join(sources) + both
+    source = ", and from ".join(sources) + ", whichever gives the larger p-value" * (
+        len(sources) > 1
+    )
+    for test in tests:
+        if (pattern := SHAPES[test[0]].hazard_pattern) in ("hump", "bathtub"):
+            scan = scan or scanned(sample, 0.05)
+            # A constant hazard, where KS is at its level, all but never shows both a rise and a fall.
+            if (p_value := scan.p_against(pattern)) < results[test].p_value:
+                results[test] = results[test]._replace(p_value=p_value)
+                source += "; the p-value is that of hazard_trends for a turn the other way, which is smaller"
+    return results, source
 
 
 def shape_test(
@@ -128,7 +145,8 @@ def shape_test(
     durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
     shape : str
-        Any shape but "log-concave". The test of "bathtub" has little power against a gentle hump.
+        Any shape but "log-concave". "bathtub" and "hump" are also rejected if `hazard_trends`
+        shows a turn the other way, and the smaller p-value stands.
     statistic : {"ks", "kt"}
         "ks" is the largest gap between Kaplan-Meier and the fit. "kt", for "ior" and "ifr", is the
         largest gap between a transform of the data and its convex minorant.

@@ -15,7 +15,7 @@ from shapebridge.data.checks import check_alpha, check_choice, check_jobs, check
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
 from shapebridge.inference.null import MatchedNull, Observed
-from shapebridge.inference.simulation import draws_for, simulate
+from shapebridge.inference.simulation import draws_for, require_enough_draws, simulate
 from shapebridge.inference.transform import (
     DIRECTIONS,
     Transform,
@@ -27,7 +27,7 @@ from shapebridge.inference.transition_intervals import (
     sum_after,
     wald_intervals,
 )
-from shapebridge.messages import percent, refusal
+from shapebridge.messages import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,7 +136,7 @@ def _strongest_evidence(side: float, table: RiskTable) -> float:
 
 
 def _both_sides_p_value(
-    sample: Observed, sign: float, probability: float, **options: Any
+    sample: Observed, sign: float, probability: float, alpha: float, **options: Any
 ) -> tuple[float, str]:
     """Test each side of the extreme against the exponential's strongest evidence at any age."""
     statistics, observed = {}, {}
@@ -146,6 +146,12 @@ def _both_sides_p_value(
         observed[name] = float(evidence[within].max(initial=-1e300))
         statistics[name] = partial(_strongest_evidence, side)
     null = MatchedNull.on_boundary(sample, "exponential")
+    if options.get("stop_after"):
+        # Where one side is plainly weak, the other need not be simulated at all.
+        name = min(observed, key=observed.__getitem__)
+        alone = simulate(null, {name: statistics[name]}, observed, **options)[name]
+        if alone.draws < options["n_resamples"] and alone.p_value > alpha:
+            return alone.p_value, f"one side's, from {alone.draws:,} samples simulated from {null}"
     weaker = max(simulate(null, statistics, observed, **options).values())
     return weaker.p_value, f"the weaker side's, from {weaker.draws:,} samples simulated from {null}"
 
@@ -163,7 +169,7 @@ def locate_transition(
     elif not interior:
         finding = "the extreme lies at the edge, as it does when ageing goes one way only."
     else:
-        p_value, method = _both_sides_p_value(sample, sign, extreme.probability, **options)
+        p_value, method = _both_sides_p_value(sample, sign, extreme.probability, alpha, **options)
         finding = "the data do not show ageing one way before the extreme and the other way after."
     conclusion = f"No transition found: {finding}"
     if p_value <= alpha:
@@ -244,14 +250,7 @@ def transition_point(
     table = risk_table(durations, event_observed, entry, weights, id, start_time)
     sample = Observed.of(table)
     draws = draws_for(n_resamples, table.total, 1999)
-    if (draws + 1) * alpha < 1:
-        raise refusal(
-            "n_resamples={draws} can never give a p-value as small as alpha={alpha:g}:",
-            "ask for at least {least:.0f}.",
-            draws=draws,
-            alpha=alpha,
-            least=np.ceil(1 / alpha),
-        )
+    require_enough_draws(draws, alpha)
     cautions.late_origin(table, "The transition")
     if follow_up_is_short(table):
         alive = table.failures.survival[-1]
