@@ -16,6 +16,7 @@ import pandas as pd
 
 from shapebridge import plotting
 from shapebridge._base import collected_cautions
+from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
 from shapebridge.data.risk import RiskTable
@@ -26,10 +27,12 @@ from shapebridge.fitted import summary
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters import by_name
 from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.inference import rates
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
 from shapebridge.inference.transform import total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, psi_curve, transition_point
+from shapebridge.inference.trends import HazardTrends, hazard_picture, hazard_trends
 from shapebridge.messages import message_of, worded
 from shapebridge.reporting.assessment import assess
 
@@ -79,7 +82,10 @@ def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 
 
 def _describe(fit: ShapeFitter) -> dict[str, Any]:
-    model, optional = model_of(fit), ("log_likelihood", "bandwidth", "knots", "valley")
+    model, optional = (
+        model_of(fit),
+        ("log_likelihood", "bandwidth", "knots", "valley", "turning_point"),
+    )
     return {
         "n": model.table.units,
         "events": model.table.observed.sum(),
@@ -105,6 +111,9 @@ def _predict(data: Any, model: Any, type: str, times: Any = None, to_draw: bool 
         times = plotting.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
     if type == "survival":
         return curve_table(fitted, times)
+    if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
+        lower, upper = rates.model_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
+        return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
         return {"time": times, type: fitted.values(type, times)}
     return {"time": times, type: getattr(fit, f"{type}_at_times")(times)}
@@ -129,8 +138,15 @@ def _turn(turn: TransitionPoint) -> dict[str, Any]:
     return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
 
 
+def _trends(trends: HazardTrends) -> dict[str, Any]:
+    public = {name: value for name, value in vars(trends).items() if not name.startswith("_")}
+    picture = hazard_picture(trends)
+    return {**public, "text": repr(trends), "picture": picture, "axis": picture.attrs["axis"]}
+
+
 def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any]:
     result = assess(_table(data), **options)
+    model = model_of(result.fit)
     if file is not None:
         result.to_html(file)
     return {
@@ -138,7 +154,9 @@ def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any
             name: getattr(result, name)
             for name in ("verdict", "finding", "summary", "not_rejected")
         },
-        "shape": model_of(result.fit).name,
+        "model": {"shape": model.name, **model.settings},
+        "label": model.label,
+        "trends": _trends(result.trends),
         "fit": _describe(result.fit),
         "transition": result.transition and _turn(result.transition),
     }
@@ -162,6 +180,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "exponentiality_test": _test(exponentiality_test),
     "transition_point": lambda data, **options: _turn(transition_point(_table(data), **options)),
     "total_time_on_test": lambda data: total_time_on_test(_table(data)),
+    "hazard_trends": lambda data, **options: _trends(hazard_trends(_table(data), **options)),
     "assess": _assess,
     "optimal_replacement": lambda data, model, **costs: dataclasses.asdict(
         optimal_replacement(_refit(data, model), **costs)

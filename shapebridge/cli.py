@@ -18,7 +18,7 @@ from shapebridge.data.groups import Group, split
 from shapebridge.data.sources import risk_table
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import inert, write_whole
-from shapebridge.files.reader import Data, read_lifetimes
+from shapebridge.files.reader import Data, plain_unit, read_lifetimes
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
@@ -29,7 +29,7 @@ from shapebridge.reporting.assessment import assess, section_of
 from shapebridge.shapes import SHAPES
 
 MAX_REPORT_GROUPS = 50
-_FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth")
+_FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth", "smooth")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -75,6 +75,9 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"01/02/2024 is {meaning}",
         )
     flags.add_argument(
+        "--unit", metavar="NAME", help="what the times are in, such as hours; nothing is converted"
+    )
+    flags.add_argument(
         "--start-time",
         type=float,
         metavar="T",
@@ -85,7 +88,12 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 def read_file(source: str, arguments: argparse.Namespace) -> Data:
     """Read a file as those flags say."""
     given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
-    return read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+    data = read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+    if data.unit and arguments.unit and data.unit != plain_unit(arguments.unit):
+        raise ValueError(
+            f"The times are in {data.unit}, and --unit converts nothing: leave it out."
+        )
+    return data._replace(unit=arguments.unit or data.unit)
 
 
 def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
@@ -129,7 +137,9 @@ def _parser() -> argparse.ArgumentParser:
         )
         add_file_arguments(command)
     fitting.set_defaults(run=_fit)
-    fitting.add_argument("--shape", required=True, help=f"one of {', '.join(SHAPES)}, or none")
+    fitting.add_argument(
+        "--shape", required=True, help=f"one of {', '.join(SHAPES)}, smooth or none"
+    )
     fitting.add_argument("--out", metavar="CSV", help="write the curve")
     fitting.add_argument("--plot", metavar="PNG", help="write its plot, as PNG, SVG or PDF")
     fitting.add_argument("--band", action="store_true", help="plot the simultaneous band")
@@ -139,7 +149,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     fitting.add_argument("--method", help="for dmrl: projection or npmle")
     fitting.add_argument("--bandwidth", type=_bandwidth, help="for ior and dor: a number or auto")
+    fitting.add_argument(
+        "--smooth",
+        action=argparse.BooleanOptionalAction,
+        help="for ifr, dfr, bathtub and hump (default: for hump)",
+    )
     reporting.set_defaults(run=_report)
+    reporting.add_argument(
+        "--wording",
+        choices=("time", "age"),
+        default="time",
+        help="speak of time, or of age and wear-out",
+    )
     reporting.add_argument(
         "--out", metavar="HTML", default="report.html", help="default: report.html"
     )
@@ -151,7 +172,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _datasets(arguments: argparse.Namespace) -> None:
     for name, about in bundled.CATALOGUE.items():
-        print(f"{name:<18} {about.subject} ({about.unit}); {about.source}")
+        print(f"{name:<18} {about.subject} ({about.unit or 'unit not stated'}); {about.source}")
 
 
 def _check_outputs(source: str, *outputs: str | None) -> None:
@@ -233,7 +254,12 @@ def _report(arguments: argparse.Namespace) -> None:
     for name, rows in groups.items():
         try:
             results[name] = section_of(
-                assess(risk_table(**rows), alpha=arguments.alpha, rng=arguments.seed)
+                assess(
+                    risk_table(**rows),
+                    alpha=arguments.alpha,
+                    rng=arguments.seed,
+                    wording=arguments.wording,
+                )
             )
         except ValueError as error:
             if name is None:

@@ -112,7 +112,7 @@ def test_an_underscore_means_mine():
         text = path.read_text("utf-8")
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Attribute) and re.match(
-                "_(?!_|replace|asdict|getframe)", node.attr
+                "_(?!_|replace|make|asdict|getframe)", node.attr
             ):
                 own = re.fullmatch(r"self|cls|super\(\)", ast.unparse(node.value))
                 if not (own or re.search(rf"(def |self\.|^    ){node.attr}\b", text, re.M)):

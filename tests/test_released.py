@@ -109,3 +109,7 @@ def test_an_old_fit_answers_every_method_as_a_new_one_does(version, capsys):
             assert type(ours) is type(theirs) and capsys.readouterr().out == printed
             assert name.startswith("plot") or repr(ours) == repr(theirs), (model, name)
         assert isinstance(old, sb.ShapeFitter)
+
+
+def test_an_old_assessment_has_trends(version):
+    assert stored(version)["assessment"].pattern == "bathtub"

@@ -1,8 +1,11 @@
 """The assessment and the replacement age."""
 
+import pickle
+import re
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
@@ -19,31 +22,67 @@ def ideal(law, n):
 
 
 @pytest.mark.parametrize(
-    ("name", "findings", "words", "standing", "rejected"),
+    ("name", "pattern", "finding", "words", "standing", "rejected"),
     [
-        ("guinea_pigs", {"wear-out"}, "intervals ignore", "ifr", "dfr"),
-        ("aarset_devices", {"transition"}, "bathtub", "bathtub", "ifr"),
-        ("generator_fans", {"undetermined"}, "heavy censoring", "ifr", None),
-        ("heart_transplants", {"improvement"}, "Follow-up ends", "dfr", "ifr"),
-        ("insulating_fluid", {"undetermined"}, "only 19 failures", "ior", "nbu"),
-        ("air_conditioners", {"improvement", "undetermined"}, "risk", "dfr", "dor"),
+        (
+            "breast_cancer",
+            "hump",
+            "mixed",
+            "The risk rises to a peak near day 490, then falls.",
+            "hump",
+            "bathtub",
+        ),
+        ("guinea_pigs", "rises", "wear-out", "no fall is shown", "ifr", "dfr"),
+        ("aarset_devices", "bathtub", "transition", "a smooth curve misses", "bathtub", "hump"),
+        (
+            "generator_fans",
+            "unclear",
+            "undetermined",
+            "only 12 failures, with 83% censored",
+            "ifr",
+            None,
+        ),
+        ("heart_transplants", "falls", "improvement", "Follow-up ends at day 3,695", "dfr", "ifr"),
+        ("insulating_fluid", "falls", "improvement", "If a Weibull law is assumed", "ior", "nbu"),
+        ("air_conditioners", "falls", "improvement", "smooth falling fit", "dfr", "dor"),
     ],
 )
-def test_verdicts_on_the_bundled_data(name, findings, words, standing, rejected):
-    result = sb.assess(load(name), n_resamples=199, rng=0)
-    assert result.finding in findings and words in result.verdict
+def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, rejected):
+    result = sb.assess(load(name), n_resamples=199, rng=0, unit="days")
+    assert (result.pattern, result.finding) == (pattern, finding) and words in result.verdict
+    assert len(result.verdict.split()) < 60 and not re.search(
+        r"[A-Z]{3}|\bage|wear", result.verdict
+    )
     assert standing in result.not_rejected and rejected not in result.not_rejected
     for narrow in result.not_rejected:
         assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
-    shape = model_of(result.fit).shape
-    assert shape.name in result.not_rejected if shape else "Kaplan-Meier" in result.verdict
+    model = model_of(result.fit)
+    assert model.is_smooth != ("Kaplan-Meier" in result.verdict)
+    assert model.pattern in (pattern, None)
     trends = result.summary.dropna()
     assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
 
 
+def test_ageing_is_spoken_of_on_request():
+    verdict = sb.assess(load("guinea_pigs"), wording="age").verdict
+    assert verdict.startswith("The risk rises with age: wear-out.") and "age 0" in verdict
+
+
+def test_many_deaths_need_no_caution_however_many_are_censored():
+    lives = ideal(stats.weibull_min(2), 8000)
+    verdict = sb.assess(np.minimum(lives, 0.55), lives < 0.55).verdict
+    assert "censor" not in verdict and "only" not in verdict
+
+
+def test_the_order_of_asking_changes_no_test_and_a_pickle_has_them_all():
+    first, second = (sb.assess(load("guinea_pigs"), n_resamples=39, rng=1) for _ in range(2))
+    assert first.not_rejected and "summary" not in vars(second)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(second)).summary, first.summary)
+
+
 @pytest.mark.parametrize(
     ("n", "finding", "words"),
-    [(20, "undetermined", "either way"), (600, "near-constant", "close to exponential")],
+    [(20, "undetermined", "do not show whether"), (600, "near-constant", "close to constant")],
 )
 def test_no_evidence_is_told_from_exponential(n, finding, words):
     result = sb.assess(ideal(stats.expon(), n), n_resamples=39, rng=0)
@@ -53,7 +92,7 @@ def test_no_evidence_is_told_from_exponential(n, finding, words):
 def test_a_bathtub_cut_short_is_not_called_wear_out():
     lives = np.append(ideal(stats.expon(scale=30), 40), ideal(stats.weibull_min(5, 0, 1000), 160))
     result = sb.assess(np.minimum(lives, 900), lives < 900, n_resamples=39, rng=0)
-    assert result.finding == "mixed" and "bathtub" in result.verdict
+    assert result.finding == "mixed" and result.pattern == "bathtub"
     assert result.summary["conclusion"].iloc[-1].endswith("too short to judge")
 
 
@@ -76,7 +115,7 @@ def test_pages_for_tiny_samples(data, tmp_path):
     result = sb.assess(sb.EventTable.from_lifetimes(*data), n_resamples=19, rng=0)
     text = result.to_html(tmp_path / "page.html", title="<b>")
     assert (tmp_path / "page.html").read_text("utf-8") == text
-    assert "&lt;b&gt;" in text and "leaves much open" in text
+    assert "&lt;b&gt;" in text and "There are only" in text
 
 
 @cache

@@ -1,6 +1,5 @@
 """From a file as people save it to checked lifetimes."""
 
-import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,9 +18,15 @@ from shapebridge.files.workbooks import open_workbook
 from shapebridge.messages import worded
 
 MAX_BYTES = 4 * 2**30
-_UNIT = re.compile(
-    r"(in )?((second|sec|minute|min|hour|hr|day|week|month|year|yr|cycle|mile)s?|[shd]|km)"
-)
+_SPELLINGS = {
+    "seconds": "s sec secs", "minutes": "min mins", "hours": "h hr hrs", "days": "d", "weeks": "wk wks",
+    "months": "mo", "years": "yr yrs", "cycles": "", "miles": "", "km": "kilometres kilometers",
+}  # fmt: skip
+_UNITS = {
+    spelling: unit
+    for unit, others in _SPELLINGS.items()
+    for spelling in (unit, unit.removesuffix("s"), *others.split())
+}
 _NUMBERS = ("durations", "entry", "weights")
 _DATES = ("start", "end", "entry")
 
@@ -36,6 +41,11 @@ class Data(NamedTuple):
     rows: pd.DataFrame
     name: str
     unit: str | None
+
+
+def plain_unit(name: str) -> str:
+    """A unit's usual name, such as "hours" for "hr"."""
+    return _UNITS.get(folded(name), name)
 
 
 def _open(path: Path, layout: Layout) -> Sheet:
@@ -59,8 +69,9 @@ def _open(path: Path, layout: Layout) -> Sheet:
 def read_lifetimes(source: str, layout: Layout) -> Data:
     """Read a file or bundled data set."""
     path = Path(source)
+    unit = None
     if source in bundled.CATALOGUE and not path.is_file():
-        path = bundled.path(source)
+        path, unit = bundled.path(source), bundled.CATALOGUE[source].unit
     sheet = _open(path, layout)
     positions = find_columns(sheet, layout)
     units, skipped = _units(sheet, positions)
@@ -88,7 +99,13 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
         if "durations" in positions
         else "time"
     )
-    return Data(pd.DataFrame(columns, copy=False), name, units.get("durations"))
+    return Data(
+        pd.DataFrame(columns, copy=False),
+        name,
+        plain_unit(units["durations"])
+        if "durations" in units
+        else unit or _UNITS.get(folded(name)),
+    )
 
 
 def _parsed(
@@ -131,7 +148,7 @@ def _units(sheet: Sheet, positions: dict[str, int]) -> tuple[dict[str, str], int
         if unit := name_and_unit(sheet.header[positions[name]])[1]:
             above[name] = unit
         label, unit = name_and_unit(cell := row.get(positions[name], ""))
-        if (unit and not label) or _UNIT.fullmatch(folded(cell)):
+        if (unit and not label) or folded(cell).removeprefix("in ") in _UNITS:
             below[name] = unit or cell.removeprefix("in ")
     event = words.word(row.get(positions.get("event_observed", -1), ""))
     is_data = any(map(guards.is_value, row.values())) or None not in words.meanings([event])
@@ -149,7 +166,7 @@ def _without_elapsed_marks(numeric: dict[str, Array], units: dict[str, str]) -> 
             [cell.removesuffix(tables.ELAPSED) for cell in numeric[name]], object
         )
         units[name] = "hours"
-    if (elapsed and timed - units.keys()) or len(set(map(folded, units.values()))) > 1:
+    if (elapsed and timed - units.keys()) or len(set(map(plain_unit, units.values()))) > 1:
         raise ValueError("The columns of times and of entry are not in the same unit: convert one.")
 
 

@@ -1,24 +1,30 @@
-"""One call that says which kind of ageing the data support."""
+"""One call that says what the risk does."""
 
 import os
 import textwrap
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from shapebridge._base import Seed, caution, collected_cautions
-from shapebridge.data.checks import check_alpha, check_jobs, check_rng
+from shapebridge.data.checks import check_alpha, check_choice, check_count, check_jobs, check_rng
 from shapebridge.data.sources import risk_table
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.fitters.by_name import fit
+from shapebridge.inference.null import Observed
+from shapebridge.inference.scan import scanned
 from shapebridge.inference.transition import TransitionPoint
+from shapebridge.inference.trends import HazardTrends, hazard_trends, trends_from
+from shapebridge.messages import Clock
 from shapebridge.reporting import page, verdict
 from shapebridge.reporting.evidence import Evidence
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_LATER = ("finding", "summary", "not_rejected", "transition")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,17 +34,23 @@ class Assessment:
     Attributes
     ----------
     verdict : str
-        A few sentences for a report.
+        A few sentences for a report. The first says what the risk does.
+    pattern : str
+        "rises", "falls", "hump", "bathtub", "wavy" or "unclear", as in `trends`.
+    trends : HazardTrends
+        Where the risk is shown to rise and to fall. The verdict rests on this.
     finding : str
-        "wear-out", "improvement", "transition", "mixed", "near-constant" or "undetermined".
+        "wear-out" if only a rise is shown, and "improvement" if only a fall. "transition" if there
+        is a `transition`, and otherwise "mixed" if the risk turns. With nothing shown,
+        "near-constant" or "undetermined".
     summary : DataFrame
         One row to a test: `question`, `shape`, `p_value`, `adjusted_p_value` and `conclusion`.
         Large p-values are rough, as their simulations stop early.
     not_rejected : list of str
         The classes that are not rejected, which does not show that they hold.
     fit : ShapeFitter
-        The recommended curve. Where no shape is known to help, it is `MeanResidualLifeFitter`,
-        whose survival curve is Kaplan-Meier's.
+        The recommended curve: the smooth one of the pattern. Where that cannot be trusted it is
+        `MeanResidualLifeFitter`, whose survival curve is Kaplan-Meier's.
     transition : TransitionPoint or None
         The transition, if one is significant.
 
@@ -56,6 +68,31 @@ class Assessment:
     transition: TransitionPoint | None
     _cautions: list[str] = field(default_factory=list)
     _seed: int = 0
+
+    def __getattr__(self, name: str) -> Any:
+        # The verdict needs few of the tests, so `assess` leaves the other fields for their first use.
+        evidence = vars(self).get("_evidence")
+        if evidence is None or name not in _LATER:
+            raise AttributeError(f"'Assessment' object has no attribute {name!r}")
+        value = verdict.finding(evidence) if name == "finding" else getattr(evidence, name)
+        return vars(self).setdefault(name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        later = {name: getattr(self, name) for name in _LATER}
+        return {
+            name: value for name, value in {**vars(self), **later}.items() if name != "_evidence"
+        }
+
+    @cached_property
+    def trends(self) -> HazardTrends:
+        """Where the risk is shown to rise and to fall."""
+        with collected_cautions():  # only an assessment stored without them comes here
+            return hazard_trends(self.fit, alpha=self.fit.alpha)
+
+    @property
+    def pattern(self) -> str:
+        """What the risk is shown to do."""
+        return self.trends.pattern
 
     def __repr__(self) -> str:
         table = self.summary.to_string(
@@ -92,7 +129,8 @@ class Assessment:
 
 def section_of(result: Assessment) -> page.Section:
     """An assessment as the page takes it."""
-    return page.Section(*(getattr(result, part.name) for part in fields(result)))
+    names = [*(part.name for part in fields(result)), "trends"]
+    return page.Section._make(getattr(result, name) for name in names)
 
 
 def assess(
@@ -107,11 +145,14 @@ def assess(
     n_resamples: int | None = None,
     rng: Seed = None,
     n_jobs: int | None = None,
+    unit: str | None = None,
+    wording: str = "time",
 ) -> Assessment:
-    """Find which kind of ageing the data support, and recommend a curve.
+    """Say what the risk does over time, and recommend a curve.
 
-    It tests for ageing in both directions, with Holm's adjustment; tests each class, rejecting
-    with it those inside it; and looks for a transition each way.
+    The verdict rests on `hazard_trends`. The result also offers tests for ageing in both
+    directions, with Holm's adjustment; a test of each class; and a search for a transition. Those
+    are run when they are first asked for.
 
     Parameters
     ----------
@@ -123,7 +164,11 @@ def assess(
         Most draws for each test; by default 499 to 1,999. It is raised to what a test needs in
         order to be able to reject.
     rng, n_jobs
-        As for `shape_test`.
+        As for `shape_test`. They do not affect the trends, which always use the same draws.
+    unit : str, optional
+        The unit of the times, such as "days" or "km", for the verdict and the plots.
+    wording : {"time", "age"}
+        With "age" the verdict speaks of age and wear-out, as suits parts but not patients.
 
     Returns
     -------
@@ -136,22 +181,27 @@ def assess(
     ('wear-out', False)
     """
     alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
+    wording = check_choice("wording", wording, ("time", "age"))
+    if n_resamples is not None:
+        check_count("n_resamples", n_resamples)
     with collected_cautions() as messages:
-        table = risk_table(durations, event_observed, entry, weights, id, start_time)
-        evidence = Evidence.gather(table, alpha, n_resamples, rng=rng, n_jobs=n_jobs)
-    shape = verdict.recommended(evidence)
+        table = risk_table(durations, event_observed, entry, weights, id, start_time, unit)
+        sample = Observed.of(table)
+        scan = scanned(sample, alpha)
+        trends = trends_from(scan, table)
     for message in messages:
         caution(message)
-    with collected_cautions():  # the verdict speaks of a late origin and of short follow-up
-        label = "Kaplan-Meier" if shape == "none" else f"{shape.upper()} fit"
-        curve = fit(table, shape=shape, alpha=alpha, label=label)
-    return Assessment(
-        verdict.verdict(evidence),
-        verdict.finding(evidence),
-        evidence.summary(),
-        evidence.not_rejected,
-        curve,
-        evidence.transition,
-        [str(message) for message in messages],
-        int(rng.integers(2**32)),
+    seed = int(rng.integers(2**32))
+    evidence = Evidence(table, sample, scan, n_resamples, seed, n_jobs)
+    smooth = verdict.smooth_fit(table, trends.pattern, alpha)
+    sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
+    result = Assessment.__new__(Assessment)
+    vars(result).update(
+        verdict=" ".join(sentences),
+        fit=verdict.recommended(smooth, trends.pattern),
+        trends=trends,
+        _cautions=[str(message) for message in messages],
+        _seed=seed,
+        _evidence=evidence,
     )
+    return result

@@ -1,12 +1,12 @@
-"""Run the tests behind an assessment, and combine them."""
+"""The tests behind an assessment. Each is run when it is first needed, from a seed of its own."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq, minimize_scalar
-from scipy.special import ndtri
 
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference.exponentiality import (
@@ -15,96 +15,91 @@ from shapebridge.inference.exponentiality import (
     LIMIT_LAW_FAILURES,
     ageing_p_values,
 )
+from shapebridge.inference.laws import weibull_shapes
 from shapebridge.inference.membership import membership_p_values
-from shapebridge.inference.null import Observed
+from shapebridge.inference.null import Observed, TooThinError
+from shapebridge.inference.scan import Scan
 from shapebridge.inference.simulation import draws_for
 from shapebridge.inference.transform import DIRECTIONS, follow_up_is_short
 from shapebridge.inference.transition import TransitionPoint, locate_transition
+from shapebridge.messages import rounded
 from shapebridge.shapes import SHAPES
 
 CLASSES = [name for name, shape in SHAPES.items() if shape.boundary]
+COLUMNS = ["question", "shape", "p_value", "adjusted_p_value", "conclusion"]
 _PLAINLY_LARGE = 20  # draws as extreme as the data, after which a simulation stops
 _MOST_FOR_NBU = 5000  # failures; past this NBU and NWU would take longer than all the rest
 
 
-def _weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
-    """Likelihood interval for a Weibull shape: a yardstick for a missed trend."""
-    log_age = np.log((table.time[1:] - table.time[0]) / (table.time[-1] - table.time[0]))
-    failures, total = table.observed.sum(), table.observed[1:] @ log_age
-
-    def cost(shape: float) -> float:
-        exposure = table.at_risk[1:] @ np.diff(np.exp(shape * log_age), prepend=0.0)
-        return float(failures * np.log(exposure / shape) - shape * total)
-
-    best = minimize_scalar(cost, bounds=(0.01, 100))
-    cutoff = best.fun + ndtri(alpha / 2) ** 2 / 2
-    low, high = (
-        brentq(lambda shape: cost(shape) - cutoff, best.x, end) if cost(end) > cutoff else end
-        for end in (0.01, 100)
-    )
-    return low, high
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Evidence:
-    """P-values by alternative (`trends`), by class (`classes`) and by direction of transition."""
+    """The scan for trends, and on demand the tests of ageing, of each class and of a transition."""
 
     table: RiskTable
-    alpha: float
-    trends: dict[str, float]
-    classes: dict[str, float]
-    transitions: list[TransitionPoint]
-    weibull_shapes: tuple[float, float]
-
-    @classmethod
-    def gather(
-        cls, table: RiskTable, alpha: float, n_resamples: int | None, **options: Any
-    ) -> "Evidence":
-        """Run every test."""
-        sample = Observed.of(table)
-        options["stop_after"] = _PLAINLY_LARGE
-        skipped = ("nbu", "nwu") if sample.failures > _MOST_FOR_NBU else ()
-
-        def draws(most: int, tests: int) -> int:
-            # With fewer, not even the most extreme sample could be significant after adjustment.
-            return max(
-                draws_for(n_resamples, table.total, most), int(np.ceil(2 * tests / alpha)) - 1
-            )
-
-        names = [name for name in (*AGEING, *IMPROVING) if name not in skipped]
-        asked = None if sample.failures >= LIMIT_LAW_FAILURES else draws(1999, len(names))
-        trends, _ = ageing_p_values(sample, names, asked, **options)
-        tests = [(name, "ks") for name in CLASSES if name not in skipped]
-        classes, _ = membership_p_values(
-            sample, tests, settled_above=alpha, n_resamples=draws(499, 1), **options
-        )
-        transitions = [
-            locate_transition(
-                table, sample, way, alpha, "inversion", n_resamples=draws(999, 1), **options
-            )
-            for way in DIRECTIONS
-        ]
-        return cls(
-            table,
-            alpha,
-            {name: result.p_value for name, result in trends.items()},
-            {name: classes[name, "ks"].p_value for name, _ in tests},
-            transitions,
-            _weibull_shapes(sample.untied, alpha),
-        )
+    sample: Observed
+    scan: Scan
+    n_resamples: int | None
+    seed: int
+    n_jobs: int | None
 
     @property
-    def adjusted(self) -> dict[str, float]:
-        """Holm's adjustment of the p-values for ageing, over both directions together."""
-        order = sorted(self.trends, key=self.trends.__getitem__)
-        scaled = [self.trends[name] * (len(order) - rank) for rank, name in enumerate(order)]
-        return dict(
-            zip(order, np.minimum(np.maximum.accumulate(scaled), 1.0).tolist(), strict=True)
-        )
+    def alpha(self) -> float:
+        """The level of every test."""
+        return self.scan.alpha
 
-    def strongest(self, alternatives: Any) -> float:
-        """Least adjusted p-value among some alternatives."""
-        return min(p for name, p in self.adjusted.items() if name in alternatives)
+    def _options(self, purpose: int) -> dict[str, Any]:
+        rng = np.random.default_rng([self.seed, purpose])
+        return {"rng": rng, "n_jobs": self.n_jobs, "stop_after": _PLAINLY_LARGE}
+
+    def _draws(self, most: int, tests: int) -> int:
+        # With fewer, not even the most extreme sample could be significant after adjustment.
+        least = int(np.ceil(2 * tests / self.alpha)) - 1
+        return max(draws_for(self.n_resamples, self.table.total, most), least)
+
+    def _affordable(self, names: list[str]) -> list[str]:
+        slow = ("nbu", "nwu") if self.sample.failures > _MOST_FOR_NBU else ()
+        return [name for name in names if name not in slow]
+
+    @cached_property
+    def weibull_shapes(self) -> tuple[float, float]:
+        """The interval for a Weibull shape: a yardstick for a trend that may have been missed."""
+        return weibull_shapes(self.sample.untied, self.alpha)
+
+    @cached_property
+    def ageing(self) -> dict[str, float]:
+        """P-values against a constant hazard, by alternative."""
+        names = self._affordable([*AGEING, *IMPROVING])
+        large = self.sample.failures >= LIMIT_LAW_FAILURES
+        with suppress(TooThinError):
+            draws = None if large else self._draws(1999, len(names))
+            found, _ = ageing_p_values(self.sample, names, draws, **self._options(0))
+            return {name: result.p_value for name, result in found.items()}
+        return {}
+
+    @cached_property
+    def classes(self) -> dict[str, float]:
+        """P-values against each class."""
+        tests = [(name, "ks") for name in self._affordable(CLASSES)]
+        options: dict[str, Any] = {
+            "settled_above": self.alpha,
+            "n_resamples": self._draws(499, 1),
+            "scan": self.scan,
+        }
+        with suppress(TooThinError):
+            found, _ = membership_p_values(self.sample, tests, **options, **self._options(1))
+            return {name: found[name, kind].p_value for name, kind in tests}
+        return {}
+
+    @cached_property
+    def transitions(self) -> list[TransitionPoint]:
+        """The search for a transition in each direction."""
+        options = {"n_resamples": self._draws(999, 1), **self._options(2)}
+        with suppress(TooThinError):
+            return [
+                locate_transition(self.table, self.sample, way, self.alpha, "inversion", **options)
+                for way in DIRECTIONS
+            ]
+        return []
 
     @property
     def transition(self) -> TransitionPoint | None:
@@ -119,6 +114,9 @@ class Evidence:
         for wider, p_value in reversed(self.classes.items()):
             if p_value <= self.alpha and SHAPES[name].lies_in(wider):
                 return f"rejected, as it lies within {SHAPES[wider].title}"
+        pattern = SHAPES[name].hazard_pattern
+        if pattern is not None and self.scan.p_against(pattern) <= self.alpha:
+            return "rejected by the trends"
         one_way = SHAPES[name].lies_in("nbue") or SHAPES[name].lies_in("nwue")
         if one_way and any(turn.significant for turn in self.transitions):
             return "rejected by the transition"
@@ -129,24 +127,29 @@ class Evidence:
         """Names of the classes that stand."""
         return [name for name in CLASSES if self.rejection(name) is None]
 
+    @property
     def summary(self) -> pd.DataFrame:
         """One row to a test."""
         rows: list[tuple[str, str, float, float, str]] = []
+        adjusted = _holm(self.ageing)
         for question, names in (("wear-out?", AGEING), ("improvement?", IMPROVING)):
-            for name in filter(self.trends.__contains__, names):
-                adjusted = self.adjusted[name]
-                reading = "evidence" if adjusted <= self.alpha else "no clear evidence"
-                rows.append((question, name, self.trends[name], adjusted, reading))
+            for name in filter(adjusted.__contains__, names):
+                reading = "evidence" if adjusted[name] <= self.alpha else "no clear evidence"
+                rows.append((question, name, self.ageing[name], adjusted[name], reading))
         for name in CLASSES:
             reading = self.rejection(name) or (
                 "not rejected" if name in self.classes else "not tested"
             )
             rows.append(("class holds?", name, self.classes.get(name, np.nan), np.nan, reading))
         for turn in self.transitions:
-            reading = f"found, near {turn.time:.4g}" if turn.significant else "none found"
+            reading = f"found, near {rounded(turn.time, 4)}" if turn.significant else "none found"
             if follow_up_is_short(self.table):
                 reading += "; follow-up is too short to judge"
             rows.append(("transition?", turn.direction, turn.p_value, np.nan, reading))
-        return pd.DataFrame(
-            rows, columns=["question", "shape", "p_value", "adjusted_p_value", "conclusion"]
-        )
+        return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _holm(p_values: dict[str, float]) -> dict[str, float]:
+    order = sorted(p_values, key=p_values.__getitem__)
+    scaled = [p_values[name] * (len(order) - rank) for rank, name in enumerate(order)]
+    return dict(zip(order, np.minimum(np.maximum.accumulate(scaled), 1.0).tolist(), strict=True))

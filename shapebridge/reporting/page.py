@@ -5,22 +5,20 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from shapebridge._base import collected_cautions
 from shapebridge.fitted import summary
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.by_name import fit
 from shapebridge.inference.transform import plot_total_time_on_test
 from shapebridge.inference.transition import TransitionPoint
+from shapebridge.inference.trends import HazardTrends
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURE: dict[str, Any] = {"figsize": (10, 7.5), "layout": "constrained"}
-_HAZARD_SHAPES = {"wear-out": "ifr", "improvement": "dfr", "transition": "bathtub"}
 
 
 class Section(NamedTuple):
@@ -34,22 +32,7 @@ class Section(NamedTuple):
     transition: TransitionPoint | None
     cautions: list[str]
     seed: int
-
-
-def _hazard_fit(result: Section) -> ShapeFitter:
-    """The hazard that the finding points to, or one with no shape."""
-    shape, table, alpha = (
-        _HAZARD_SHAPES.get(result.finding),
-        model_of(result.fit).table,
-        result.fit.alpha,
-    )
-    humped = result.transition is not None and result.transition.direction == "nbue-nwue"
-    if shape in result.not_rejected and not humped:
-        return fit(table, shape=shape, alpha=alpha, label=f"{SHAPES[shape].title} fit")
-    smooth = fit(table, shape="interpolated", alpha=alpha, label="average over equal intervals")
-    if model_of(smooth).curve.rates_end is None:  # too few at risk for the default horizon
-        return fit(table, shape="bathtub", alpha=alpha, label="bathtub fit (not shown to hold)")
-    return smooth
+    trends: HazardTrends
 
 
 def draw(result: Section, figure: "Figure") -> "Figure":
@@ -58,11 +41,7 @@ def draw(result: Section, figure: "Figure") -> "Figure":
     plot_total_time_on_test(result.fit, ax=transform)
     result.fit.plot_survival_function(survival, band=True, title="Survival")
     with collected_cautions():  # these repeat the assessment's own
-        rates = _hazard_fit(result)
-        # A spike at either end would flatten all the rest.
-        values = rates.hazard_at_times(np.linspace(*model_of(rates).span, 1000))
-        spiked = bool(values.max() > 15 * values[values > 0].median())
-        rates.plot_hazard(hazard, band=True, title="Hazard", logy=spiked)
+        result.trends.plot(hazard, title="Hazard")
         result.fit.plot_mean_residual_life(
             life, band=True, rng=result.seed, title="Mean residual life"
         )

@@ -1,171 +1,172 @@
 """Put the evidence into words, and choose the curve to recommend."""
 
-from shapebridge.data.cautions import coarse_row
-from shapebridge.inference.exponentiality import AGEING, IMPROVING
-from shapebridge.inference.transform import follow_up_is_short
-from shapebridge.messages import percent
-from shapebridge.reporting.evidence import CLASSES, Evidence
-from shapebridge.shapes import SHAPES
+import numpy as np
 
-# Estimators that beat Kaplan-Meier in the simulations of docs/choosing.md when ageing goes that
-# way, in order of preference.
-_HELPFUL = {"wear-out": ("dmrl", "ior"), "improvement": ("dfr", "imrl")}
+from shapebridge._base import collected_cautions
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data.cautions import coarse_row
+from shapebridge.data.risk import RiskTable
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.by_name import fit
+from shapebridge.inference.transform import follow_up_is_short
+from shapebridge.inference.trends import HazardTrends
+from shapebridge.messages import Clock, percent
+from shapebridge.reporting.evidence import Evidence
+
+_SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
+_LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _NEARLY_CONSTANT = (0.8, 1.25)  # Weibull shapes
-_FEW_FAILURES = 30
+_VERY_FEW, _FEW = 10, 30  # failures
+
+
+def smooth_fit(table: RiskTable, pattern: str, alpha: float) -> ShapeFitter:
+    """The smooth fit that has this pattern, or no set shape if the pattern is of no class."""
+    with collected_cautions():  # the verdict speaks of a misfit and of coarse times
+        if (shape := _SHAPE_OF.get(pattern)) is None:
+            return fit(table, shape="smooth", alpha=alpha, label="smooth fit")
+        return fit(
+            table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit"
+        )
+
+
+def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
+    model = model_of(smooth)
+    if coarse_row(model.table) is not None:
+        return "the times are coarse"
+    if isinstance(model.curve, SmoothHazard) and model.curve.misfit is not None:
+        return "a smooth curve misses these data"
+    if pattern == "unclear" and model.table.observed.sum() < _VERY_FEW:
+        return "failures are so few"
+    return None
+
+
+def recommended(smooth: ShapeFitter, pattern: str) -> ShapeFitter:
+    """The smooth fit where it can be trusted, and otherwise the one with no shape at all."""
+    if _against_smoothing(smooth, pattern) is None:
+        return smooth
+    with collected_cautions():  # the verdict speaks of short follow-up
+        return fit(smooth, shape="none", alpha=smooth.alpha, label="Kaplan-Meier")
+
+
+def _is_nearly_constant(evidence: Evidence) -> bool:
+    low, high = evidence.weibull_shapes
+    return _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
 
 
 def finding(evidence: Evidence) -> str:
     """The one-word outcome."""
+    pattern = evidence.scan.pattern
     if evidence.transition is not None:
         return "transition"
-    wears, improves = (evidence.strongest(side) <= evidence.alpha for side in (AGEING, IMPROVING))
-    if (wears and improves) or any(turn.significant for turn in evidence.transitions):
+    if pattern in ("hump", "bathtub", "wavy") or any(
+        turn.significant for turn in evidence.transitions
+    ):
         return "mixed"
-    if wears or improves:
-        if not set(AGEING if wears else IMPROVING) & set(evidence.not_rejected):
-            return "mixed"  # the trend is one way on the whole, but the other way at some ages
-        return "wear-out" if wears else "improvement"
-    low, high = evidence.weibull_shapes
-    narrow = _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
-    return "near-constant" if narrow and not _against_constant(evidence) else "undetermined"
+    if pattern == "unclear":
+        return "near-constant" if _is_nearly_constant(evidence) else "undetermined"
+    return "wear-out" if pattern == "rises" else "improvement"
 
 
-def _against_constant(evidence: Evidence) -> list[str]:
-    """Rejected classes that hold the exponential law."""
+def _turning(
+    evidence: Evidence, trends: HazardTrends, smooth: ShapeFitter, clock: Clock
+) -> list[str]:
+    low, high = trends.turn_interval or (np.nan, np.nan)
+    near = clock.at(np.clip(next(iter(model_of(smooth).marks)), low, high))
+    first, place, then = (
+        ("rises", "peak", "falls") if trends.pattern == "hump" else ("falls", "low", "rises")
+    )
+    sure = "" if evidence.scan.order_is_shown else ", though that order is only likely"
     return [
-        name
-        for name in CLASSES
-        if SHAPES["ifr"].lies_in(name) or SHAPES["dfr"].lies_in(name)
-        if evidence.rejection(name)
+        f"The risk {first} to a {place} near {near}, then {then}{sure}.",
+        f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence).",
     ]
 
 
-def recommended(evidence: Evidence) -> str:
-    """Name of the shape to fit; "none" for Kaplan-Meier."""
-    if coarse_row(evidence.table) is not None:
-        return "none"  # coarse times bias every shaped fit
-    helpful: tuple[str, ...] = _HELPFUL.get(finding(evidence), ())
-    if evidence.table.failures.survival[-1] > 0.1:
-        # Mean residual life is then mostly unobserved.
-        helpful = tuple(name for name in helpful if name not in ("dmrl", "imrl"))
-    return next((name for name in helpful if name in evidence.not_rejected), "none")
-
-
-def _listed(names: list[str]) -> str:
-    titles = [SHAPES[name].title for name in names]
-    return " and ".join(filter(None, (", ".join(titles[:-1]), titles[-1])))
-
-
-def _trend(evidence: Evidence, wears: bool) -> list[str]:
-    side = AGEING if wears else IMPROVING
-    claim = (
-        "wear-out: on the whole, the risk of failure rises"
-        if wears
-        else ("improvement: on the whole, the risk of failure falls")
-    )
-    p_value = evidence.strongest(side)
-    size = "< 0.001" if p_value < 0.001 else f"= {p_value:.2g}"
-    sentences = [f"The data show {claim} with age (adjusted p {size})."]
-    standing = [name for name in side if name in evidence.not_rejected]
-    shape = SHAPES[standing[0]]
-    sentences.append(
-        f"They are consistent with {shape.title}, in which {shape.meaning}; that class is not "
-        "rejected, which does not prove it."
-    )
-    if rejected := [name for name in side if name not in standing]:
-        sentences.append(f"They reject {_listed(rejected)}.")
-    return sentences
-
-
-def _turn(evidence: Evidence) -> list[str]:
-    turn = evidence.transition
-    if turn is None:
-        sentences = [
-            "The data depart from a constant risk in both directions, so no one kind of ageing "
-            "describes them, but no single transition is established."
-        ]
-        if "bathtub" in evidence.not_rejected:
-            sentences.append(
-                "A bathtub hazard, with early failures and then wear-out, is not rejected, but "
-                "that test is weak: check it against the plot of the hazard."
-            )
-        return sentences
-    low, high = turn.time_interval
-    upper = f"{high:.4g}" if high < float("inf") else "beyond the data"
-    sentences = [
-        "The data show that ageing turns.",
-        f"{turn.conclusion[:-1]} ({100 * (1 - turn.alpha):g}% interval for that age: {low:.4g} to "
-        f"{upper}).",
+def _one_way(trends: HazardTrends, clock: Clock) -> list[str]:
+    reach = clock.between(trends.stretches["start"].min(), trends.stretches["stop"].max())
+    this, other = ("rise", "fall") if trends.pattern == "rises" else ("fall", "rise")
+    opening = f"The risk {trends.pattern} over time."
+    if clock.name == "age":
+        opening = f"The risk {trends.pattern} with age: {'wear-out' if this == 'rise' else 'improvement'}."
+    return [
+        opening,
+        f"The {this} is shown {reach} ({percent(1 - trends.alpha)} confidence); no {other} is shown, "
+        "which does not rule one out.",
     ]
-    if turn.direction == "nwue-nbue" and "bathtub" in evidence.not_rejected:
-        sentences.append(
-            "A bathtub hazard, with early failures and then wear-out, would explain this; it is "
-            "not rejected, which does not prove it."
-        )
-    return sentences
 
 
-def _no_trend(evidence: Evidence, outcome: str) -> list[str]:
+def _waves(trends: HazardTrends, clock: Clock) -> list[str]:
+    ways = trends.stretches["direction"]
+    course = ", then ".join(ways[ways != ways.shift()][:4])
+    reach = clock.between(trends.stretches["start"].min(), trends.stretches["stop"].max())
+    return [
+        f"The risk turns more than once: it {course}.",
+        f"That is shown {reach} ({percent(1 - trends.alpha)} confidence).",
+    ]
+
+
+def _weibull_range(evidence: Evidence) -> str:
     low, high = evidence.weibull_shapes
-    shapes = f"from {low:.2f} to {high:.2f}" if high < 10 else f"from {low:.2f} up"
-    if outcome == "near-constant":
+    return f"{low:.2f} to {high:.2f}" if high < 100 else f"{low:.2f} or more"
+
+
+def _no_trend(evidence: Evidence) -> list[str]:
+    shapes = f"a Weibull shape of {_weibull_range(evidence)}, where 1 is constant"
+    if _is_nearly_constant(evidence):
         return [
-            "The data are close to exponential: no trend in risk is found, and any steady one is "
-            f"small (like a Weibull shape {shapes}, where 1 is constant). That does not prove the "
-            "risk to be exactly constant."
+            "The risk is close to constant.",
+            f"No rise or fall is shown, and any steady trend is small (like {shapes}), but that "
+            "does not prove there is none.",
         ]
-    sentences = [
-        "There is no clear evidence either way, and that does not show the risk to be constant: "
-        f"a trend like a Weibull shape {shapes} would fit."
+    sentences = ["The data do not show whether the risk rises or falls."]
+    if evidence.sample.failures >= _FEW:
+        sentences.append(f"It need not be constant: a trend like {shapes}, would fit.")
+    return sentences
+
+
+def _few_failures(evidence: Evidence) -> list[str]:
+    """What little the data can show by themselves, and what a Weibull law would add."""
+    table, failures = evidence.table, evidence.sample.failures
+    if failures >= _FEW:
+        return []
+    censored = table.units_censored / table.units
+    low, high = evidence.weibull_shapes
+    says = "it rises" if low > 1 else "it falls" if high < 1 else "it could go either way"
+    return [
+        f"There are only {failures} failures"
+        + (f", with {percent(censored)} censored." if censored >= 0.5 else "."),
+        f"If a Weibull law is assumed, {says} (shape {_weibull_range(evidence)}; 1 is constant).",
     ]
-    if doubted := _against_constant(evidence):
-        sentences.append(
-            f"Taken one at a time, the class tests reject {_listed(doubted)}; treat that as a hint."
-        )
-    return sentences
 
 
-def _limits(evidence: Evidence) -> list[str]:
-    table, sentences = evidence.table, []
-    failures, alive = table.observed.sum(), table.failures.survival[-1]
-    share = 1 - failures / table.units
-    if share >= 0.5:
-        sentences.append(
-            f"With {percent(share)} of the times censored and {failures:,.0f} failures, heavy "
-            "censoring "
-            "leaves much open."
-        )
-    elif failures < _FEW_FAILURES:
-        sentences.append(f"With only {failures:.0f} failures, the small sample leaves much open.")
-    if follow_up_is_short(table):
-        sentences.append(
-            f"Follow-up ends at {table.time[-1]:g} with {percent(alive)} surviving by "
-            "Kaplan-Meier, so later "
-            "ages, and whether ageing turns, cannot be judged."
-        )
+def _reach(table: RiskTable, clock: Clock) -> list[str]:
+    sentences = []
     if table.time[0] > 0:
+        sentences.append(f"This concerns only those who reach {clock.at(table.time[0], 4)}.")
+    if follow_up_is_short(table):
+        alive = percent(table.survival[-1])
         sentences.append(
-            f"All this concerns only those who reach age {table.time[0]:g}, the earliest entry."
+            f"Follow-up ends at {clock.at(table.time[-1], 4)}, with {alive} surviving."
         )
     return sentences
 
 
-def verdict(evidence: Evidence) -> str:
-    """A few plain sentences."""
-    outcome, shape = finding(evidence), recommended(evidence)
-    if outcome in _HELPFUL:
-        sentences = _trend(evidence, outcome == "wear-out")
-    elif outcome in ("transition", "mixed"):
-        sentences = _turn(evidence)
+def verdict(
+    evidence: Evidence, trends: HazardTrends, smooth: ShapeFitter, clock: Clock
+) -> list[str]:
+    """A few plain sentences, of which the first can stand alone."""
+    if trends.turn_interval is not None:
+        sentences = _turning(evidence, trends, smooth, clock)
+    elif trends.pattern == "wavy":
+        sentences = _waves(trends, clock)
     else:
-        sentences = _no_trend(evidence, outcome)
-    advice = "For survival use Kaplan-Meier: no constrained fit is known to do better here."
-    if shape != "none":
-        meaning = SHAPES[shape].meaning
-        gloss = "" if meaning in " ".join(sentences) else f", in which {meaning}"
-        advice = (
-            f"For survival use the {SHAPES[shape].title} fit{gloss}: it is "
-            "not rejected, and in simulations of this kind of ageing it beats Kaplan-Meier, which "
-            "not every fit does. Its intervals ignore that these same data chose it."
-        )
-    return " ".join([*sentences, *_limits(evidence), advice])
+        sentences = _no_trend(evidence) if trends.pattern == "unclear" else _one_way(trends, clock)
+        sentences += _few_failures(evidence)
+        if evidence.transition is not None:
+            sentences.append(
+                "A test of remaining life does find a turn, near "
+                f"{clock.at(evidence.transition.time)}."
+            )
+    reason = _against_smoothing(smooth, trends.pattern)
+    advice = f"Use the {smooth.label}." if reason is None else f"Use Kaplan-Meier, as {reason}."
+    return [*sentences, *_reach(evidence.table, clock), advice]
