@@ -23,7 +23,7 @@ encode <- function(x, name = "") {
     if (!is.numeric(x)) fail("`", name, "` must be numeric.")
     return(as_bytes(x))
   }
-  if (length(x) != 1 || !(is.numeric(x) || is.character(x))) {
+  if (length(x) != 1 || !mode(x) %in% c("numeric", "character", "logical")) {
     fail("`", name, "` must be one number or string.")
   }
   as.vector(x)

@@ -14,8 +14,11 @@ fit_format <- 2L
 #' @param weights Frequencies: weight 3 is the same as three rows.
 #' @param shape For wear-out, from narrow to wide: `"log-concave"`, `"ifr"`, `"ifra"`, `"nbu"`,
 #'   `"dmrl"`, `"nbue"`, `"ior"`. For improvement: `"dor"`, `"dfr"`, `"dfra"`, `"nwu"`, `"imrl"`,
-#'   `"nwue"`. Also `"bathtub"`; `"none"` for Kaplan-Meier; and `"interpolated"` for its cumulative
-#'   hazard joined up over equal intervals.
+#'   `"nwue"`. Also `"bathtub"` and `"hump"`; `"smooth"` for a smooth hazard of no set shape;
+#'   `"none"` for Kaplan-Meier; and `"interpolated"` for its cumulative hazard joined up over equal
+#'   intervals.
+#' @param smooth For `"ifr"`, `"dfr"`, `"bathtub"` and `"hump"`: whether to fit a smooth hazard of
+#'   that shape in place of steps. Only for `"hump"` is that the default.
 #' @param horizon For `"ifra"`, `"dfra"`, `"nbu"`, `"nwu"` and `"interpolated"`: the curve is
 #'   Kaplan-Meier's from this time on. By default the last time with a well-filled risk set.
 #' @param between For `"dmrl"` and `"imrl"`: two times between which to impose the shape.
@@ -31,7 +34,7 @@ fit_format <- 2L
 #'   reaching this time.
 #' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
 #'   `n`, `events`, `median`, `mean` and `horizon`, and where they apply `log_likelihood`,
-#'   `bandwidth`, `knots` and `valley`. `version` is the number of this stored format.
+#'   `bandwidth`, `knots`, `valley` and `turning_point`. `version` numbers this stored format.
 #' @seealso [predict.shape_fit()], [plot.shape_fit()], [shape_test()], [assess()]
 #' @examplesIf shapebridge_available()
 #' fit <- shape_fit(Surv(time, status) ~ sex, survival::lung, shape = "ifra")
@@ -40,13 +43,13 @@ fit_format <- 2L
 #' @export
 shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon = NULL,
                       between = NULL, method = NULL, bandwidth = NULL, intervals = NULL,
-                      alpha = 0.05, label = NULL, id, start.time = NULL) {
+                      alpha = 0.05, label = NULL, id, start.time = NULL, smooth = NULL) {
   if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\". See assess() to choose.")
   call <- match.call()
   lifetimes <- read_lifetimes(formula, call, parent.frame())
   model <- Filter(Negate(is.null), list(
     shape = shape, alpha = alpha, horizon = horizon, between = between, method = method,
-    bandwidth = bandwidth, intervals = intervals
+    bandwidth = bandwidth, intervals = intervals, smooth = smooth
   ))
   strata <- Map(function(rows, name) {
     tryCatch(
@@ -138,11 +141,13 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   for (i in seq_along(facts)) {
     where <- if (has_strata(x)) paste0(" for ", names(facts)[i])
     kind <- facts[[i]]$mean_is
-    valley <- paste(facts[[i]]$valley, collapse = " to ")
+    peak <- if (is.null(facts[[i]]$valley)) signif(c(facts[[i]]$turning_point, NA)[1], digits)
+    valley <- paste(signif(as.double(facts[[i]]$valley), 7), collapse = " to ")
     origin <- signif(facts[[i]]$origin, digits)
     if (origin > 0) cat("Survival", where, " is conditional on reaching ", origin, ".\n", sep = "")
     if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
     if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
+    if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
   }
   if (length(x$na.action)) cat(stats::naprint(x$na.action), "\n")
   invisible(x)

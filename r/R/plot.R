@@ -4,7 +4,7 @@
 #'
 #' @param x A `shape_fit`.
 #' @param what The function to draw.
-#' @param conf.int Whether to shade the pointwise interval for survival.
+#' @param conf.int Whether to shade the pointwise interval, for survival or a smooth hazard.
 #' @param band Whether to shade the simultaneous band instead, for survival or mean residual life.
 #' @param unconstrained Whether to draw the unconstrained estimate, where there is one.
 #' @param col,lty,lwd Colour, type and width of each stratum's line.
@@ -31,7 +31,8 @@ plot.shape_fit <- function(x,
   if ("fun" %in% ...names()) fail("Choose the function to draw with `what`, not `fun`.")
   traces <- traces_of(x, what, conf.int, band, unconstrained)
   values <- unlist(lapply(traces, function(trace) c(trace$fit[[what]], trace$reference[[what]])))
-  top <- if (what == "survival") 1 else max(values[is.finite(values)]) * (1 + band / 2)
+  room <- if (band || what == "hazard") 1.5 else 1
+  top <- if (what == "survival") 1 else room * max(values[is.finite(values)])
   times <- unlist(lapply(traces, function(trace) trace$fit$time))
   if (is.null(ylim)) ylim <- c(if (grepl("y", log)) min(values[values > 1e-6 * top]) else 0, top)
   if (is.null(xlim)) xlim <- range(times[!grepl("x", log) | times > 1e-6 * max(times)])
@@ -78,16 +79,18 @@ traces_of <- function(x, what, conf.int, band, unconstrained) {
   }, x$strata, each_stratum(x, "predict", type = what, to_draw = 1))
 }
 
+shade <- function(limits, col) {
+  edges <- graphics::grconvertY(0:1, "npc")
+  heights <- pmax(pmin(c(limits$lower, rev(limits$upper)), edges[2]), edges[1])
+  fill <- grDevices::adjustcolor(col, 0.15)
+  graphics::polygon(c(limits$time, rev(limits$time)), heights, col = fill, border = NA)
+}
+
 draw_traces <- function(traces, what, col, lty, lwd, ...) {
   count <- length(traces)
   Map(function(trace, col, lty, lwd) {
     time <- trace$fit$time
-    if (!is.null(trace$limits$lower)) {
-      edges <- graphics::grconvertY(0:1, "npc")
-      limits <- pmax(pmin(c(trace$limits$lower, rev(trace$limits$upper)), edges[2]), edges[1])
-      shade <- grDevices::adjustcolor(col, 0.15)
-      graphics::polygon(c(time, rev(time)), limits, col = shade, border = NA)
-    }
+    if (!is.null(trace$limits$lower)) shade(trace$limits, col)
     if (!is.null(trace$reference)) {
       graphics::lines(time, trace$reference[[what]], col = col, lwd = 0.7)
     }

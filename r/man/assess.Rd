@@ -2,7 +2,7 @@
 % Please edit documentation in R/assess.R
 \name{assess}
 \alias{assess}
-\title{Which kind of ageing do the data show?}
+\title{What does the risk do over time?}
 \usage{
 assess(
   formula,
@@ -15,7 +15,9 @@ assess(
   n_jobs = 1,
   file = NULL,
   id,
-  start.time = NULL
+  start.time = NULL,
+  unit = NULL,
+  wording = c("time", "age")
 )
 }
 \arguments{
@@ -39,15 +41,20 @@ joined, and units are counted as units. A unit that fails twice is refused.}
 
 \item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
 reaching this time.}
+
+\item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
+
+\item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.}
 }
 \value{
-A list with \code{verdict}, a few sentences; \code{finding}, one word; \code{summary}, a data frame of
+A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from
+\code{\link[=hazard_trends]{hazard_trends()}}; \code{finding}, one word; \code{summary}, a data frame of
 the tests; \code{not_rejected}, the names of the classes that stand, which does not show that they
 hold; \code{fit}, the recommended \code{\link[=shape_fit]{shape_fit()}}; and \code{transition}, if one is significant.
 }
 \description{
-Tests for ageing in both directions, adjusting for the number of tests; tests each class; looks
-for a transition; and recommends a curve.
+Says so in a few sentences, which rest on \code{\link[=hazard_trends]{hazard_trends()}}, and recommends a curve. It also
+tests for ageing in both directions, tests each class, and looks for a transition.
 }
 \examples{
 \dontshow{if (shapebridge_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -41,7 +41,7 @@
 
 \item{what}{The function to draw.}
 
-\item{conf.int}{Whether to shade the pointwise interval for survival.}
+\item{conf.int}{Whether to shade the pointwise interval, for survival or a smooth hazard.}
 
 \item{band}{Whether to shade the simultaneous band instead, for survival or mean residual life.}
 

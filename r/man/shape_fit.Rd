@@ -21,7 +21,8 @@ shape_fit(
   alpha = 0.05,
   label = NULL,
   id,
-  start.time = NULL
+  start.time = NULL,
+  smooth = NULL
 )
 
 \method{print}{shape_fit}(x, digits = 4, ..., rmean = "individual")
@@ -38,8 +39,9 @@ a warning unless you set \code{na.action}.}
 
 \item{shape}{For wear-out, from narrow to wide: \code{"log-concave"}, \code{"ifr"}, \code{"ifra"}, \code{"nbu"},
 \code{"dmrl"}, \code{"nbue"}, \code{"ior"}. For improvement: \code{"dor"}, \code{"dfr"}, \code{"dfra"}, \code{"nwu"}, \code{"imrl"},
-\code{"nwue"}. Also \code{"bathtub"}; \code{"none"} for Kaplan-Meier; and \code{"interpolated"} for its cumulative
-hazard joined up over equal intervals.}
+\code{"nwue"}. Also \code{"bathtub"} and \code{"hump"}; \code{"smooth"} for a smooth hazard of no set shape;
+\code{"none"} for Kaplan-Meier; and \code{"interpolated"} for its cumulative hazard joined up over equal
+intervals.}
 
 \item{weights}{Frequencies: weight 3 is the same as three rows.}
 
@@ -65,6 +67,9 @@ joined, and units are counted as units. A unit that fails twice is refused.}
 \item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
 reaching this time.}
 
+\item{smooth}{For \code{"ifr"}, \code{"dfr"}, \code{"bathtub"} and \code{"hump"}: whether to fit a smooth hazard of
+that shape in place of steps. Only for \code{"hump"} is that the default.}
+
 \item{x, object}{A \code{shape_fit}.}
 
 \item{digits}{Significant digits to print.}
@@ -79,7 +84,7 @@ reach; \code{"individual"}, the default, for each one's own last time; or \code{
 \value{
 A \code{shape_fit}. Each element of its \code{strata} has \code{data} and \code{summary}; the second holds
 \code{n}, \code{events}, \code{median}, \code{mean} and \code{horizon}, and where they apply \code{log_likelihood},
-\code{bandwidth}, \code{knots} and \code{valley}. \code{version} is the number of this stored format.
+\code{bandwidth}, \code{knots}, \code{valley} and \code{turning_point}. \code{version} numbers this stored format.
 }
 \description{
 The fit is a plain list that holds its data and options, so \code{\link[=saveRDS]{saveRDS()}} keeps it whole. Printing

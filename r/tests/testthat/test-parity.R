@@ -22,7 +22,8 @@ ageing <- c("ifr", "ifra", "nbu", "dmrl", "nbue", "dfr", "dfra", "nwu", "imrl", 
 
 test_that("every shape gives Python's numbers", {
   needs_python()
-  for (shape in c(ageing, "ior", "dor", "bathtub", "log-concave", "none", "interpolated")) {
+  others <- c("ior", "dor", "bathtub", "hump", "smooth", "log-concave", "none", "interpolated")
+  for (shape in c(ageing, others)) {
     fit <- suppressWarnings(shape_fit(model, hearts, shape))
     expected <- in_python(sprintf("sb.fit(hearts, shape='%s').predict([10, 300, 2000])", shape))
     expect_identical(predict(fit, times = c(10, 300, 2000))$survival, expected)
@@ -38,7 +39,7 @@ test_that("every test gives Python's numbers", {
   needs_python()
   both <- function(result) c(result$statistic, result$p.value)
   template <- "(lambda r: [r.test_statistic, r.p_value])(sb.%s, n_resamples=19, rng=%d))"
-  for (name in c(ageing, "ior", "dor", "bathtub")) {
+  for (name in c(ageing, "ior", "dor", "bathtub", "hump")) {
     call <- sprintf("shape_test(hearts, shape='%s'", name)
     with_seed(both(shape_test(model, hearts, name, n_resamples = 19)), template, call)
   }

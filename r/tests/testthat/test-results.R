@@ -86,3 +86,22 @@ test_that("a missing Python side gives one message with the command to run", {
   expect_length(grep("install_shapebridge(", output, fixed = TRUE), 1)
   expect_false(any(grepl("Traceback", output)))
 })
+
+test_that("the breast cancer data show a hump, in the trends, the fit and the verdict", {
+  needs_python()
+  model <- Surv(rfstime, status) ~ 1
+  trends <- hazard_trends(model, survival::gbsg)
+  expect_equal(trends$stretches$direction, c("rises", "falls"))
+  fit <- shape_fit(model, survival::gbsg, "hump")
+  peak <- fit$strata[[1]]$summary$turning_point
+  expect_true(trends$turn_interval[1] < peak && peak < trends$turn_interval[2])
+  expect_output(print(fit), "highest near")
+  result <- assess(model, survival::gbsg, n_resamples = 19, unit = "days")
+  expect_match(result$verdict, "^The risk rises to a peak near day 4.0, then falls")
+  expect_identical(predict(result$fit, 500), predict(fit, 500))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(fit, "hazard")
+  expect_equal(plot(result)$pattern, "hump")
+  expect_equal(nrow(plot(hazard_trends(qexp(ppoints(30))))$stretches), 0)
+})
