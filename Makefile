@@ -36,8 +36,8 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.speed
 	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
 
-simulations: $(VENV)/.dev
-	for study in papers accuracy calibration; do "$(BIN)/python" -m benchmarks.$$study || exit; done
+simulations: r-setup
+	for study in papers accuracy calibration trends smoothing real_data; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py

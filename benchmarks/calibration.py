@@ -23,7 +23,6 @@ for _shape, _inside, _outside in (
     *((name, weibull(0.6), weibull(2)) for name in IMPROVING),
     ("ior", weibull(2), log_logistic(0.6)),
     ("dor", log_logistic(0.6), weibull(2)),
-    ("bathtub", BATHTUB, log_logistic(3)),
 ):
     for _kind in ("ks", "kt") if _shape in ("ifr", "ior") else ("ks",):
         _title = f"{SHAPES[_shape].title}, {_kind.upper()}"
@@ -72,7 +71,7 @@ def size():
 def size_again():
     """The cells at or over 6.5% in the table of size, with more runs."""
     titles, design = (
-        ["bathtub, KS", "against NBUE", "against NBUE-NWUE", "against NWUE-NBUE"],
+        ["against NBUE", "against NBUE-NWUE", "against NWUE-NBUE"],
         Design(30, 0, "r"),
     )
     trial = partial(
@@ -186,29 +185,5 @@ def transition_claims():
     publish(PAGE, "transition claims", header, rows)
 
 
-FINDINGS = ("wear-out", "improvement", "transition", "mixed", "near-constant", "undetermined")
-
-
-def _finding(sampler, rng):
-    found = sb.assess(sampler(rng), n_resamples=39, rng=rng).finding
-    return [found == name for name in FINDINGS]
-
-
-def verdicts():
-    rows = []
-    for law, design, runs in (
-        (EXPONENTIAL, Design(100), 1000),
-        (EXPONENTIAL, Design(100, 0.25, "r"), 500),
-        (weibull(2), Design(100), 200),
-        (weibull(0.5), Design(100), 200),
-    ):
-        found = repeat(f"verdict {law.name} {design}", partial(_finding, design.sampler(law)), runs)
-        rows.append([law.name, design, len(found), *map(percent, found.T)])
-    publish(PAGE, "verdicts", ["True law", "Design", "Runs", *FINDINGS], rows)
-
-
 if __name__ == "__main__":
-    main(
-        __doc__,
-        [size, size_again, size_inside, power, limit_law, bands, transition_claims, verdicts],
-    )
+    main(__doc__, [size, size_again, size_inside, power, limit_law, bands, transition_claims])

@@ -22,6 +22,11 @@ class Law:
     def draw(self, rng, n):
         return self.quantile(rng.random(n))
 
+    def hazard(self, times):
+        return np.log(self.survival(times * (1 - 1e-6)) / self.survival(times * (1 + 1e-6))) / (
+            2e-6 * times
+        )
+
     def residual_life(self, times, end=np.inf):
         """Mean residual life at increasing times, restricted to `end`."""
         nodes, weights = np.polynomial.legendre.leggauss(12)
@@ -47,15 +52,22 @@ def log_logistic(shape):
     return Law(name, lambda u: (u / (1 - u)) ** (1 / shape), lambda t: 1 / (1 + t**shape))
 
 
-def _bathtub():
-    def hazard(t):
-        return 0.5 * np.sqrt(t) + t**4
-
-    grid = np.append(0, np.geomspace(1e-14, 4, 20000))
+def from_hazard(name, cumulative, last):
+    """The law with this cumulative hazard. Those who outlive `last` live all but for ever."""
+    grid = np.append(0, np.geomspace(1e-14, last, 20000))
     return Law(
-        "bathtub",
-        lambda u: np.interp(-np.log1p(-u), hazard(grid), grid),
-        lambda t: np.exp(-hazard(t)),
+        name,
+        lambda u: np.interp(-np.log1p(-u), cumulative(grid), grid, right=1e9),
+        lambda t: np.exp(-cumulative(t)),
+    )
+
+
+def cured(share):
+    """Weibull 1.8, but for a share who never fail."""
+    return from_hazard(
+        f"{share:.0%} cured, Weibull 1.8",
+        lambda t: -np.log(share + (1 - share) * np.exp(-(t**1.8))),
+        6,
     )
 
 
@@ -72,7 +84,27 @@ def hawkins_kochar(p, slope):
     return Law(f"Hawkins-Kochar ({p:g}, {slope:g})", quantile, survival), float(quantile(p))
 
 
-EXPONENTIAL, BATHTUB = weibull(1), _bathtub()
+EXPONENTIAL, BATHTUB = weibull(1), from_hazard("bathtub", lambda t: 0.5 * np.sqrt(t) + t**4, 4)
+LOGNORMAL, GAMMA = from_scipy("lognormal", stats.lognorm(1)), from_scipy("gamma 3", stats.gamma(3))
+JUMP = from_hazard("jump from 0.4 to 2", lambda t: 0.4 * t + 1.6 * np.maximum(t - 1, 0), 20)
+SMOOTH_LAWS = [
+    (EXPONENTIAL, "ifr"),
+    (weibull(2), "ifr"),
+    (GAMMA, "ifr"),
+    (from_hazard("Makeham", lambda t: 0.3 * t + 0.02 * np.expm1(3 * t), 3), "ifr"),
+    (weibull(0.6), "dfr"),
+    (
+        from_hazard(
+            "two exponentials",
+            lambda t: -np.log(0.6 * np.exp(-0.4 * t) + 0.4 * np.exp(-6.4 * t)),
+            80,
+        ),
+        "dfr",
+    ),
+    (LOGNORMAL, "hump"),
+    (cured(0.15), "hump"),
+    (BATHTUB, "bathtub"),
+]
 UNIFORM = from_scipy("uniform", stats.uniform())
 HAWKINS_KOCHAR = [
     *((0.25, slope) for slope in (1.33, 1.66, 1.92)),

@@ -12,9 +12,11 @@ from lifelines import KaplanMeierFitter
 
 import shapebridge as sb
 from benchmarks.harness import main, publish
+from benchmarks.smoothing import peer as smoother
 from r_compare import _session
 from shapebridge._base import collected_cautions
 from shapebridge.data.sources import risk_table
+from shapebridge.shapes import SHAPES
 
 PAGE = "performance.md"
 LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
@@ -133,8 +135,33 @@ def _against_r():
         yield _row(work, n, time, call, seconds(peer), most)
 
 
+def _smooth_fits():
+    data = lifetimes(10**6)
+    yield _row(
+        "Smooth IFR",
+        10**6,
+        seconds(ours("ifr", data, smooth=True)),
+        "lifelines",
+        seconds(lifelines(data)),
+        0.5,
+    )
+    data = lifetimes(200)
+    values = _session.to_r({"time": data[0], "event": data[1].astype(float), "at": data[0]})
+    if _session.robjects().r["requireNamespace"]("bshazard", quietly=True)[0]:
+        theirs = seconds(partial(smoother("bshazard"), values))
+        for shape in ("ifr", "hump"):
+            yield _row(
+                f"Smooth {SHAPES[shape].title}",
+                200,
+                seconds(ours(shape, data, smooth=True)),
+                "bshazard",
+                theirs,
+                0.1,
+            )
+
+
 def speeds():
-    rows = [*_against_lifelines(), *_against_r()]
+    rows = [*_against_lifelines(), *_against_r(), *_smooth_fits()]
     with collected_cautions():
         time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
     rows.append(
