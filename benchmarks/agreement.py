@@ -9,8 +9,9 @@ from shapebridge.data import bundled
 
 
 def agreement():
+    frames = map(bundled.load, bundled.CATALOGUE)
     tables = (
-        sb.EventTable.from_lifetimes(*bundled.load(name).to_numpy().T) for name in bundled.CATALOGUE
+        sb.EventTable.from_lifetimes(d["time"], d["event"], weights=d.get("count")) for d in frames
     )
     results, rows = pd.concat(map(compare_all, tables)), []
     results["verdict"] = results["verdict"].str.split(":").str[-1].str.strip()

@@ -1,4 +1,7 @@
-"""Published data sets. Each has `time`, and `event`: 1 for a failure, 0 if censored."""
+"""Published data sets. Each has `time`, and `event`: 1 for a failure, 0 if censored.
+
+Where there is a `count`, it is the number of units that the row stands for.
+"""
 
 import pandas as pd
 
@@ -31,6 +34,21 @@ def load_air_conditioners() -> pd.DataFrame:
     (213, 2)
     """
     return _load("air_conditioners")
+
+
+def load_bearing_cages() -> pd.DataFrame:
+    """Hours in service of 1,703 bearing cages, of which 6 failed. Pass `count` as the weights.
+
+    Abernethy, R. B., Breneman, J. E., Medlin, C. H. and Reinman, G. L. (1983). Weibull Analysis
+    Handbook; as in Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability
+    Data. Wiley.
+
+    Examples
+    --------
+    >>> int(sb.datasets.load_bearing_cages()["count"].sum())
+    1703
+    """
+    return _load("bearing_cages")
 
 
 def load_breast_cancer() -> pd.DataFrame:

@@ -38,7 +38,7 @@ TESTS = {
 
 def load(name):
     data = bundled.load(name)
-    return sb.EventTable.from_lifetimes(data["time"], data["event"])
+    return sb.EventTable.from_lifetimes(data["time"], data["event"], weights=data.get("count"))
 
 
 def random_rows(seed, entry=True, n=25):

@@ -1,5 +1,6 @@
 """From a file as people save it to checked lifetimes."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,6 +73,8 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
     unit = None
     if source in bundled.CATALOGUE and not path.is_file():
         path, unit = bundled.path(source), bundled.CATALOGUE[source].unit
+        if layout.weights is None and "count" in bundled.load(source):
+            layout = replace(layout, weights="count")
     sheet = _open(path, layout)
     positions = find_columns(sheet, layout)
     units, skipped = _units(sheet, positions)

@@ -19,6 +19,11 @@ CATALOGUE = {
     "air_conditioners": About(
         "213 intervals between failures in aircraft", "hours", "Proschan (1963)"
     ),
+    "bearing_cages": About(
+        "1,703 aircraft engine bearing cages, of which 6 failed",
+        "hours",
+        "Abernethy and others (1983)",
+    ),
     "breast_cancer": About(
         "686 patients followed to recurrence or death, censored",
         "days",
@@ -41,5 +46,5 @@ def path(name: str) -> Path:
 
 
 def load(name: str) -> pd.DataFrame:
-    """Read a data set: `time`, and `event`, which is 1 for a failure and 0 if censored."""
+    """Read a data set: `time`; `event`, 1 for a failure and 0 if censored; and any `count`."""
     return pd.read_csv(path(name), dtype={"time": float})
