@@ -201,3 +201,8 @@ def rounded(
     places = digits - 1 - math.floor(math.log10(scale or abs(value)))
     text = f"{rounding(round(value * 10.0**places, 6)) / 10.0**places:,.{max(places, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def p_value_text(p_value: float) -> str:
+    """Such as "p = 0.012" or "p < 0.001"."""
+    return "p < 0.001" if p_value < 0.001 else f"p = {rounded(p_value, 2)}"

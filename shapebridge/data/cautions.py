@@ -74,3 +74,17 @@ def restricted_means(table: RiskTable, extrapolated: bool = False) -> None:
         else "Mean residual life is restricted to that time, so it falls to 0 whatever its shape."
     )
     caution(f"An estimated {percent(alive)} outlive the last time, {table.time[-1]:g}. {effect}")
+
+
+def unequal_origins(origins: list[float]) -> None:
+    """Warn that groups which are to be compared start at different times."""
+    if min(origins) < max(origins):
+        caution(
+            Message(
+                "The groups' earliest entries run from {low:g} to {high:g}. Each curve is "
+                "conditional on "
+                "reaching its own, so to compare them give them one origin, with {@start_time}.",
+                low=min(origins),
+                high=max(origins),
+            )
+        )

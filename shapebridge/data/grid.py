@@ -16,11 +16,14 @@ def on_grid(steps: Array) -> Array:
     return near
 
 
+def _is_grouped(table: RiskTable) -> bool:
+    return bool(table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed)))
+
+
 def are_midpoints(table: RiskTable, step: float) -> bool:
     """Whether every time is recorded as the middle of its cell, as in a life table."""
     from_birth = table.time[0] == 0 and not table.has_late_entry
-    grouped = table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed))
-    return bool(from_birth and grouped and on_grid(table.time[1:] / step + 0.5).all())
+    return bool(from_birth and _is_grouped(table) and on_grid(table.time[1:] / step + 0.5).all())
 
 
 def grid_step(table: RiskTable) -> float | None:
@@ -48,6 +51,19 @@ class Course(NamedTuple):
     time: Array
     deaths: Array
     exposure: Array
+
+    def places(self, ranks: Array) -> tuple[Array, Array, Array]:
+        """Exposure up to the failures of these ranks, and the start and stop of each one's cell.
+
+        Rank 0 is the origin, and a rank past the last failure is the end.
+        """
+        cell = self.deaths.searchsorted(ranks - 0.5).clip(1, len(self.time) - 1)
+        (before, after), (start, stop) = (x[[cell - 1, cell]] for x in (self.deaths, self.exposure))
+        within = ((ranks - 0.5 - before) / np.maximum(after - before, 1e-300)).clip(0, 1)
+        exposure = np.where(
+            ranks - 0.5 > self.deaths[-1], self.exposure[-1], start + within * (stop - start)
+        )
+        return exposure, self.time[cell - 1], self.time[cell]
 
 
 def exposure_so_far(table: RiskTable, lost_step: float = 0.0) -> Array:
@@ -95,3 +111,24 @@ def cells_of(table: RiskTable, step: float) -> tuple[Array, Array]:
     if are_midpoints(table, step):
         return time - step / 2, time + step / 2
     return np.maximum(time - step, np.append(table.time[0], time[:-1])), time
+
+
+def recorded_cells(table: RiskTable) -> tuple[Array, Array] | None:
+    """The cell of each failure time, if those are known or the times lie on a grid."""
+    if table.cells is not None:
+        return table.cells
+    step = grid_step(table)
+    return None if step is None else cells_of(table, step)
+
+
+def coarse_cells(table: RiskTable) -> tuple[Array, Array] | None:
+    """The same, if so many failures are tied that the rounding matters."""
+    return recorded_cells(table) if table.cells is not None or _is_grouped(table) else None
+
+
+def course_of(table: RiskTable) -> Course:
+    """Deaths and exposure so far, with any ties on a grid spread over their cells."""
+    cells = (
+        recorded_cells(table) if table.cells is not None or table.observed[1:].max() > 1 else None
+    )
+    return spread(table, *(cells or [table.time[1:][table.observed[1:] > 0]] * 2))

@@ -21,6 +21,9 @@ class RiskTable:
     simulations make thousands of these; users' data go through `checked_table`.
     """
 
+    # The start and stop of the cell that holds each failure time, where the data say.
+    cells: tuple[Array, Array] | None = None
+
     def __init__(
         self,
         counts: Counts,

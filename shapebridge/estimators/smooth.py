@@ -83,11 +83,10 @@ class _Poisson:
 
 def counts_between(table: RiskTable, edges: Array) -> tuple[Array, Array]:
     """Deaths and exposure between some times. Tied deaths on a grid are spread over the step before."""
-    step = grid.grid_step(table) if table.observed[1:].max() > 1 else None
-    if step is not None:
-        course = grid.spread(table, *grid.cells_of(table, step))
-        return np.diff(np.interp(edges, course.time, course.deaths)), np.diff(
-            np.interp(edges, course.time, course.exposure)
+    if table.cells is not None or table.observed[1:].max() > 1:
+        time, deaths, exposure = grid.course_of(table)
+        return np.diff(np.interp(edges * (1 + 1e-13), time, deaths)), np.diff(
+            np.interp(edges, time, exposure)
         )
     passed = table.time.searchsorted(edges * (1 + 1e-13), "right")
     deaths = np.diff(running_sum(table.observed)[passed])

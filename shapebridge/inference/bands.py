@@ -9,7 +9,7 @@ from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.inference import envelopes, limits
 from shapebridge.inference.envelopes import Bounds, Envelope
-from shapebridge.inference.pointwise import greenwood, step_values
+from shapebridge.inference.pointwise import greenwood, step_values, unseen_variance
 from shapebridge.messages import refusal
 from shapebridge.shapes import Shape
 
@@ -28,7 +28,6 @@ _SURVIVAL_CUTS: dict[str, tuple[Scale, Envelope]] = {
     "dfra": (_HAZARD, envelopes.mirrored(envelopes.star_shaped)),
 }
 _CELLS_AT_ONCE = 2**20
-_EARLY_DEATHS = 5
 
 
 def _overstatement(table: RiskTable) -> Array:
@@ -41,32 +40,13 @@ def _overstatement(table: RiskTable) -> Array:
     return np.maximum(table.survival - life_table, 0.0)
 
 
-def _unseen_variance(table: RiskTable) -> Array:
-    """What Greenwood's sum may have missed by the end of each interval of the table.
-
-    It sees no error where a small risk set happened to have no deaths. So allow one death's
-    variance, or if less, what a constant hazard would have given so far.
-    """
-    at_risk, widths = table.at_risk[1:], np.diff(table.time)
-    deaths, exposure = table.observed[1:].cumsum(), (at_risk * widths).cumsum()
-    rate = deaths[-1] / exposure[-1]
-    if table.has_late_entry:
-        # The risk set is then thin at the start, where the hazard may be far above its average.
-        early = deaths[:-1].searchsorted(_EARLY_DEATHS)
-        rate = max(rate, deaths[early] / exposure[early])
-    variance: Array = np.minimum(
-        np.minimum.accumulate(at_risk) ** -2, (rate * widths / at_risk).cumsum()
-    )
-    return variance
-
-
 def _kaplan_meier_band(table: RiskTable, alpha: float) -> Bounds:
     """Limits at each time of the table: Kolmogorov's if complete, else Hall and Wellner's (1980)."""
     survival, n = table.survival, table.total
     if table.is_complete and not table.censored[0]:
         margin = np.full(len(survival), limits.kolmogorov_quantile(1 - alpha, int(n)))
     else:
-        unseen = _unseen_variance(table)
+        unseen = unseen_variance(table)
         variance = greenwood(table) + np.append(unseen, unseen[-1])
         if table.has_late_entry:
             # Any n gives a valid band, tightest where the variance is 1 / n. A complete sample has
@@ -129,7 +109,7 @@ def residual_life_band(
     # A death missed while the risk set was still filling would shorten life from earlier ages.
     missed = np.zeros(len(table.time))
     if table.has_late_entry:
-        filling = np.append(0.0, _unseen_variance(table)[: table.at_risk[1:].argmax() + 1])
+        filling = np.append(0.0, unseen_variance(table)[: table.at_risk[1:].argmax() + 1])
         missed[: len(filling)] = (filling[-1] - filling) ** 0.5
         missed *= limits.brownian_motion_quantile(1 - alpha)
 

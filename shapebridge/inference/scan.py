@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shapebridge._base import Array, Index
+from shapebridge._base import Array, Index, collected_cautions
 from shapebridge.data import grid
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import multiscale
@@ -142,17 +142,6 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[gri
             yield grid.spread(table, start, stop, lost_step=1.0)
 
 
-def _places(course: grid.Course, ranks: Index) -> tuple[Array, Array, Array]:
-    """Exposure up to the failures of these ranks, and the start and stop of each one's cell."""
-    cell = course.deaths.searchsorted(ranks - 0.5).clip(1, len(course.time) - 1)
-    within = (ranks - 0.5 - course.deaths[cell - 1]) / np.maximum(
-        np.diff(course.deaths)[cell - 1], 1
-    )
-    exposure = course.exposure[cell - 1] + within.clip(0, 1) * np.diff(course.exposure)[cell - 1]
-    exposure[ranks > course.deaths[-1]] = course.exposure[-1]
-    return exposure, course.time[cell - 1], course.time[cell]
-
-
 def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
     """Examine a sample at all scales."""
     table = sample.snapped
@@ -162,7 +151,7 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
     gaps = sample.failures + (not failed[-1])
     ranks, stretches = multiscale.ranks_for(gaps), multiscale.stretches_for(gaps)
     points, starts, stops = np.array(
-        [_places(course, ranks) for course in _readings(table, sample.step is not None, heaping)]
+        [course.places(ranks) for course in _readings(table, sample.step is not None, heaping)]
     ).transpose(1, 2, 0)
     statistics = multiscale.statistics(points, stretches)
     draws = draws or max(int(np.clip(1e6 // len(ranks), 2000, 10_000)), int(20 / alpha)) - 1
@@ -177,3 +166,13 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
         alpha,
         Heaping(*(None if part is None else part * scale for part in heaping)),  # type: ignore[arg-type]
     )
+
+
+def scan_if_possible(table: RiskTable, alpha: float) -> Scan | None:
+    """The scan, without its cautions; None for a table that cannot be tested."""
+    with collected_cautions():
+        try:
+            sample = Observed.of(table)
+        except ValueError:
+            return None
+    return scanned(sample, alpha)
