@@ -10,7 +10,7 @@ from shapebridge.inference.null import Observed
 
 
 class HypothesisResult(StatisticalResult):  # type: ignore[misc]
-    """The result of `shape_test` or `exponentiality_test`: a lifelines `StatisticalResult`.
+    """The result of one of our tests: a lifelines `StatisticalResult`.
 
     Attributes
     ----------

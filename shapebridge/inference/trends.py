@@ -97,6 +97,7 @@ class HazardTrends:
         plotting.draw_stretches(ax, self.stretches.itertuples(index=False))
         names = {"xlabel": picture.attrs["axis"], "ylabel": "hazard"}
         plotting.lay_out(ax, **{**names, "title": textwrap.fill(self.conclusion, 60), **layout})
+        plotting.legend_below(ax)
         return ax
 
 
