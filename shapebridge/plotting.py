@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shapebridge._base import Array
+from shapebridge.messages import rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -243,3 +244,35 @@ def draw_stretches(ax: "Axes", stretches: Iterable[tuple[str, float, float]]) ->
     ax.axhline(0, color=_GREY, lw=0.6)
     ax.set_ylim(-0.11 * top, top)
     ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
+
+
+def plain_log_ticks(ax: "Axes") -> None:
+    """Label a logarithmic time axis with ordinary numbers."""
+    from matplotlib import ticker
+
+    decades = np.ptp(np.log10(ax.get_xlim()))
+    steps = (1.0,) if decades > 2.5 else (1.0, 2.0, 5.0)
+    ax.xaxis.set_major_locator(
+        ticker.LogLocator(subs=steps) if decades > 0.8 else ticker.MaxNLocator(5)
+    )
+    ax.xaxis.set_major_formatter(lambda value, _: rounded(value, 6))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+
+
+def legend_below(ax: "Axes", gap: float = 34) -> None:
+    """Move the legend, if there is one, `gap` points under the axes, where it hides no data."""
+    from matplotlib.transforms import offset_copy
+
+    if ax.get_legend() is not None:
+        below = offset_copy(ax.transAxes, ax.figure, y=-gap, units="points")  # type: ignore[arg-type]
+        columns = 3 if ax.bbox.width > 4.5 * ax.figure.dpi else 2
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+            ncols=columns,
+            frameon=False,
+            fontsize="small",
+        )
+        if ax.figure.get_layout_engine() is None:  # type: ignore[union-attr]
+            ax.figure.tight_layout()  # type: ignore[union-attr]

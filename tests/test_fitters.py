@@ -32,9 +32,13 @@ def lifelines_fit(*data, **options):
 def test_with_no_shape_the_frames_are_those_of_lifelines(timeline):
     arguments = (HEARTS["time"], HEARTS["event"], timeline, None, "all", 0.1)
     ours, theirs = sb.MeanResidualLifeFitter().fit(*arguments), lifelines_fit(*arguments)
-    names = "survival_function_ cumulative_density_ confidence_interval_ event_table"
-    for name in [*names.split(), "confidence_interval_cumulative_density_"]:
+    for name in ("survival_function_", "cumulative_density_", "event_table"):
         pd.testing.assert_frame_equal(getattr(ours, name), getattr(theirs, name), check_names=False)
+    for name in ("confidence_interval_", "confidence_interval_cumulative_density_"):
+        # At time 0 lifelines' has no width.
+        pd.testing.assert_frame_equal(
+            getattr(ours, name).iloc[1:], getattr(theirs, name).iloc[1:], check_names=False
+        )
     assert ours.conditional_time_to_event_.columns.equals(theirs.conditional_time_to_event_.columns)
     assert ours.kaplan_meier_.median_survival_time_ == ours.median_survival_time_ == 631
 

@@ -76,7 +76,7 @@ def test_pickles_open_and_answer_and_can_be_stored_again(version):
 
 
 # What to pass to each method of a fitter that needs something.
-ARGUMENTS = {"times": 2, "p": 0.5, "size": 3}
+ARGUMENTS = {"times": 2, "p": 0.5, "size": 3, "of": "restricted_mean"}
 
 
 def _ask(fit, name):

@@ -1,12 +1,15 @@
 """What lifelines' own fitter and helpers need from a model."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from lifelines import KaplanMeierFitter
 from lifelines.exceptions import StatisticalWarning
+from lifelines.plotting import add_at_risk_counts
 
+from shapebridge import plotting
 from shapebridge._base import caution
 from shapebridge.fitted.model import Model
 from shapebridge.messages import Message
@@ -36,3 +39,11 @@ def event_table(model: Model) -> pd.DataFrame:
     frame = model.table.to_frame()
     frame.iloc[1:, frame.columns.get_loc("at_risk")] += frame["entrance"].iloc[1:]
     return frame
+
+
+def add_risk_table(fitters: list[Any], ax: Any) -> None:
+    """Put lifelines' table of numbers at risk under a plot."""
+    add_at_risk_counts(
+        *fitters, ax=ax, fig=ax.figure, labels=[plotting.plain(fit.label) for fit in fitters]
+    )
+    ax.figure.tight_layout()

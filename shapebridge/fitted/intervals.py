@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, Seed
+from shapebridge._base import Array, Seed, caution
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_rng
 from shapebridge.fitted.model import Model
 from shapebridge.inference import bands, pointwise
+from shapebridge.inference.beta_product import BetaProduct
+from shapebridge.inference.hazard_limits import Windows, average_limits
 from shapebridge.inference.null import require_whole_weights
 from shapebridge.inference.simulation import draws_for
 
@@ -19,6 +21,12 @@ def pointwise_interval(model: Model, times: Array) -> tuple[Array, Array]:
     """
     cautions.fractional_weights(model.table)
     lower, upper = pointwise.log_log_interval(model.table, times, model.alpha)
+    # Where Kaplan-Meier is 0 or 1 that interval has no width, and the beta product's stands in.
+    known = (times >= model.curve.origin) & (lower == upper)
+    limits, inside = BetaProduct(model.table), np.minimum(times, model.curve.end)
+    before, after = known & (lower == 1), known & (upper == 0)
+    lower[before] = limits.lower(inside[before], model.alpha / 2)
+    upper[after] = limits.upper(inside[after], model.alpha / 2)
     fitted = model.curve.survival(times)
     return np.minimum(lower, fitted), np.maximum(upper, fitted)
 
@@ -46,6 +54,8 @@ def band(
     table, generator = model.table, check_rng(rng)
     require_whole_weights(table)
     draws = draws_for(n_resamples, len(table.time), 999)
+    if of == "hazard":
+        return _hazard_band(model, at, alpha)
     fitted = model.values(of, at)
     if of == "survival":
         uncut, cut = bands.survival_band(table, model.shape, model.span, at, alpha)
@@ -60,3 +70,21 @@ def band(
     if of != "survival" and model.curve.tail_mean > 0 and table.censored[1:].any():
         upper[~np.isnan(upper)] = np.inf
     return lower, upper
+
+
+def _hazard_band(model: Model, at: Array, alpha: float) -> tuple[Array, Array]:
+    lower, upper = average_limits(model.table, at, alpha / 2, at_once=True)
+    if model.pattern is not None:
+        windows = Windows(model.table)
+        floor, ceiling = windows.band(
+            np.append(at, model.table.failures.edges), alpha, model.pattern
+        )
+        if (floor <= ceiling).all():
+            lower, upper = floor[: len(at)], ceiling[: len(at)]
+        else:
+            caution(
+                "No hazard of this shape fits inside its band, so the data contradict the shape. The "
+                "band returned is for the average hazard in bins, with no shape."
+            )
+    unknown = (at < model.curve.origin) | (at > model.curve.end)
+    return np.where(unknown, 0.0, lower), np.where(unknown, np.inf, upper)

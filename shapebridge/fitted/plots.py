@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from shapebridge import plotting
 from shapebridge._base import Array, Seed
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.checks import as_time
 from shapebridge.estimators.star_shaped import kaplan_meier
-from shapebridge.fitted import intervals
+from shapebridge.fitted import intervals, scenes
 from shapebridge.fitted.model import Model
 from shapebridge.inference import rates
 from shapebridge.messages import Clock
@@ -55,14 +54,9 @@ def _limits(
     model: Model, quantity: str, times: Array, band: bool, rng: Seed
 ) -> tuple[Array, Array] | None:
     of = "survival" if quantity in _OF_SURVIVAL else quantity
-    if band and of == "hazard":
-        deaths, exposure, bins = rates.binned(model.table, of, times)
-        tail = model.alpha / (2 * bins)
-        lower = np.nan_to_num(gammaincinv(deaths, tail))
-        return lower / exposure, gammaincinv(deaths + 1, 1 - tail) / exposure
-    if of == "hazard" and isinstance(model.curve, SmoothHazard):
+    if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
         return rates.model_limits(model.curve, model.pattern, times, model.alpha)
-    if band and of not in ("survival", "mean_residual_life"):
+    if band and of not in ("survival", "mean_residual_life", "hazard"):
         raise ValueError(f"band: there is none for the {quantity}; the hazard has one.")
     if band:
         lower, upper = intervals.band(model, of, times, model.alpha, rng=rng)
@@ -96,6 +90,8 @@ def plot(
     loc: slice | None = None,
     iloc: slice | None = None,
     logx: bool = False,
+    until: Any = None,
+    tail: str | None = None,
     **style: Any,
 ) -> "Axes":
     """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
@@ -137,6 +133,8 @@ def plot(
         {time: name for time, name in model.marks.items() if start <= time <= stop},
         **{**style, "label": plotting.plain(style.get("label", model.label))},
     )
+    if until is not None or tail is not None:
+        scenes.draw_beyond(model, quantity, ax, until, tail, colour)
     if show_censors:
         lost = model.table.time[model.table.censored > 0]
         lost = lost[(lost >= times[0]) & (lost <= times[-1])]

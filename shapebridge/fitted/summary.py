@@ -4,9 +4,16 @@ from functools import partial
 
 import numpy as np
 
+from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitted.model import Model
-from shapebridge.messages import share
+from shapebridge.messages import percent, rounded, share
+
+
+def description(model: Model) -> str:
+    """What is assumed."""
+    shape = f"{model.shape.title}: {model.shape.meaning}" if model.shape else "none assumed"
+    return shape + "; smooth" * model.is_smooth
 
 
 def facts(model: Model) -> dict[str, str]:
@@ -15,13 +22,11 @@ def facts(model: Model) -> dict[str, str]:
     unit = f" {table.unit}" if table.unit else ""
     start, stop = model.span
     rows = {
-        "shape": f"{model.shape.title}: {model.shape.meaning}" if model.shape else "none assumed",
+        "shape": description(model),
         "observations": f"{table.units:.12g} ({table.observed.sum():.12g} failed, "
         f"{table.units_censored:.12g} censored)",
         "times": f"{curve.origin:g} to {curve.end:g}{unit}",
     }
-    if model.is_smooth:
-        rows["shape"] += "; smooth"
     if "horizon" in model.settings:
         rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
     if model.settings.get("between"):
@@ -32,9 +37,17 @@ def facts(model: Model) -> dict[str, str]:
             rows[name] = value if isinstance(value, str) else f"{value:g}"
     if rows.get("method") == "npmle":
         rows["method"] += " (biased at any sample size; the projection is more accurate)"
-    median = curve.quantile(np.array([0.5]))[0]
-    rows["median"] = f"{median:.6g}{unit}" if np.isfinite(median) else "not reached"
-    rows["mean"] = f"{model.mean:.6g}{unit}" + (f" ({model.means_are})" if model.means_are else "")
+    level = f"{percent(1 - model.alpha)} limits"
+    for name, of in (("median", "quantile"), ("restricted mean", "restricted_mean")):
+        value, lower, upper = quietly(model, of).iloc[0, :3]
+        top = f"to {rounded(upper, 4)}" if upper < np.inf else "upward"
+        shown = "not reached" if np.isnan(value) else f"{rounded(value, 4)}{unit}"
+        rows[name] = f"{shown} ({level} {rounded(lower, 4)} {top})"
+    rows["restricted mean"] += f", restricted to {curve.end:g}"
+    if model.means_are is None or curve.tail_mean:
+        rows["mean"] = f"{rounded(model.mean, 4)}{unit}" + (
+            f" ({model.means_are})" if model.means_are else ""
+        )
     if curve.log_likelihood is not None:
         rows["log-likelihood"] = f"{curve.log_likelihood:.6g}"
     if model.turn is not None:
@@ -55,7 +68,7 @@ def text(model: Model, decimals: int) -> str:
     lines = [
         *(f"  {name:<15} {value}" for name, value in facts(model).items()),
         f"\n{shown}",
-        f"Limits are Kaplan-Meier's pointwise {level} ones, widened to hold the fit.",
+        f"The table's limits are Kaplan-Meier's pointwise {level} ones, widened to hold the fit.",
     ]
     if model.shape is not None:
         lines.append("The shape is assumed, not shown: see shape_test.")

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 from lifelines import KaplanMeierFitter
 from lifelines.fitters import NonParametricUnivariateFitter
-from lifelines.plotting import add_at_risk_counts
 from lifelines.utils import CensoringType
 
-from shapebridge import plotting
 from shapebridge._base import Array, Seed
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
@@ -28,7 +26,7 @@ from shapebridge.data.checks import (
 )
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import risk_table
-from shapebridge.fitted import for_lifelines, intervals, plots, summary
+from shapebridge.fitted import estimates, for_lifelines, intervals, plots, scenes, summary
 from shapebridge.fitted.model import Model
 from shapebridge.fitters import storage
 from shapebridge.inference import pointwise
@@ -259,9 +257,10 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
 
         Parameters
         ----------
-        of : {"survival", "mean_residual_life"}
+        of : {"survival", "mean_residual_life", "hazard"}
             With censoring, the second is for the mean restricted to the last time; for an IMRL or
-            NWUE fit, which is not restricted, there is then no upper limit.
+            NWUE fit, which is not restricted, there is then no upper limit. Unless the class says
+            how the hazard behaves, the third is for its average in bins of about equal deaths.
         times : array-like, optional
             By default the timeline.
         alpha : float, optional
@@ -282,13 +281,69 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> list(fit.confidence_band(times=[100, 200]))
         ['lower', 'upper']
         """
-        of = check_choice("of", of, ("survival", "mean_residual_life"))
+        of = check_choice("of", of, ("survival", "mean_residual_life", "hazard"))
         model = self._model
         alpha = check_alpha(model.alpha if alpha is None else alpha)
         check_jobs(n_jobs)
         at = self.timeline if times is None else as_times("times", times, model.table.unit)
         lower, upper = intervals.band(model, of, at, alpha, n_resamples, rng)
-        return pd.DataFrame({"lower": lower, "upper": upper}, index=pd.Index(at, name="timeline"))
+        columns, index = {"lower": lower, "upper": upper}, pd.Index(at, name="timeline")
+        if of == "hazard" and model.pattern is None:
+            note = "With no shape for the hazard, this band is for its average in bins of about equal deaths."
+            return estimates.Annotated.of(columns, index, note)
+        return pd.DataFrame(columns, index=index)
+
+    def estimate(
+        self,
+        of: str,
+        at: Any = None,
+        *,
+        age: Any = None,
+        side: str = "both",
+        method: str = "safe",
+        tail: str | None = None,
+        alpha: float | None = None,
+        rng: Seed = 0,
+    ) -> pd.DataFrame:
+        """A number to quote, with limits.
+
+        Parameters
+        ----------
+        of : {"survival", "quantile", "restricted_mean", "mean", "conditional_survival", "hazard"}
+        at : float or array-like, optional
+            Times. For a quantile, the shares failed, so that 0.1 is the B10 life; by default 0.5.
+            For the restricted mean, by default the last time. The mean takes none.
+        age : float, optional
+            For conditional survival, the age already reached; `at` is then the further time.
+        side : {"both", "lower", "upper"}
+            With one side, the other limit is the most extreme possible.
+        method : {"safe", "model"}
+            "safe" limits assume the shape and nothing else. "model" limits, for smooth fits, also
+            trust the smoothness, and are narrower.
+        tail : {"constant", "weibull"}, optional
+            A scenario for life past the data: the last smooth hazard stays as it is, or changes as
+            the fitted Weibull's does. Without one, an estimate there is NaN, with a warning, and
+            the limits are what the shape allows.
+        alpha : float, optional
+            By default the fit's.
+        rng : int or numpy.random.Generator, default 0
+            For "model" limits.
+
+        Returns
+        -------
+        DataFrame
+            Columns `estimate`, `lower` and `upper`, indexed by `at`. It prints what it assumes,
+            which is also `attrs["assumes"]`. The restricted mean adds Kaplan-Meier's
+            `standard_error`. Limits for an average hazard add the `start` and `stop` of its window.
+
+        Examples
+        --------
+        >>> fit = sb.IFRFitter().fit(sb.datasets.load_guinea_pigs()["time"])
+        >>> fit.estimate("quantile", at=0.1, side="lower")["lower"].tolist()
+        [44.0]
+        """
+        ask = estimates.Question.checked(self._model, of, at, age, side, method, tail, alpha)
+        return estimates.answer(ask, rng)
 
     def print_summary(self, decimals: int = 3) -> None:
         """Print what was fitted, and the curve at a few times beside Kaplan-Meier.
@@ -504,7 +559,10 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
 
     @cached_property
     def confidence_interval_(self) -> pd.DataFrame:
-        """Pointwise limits for survival: Kaplan-Meier's log-log ones, widened to hold the fit."""
+        """Pointwise limits for survival: Kaplan-Meier's log-log ones, widened to hold the fit.
+
+        Where Kaplan-Meier is 0 or 1 they are the beta product's. In small samples prefer `estimate`.
+        """
         return self._frame(
             dict(
                 zip(
@@ -558,6 +616,10 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             Shade the simultaneous `confidence_band` instead of the pointwise interval.
         rng : int or numpy.random.Generator, optional
             For the band of mean residual life.
+        until : float, optional
+            For survival: go on past the data to this time, showing what the shape still guarantees.
+        tail : {"constant", "weibull"}, optional
+            With `until`, also draw that scenario; see `estimate`.
         unconstrained : bool, default True
             Draw the unconstrained estimate as a thin line.
         **kwargs
@@ -607,11 +669,19 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         """
         return self._plot("log_cumulative_hazard", ax, **{"logx": True, "ci_show": False, **kwargs})
 
+    def plot_weibull(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
+        """Plot the fit and its safe limits on Weibull paper, beside the straight line of a Weibull law.
+
+        Examples
+        --------
+        >>> ax = sb.IFRFitter(smooth=True).fit(sb.datasets.load_guinea_pigs()["time"]).plot_weibull()
+        """
+        return scenes.plot_weibull(self._model, ax, **kwargs)
+
     def plot_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot the hazard beside crude rates in bins; see `plot_survival_function`.
 
-        A smooth fit is drawn inside its model's limits. `band` shades Poisson limits instead, which
-        hold for the average hazard in all bins at once.
+        A smooth fit is drawn inside its model's limits. `band` shades `confidence_band` instead.
 
         Examples
         --------
@@ -666,8 +736,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     ) -> "Axes":
         ax = plots.plot(self._model, self.timeline, quantity, ax, **options)
         if at_risk_counts:
-            add_at_risk_counts(self, ax=ax, fig=ax.figure, labels=[plotting.plain(self._label)])
-            ax.figure.tight_layout()  # type: ignore[union-attr]
+            for_lifelines.add_risk_table([self], ax)
         return ax
 
 

@@ -1,17 +1,25 @@
 """Fit one shape to many groups."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 from joblib import Parallel, delayed
 
+from shapebridge import plotting
 from shapebridge._base import caution, collected_cautions
+from shapebridge.data import cautions
 from shapebridge.data.checks import RowError, check_jobs
 from shapebridge.data.groups import Group, split
 from shapebridge.data.sources import risk_table
+from shapebridge.fitted import comparison, for_lifelines
+from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import make_fitter
 from shapebridge.messages import Message, message_of, refusal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class GroupFits(dict[Hashable, ShapeFitter]):
@@ -30,6 +38,50 @@ class GroupFits(dict[Hashable, ShapeFitter]):
     """
 
     errors: dict[Hashable, str]
+
+    def summary(self, at: Any = None) -> pd.DataFrame:
+        """The groups side by side, with safe limits and lifelines' log-rank test.
+
+        Parameters
+        ----------
+        at : float, optional
+            The time for survival and the restricted mean; by default the last that all groups reach.
+
+        Returns
+        -------
+        DataFrame
+            A row to a group: `n`, `failures` and `at`; `median`, `survival` and `restricted_mean`,
+            each with its `_lower` and `_upper`; and `log_rank_p`, which is for all groups together.
+
+        Examples
+        --------
+        >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
+        >>> sb.fit_groups(data, "time", by="cage", shape="ifr").summary(at=200)["n"].tolist()
+        [36.0, 36.0]
+        """
+        return comparison.summary(models_of(self), at)
+
+    def plot(self, ax: "Axes | None" = None, at_risk_counts: bool = False, **kwargs: Any) -> "Axes":
+        """Overlay the survival curves, under the log-rank test; see `ShapeFitter.plot_survival_function`.
+
+        Examples
+        --------
+        >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
+        >>> ax = sb.fit_groups(data, "time", by="cage", shape="ifr").plot()
+        """
+        ax = plotting.axes(ax)
+        usual = {"ci_show": len(self) <= 3, "legend": len(self) <= 12, "ylim": (0, 1.02)}
+        options = {**usual, "title": comparison.log_rank(models_of(self))[1], **kwargs}
+        for fit in self.values():
+            fit.plot_survival_function(ax, **options)
+        if at_risk_counts:
+            for_lifelines.add_risk_table(list(self.values()), ax)
+        return ax
+
+
+def models_of(fits: Mapping[Any, ShapeFitter]) -> dict[Any, Model]:
+    """Each group's model."""
+    return {key: model_of(fit) for key, fit in fits.items()}
 
 
 Outcome = tuple[ShapeFitter | str, list[str]]
@@ -123,15 +175,5 @@ def fit_each(
     if not fits:
         key, reason = groups[0][0], chunks[0][0][0]
         raise refusal("No group could be fitted. Group {key!r}: {reason}", key=key, reason=reason)
-    origins = [model_of(result).curve.origin for result in fits.values()]
-    if min(origins) < max(origins):
-        caution(
-            Message(
-                "The groups' earliest entries run from {low:g} to {high:g}. Each curve "
-                "is conditional on reaching its own, so to compare them give them one origin, "
-                "with {@start_time}.",
-                low=min(origins),
-                high=max(origins),
-            )
-        )
+    cautions.unequal_origins([model_of(result).curve.origin for result in fits.values()])
     return fits

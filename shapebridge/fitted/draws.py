@@ -1,0 +1,201 @@
+"""Curves that vary as a fit's own error does, and scenarios for life past the data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaincc, gammaln
+
+from shapebridge._base import Array
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data import grid
+from shapebridge.estimators.smooth import smooth_hazard
+from shapebridge.fitted.model import Model
+from shapebridge.inference.beta_product import BetaProduct
+from shapebridge.inference.families import Parametric
+from shapebridge.inference.rates import MODEL_DRAWS
+
+TAILS = ("constant", "weibull")
+_MOST_STEPS = 400
+
+
+class Tail(NamedTuple):
+    """Past `end`, a hazard that starts at `rate` and grows as time to the power `shape` less 1.
+
+    `rate` and `shape` are columns, with a row to each draw.
+    """
+
+    end: float
+    rate: Array
+    shape: Array
+
+    @property
+    def _size(self) -> Array:
+        return self.rate * self.end / self.shape
+
+    def cumulative(self, times: Array) -> Array:
+        """Hazard met since the end."""
+        with np.errstate(over="ignore"):
+            return self._size * np.expm1(self.shape * np.log(np.maximum(times / self.end, 1.0)))
+
+    def hazard(self, times: Array) -> Array:
+        """The hazard itself."""
+        with np.errstate(over="ignore"):
+            return self.rate * np.maximum(times / self.end, 1.0) ** (self.shape - 1)
+
+    def time_at(self, hazard: Array) -> Array:
+        """When so much hazard has been met since the end."""
+        with np.errstate(over="ignore"):
+            return self.end * np.exp(np.log1p(np.maximum(hazard, 0.0) / self._size) / self.shape)
+
+    def area(self, times: Array) -> Array:
+        """Mean time lived from the end to each time, by those alive at the end."""
+        return self._mean_life(0 * self._size) - np.exp(
+            -(met := np.minimum(self.cumulative(times), 700))
+        ) * self._mean_life(met)
+
+    def _mean_life(self, met: Array) -> Array:
+        """Expected further life once so much hazard is met: an incomplete gamma function, or its series."""
+        x, power = self._size + met, 1 / self.shape + 0 * met
+        near = np.minimum(x, 500.0)
+        with np.errstate(over="ignore", divide="ignore"):
+            exact = near + gammaln(power) + np.log(gammaincc(power, near))
+            series = (power - 1) * np.log(x) + np.log1p(np.maximum((power - 1) / x, -0.5))
+            return (
+                self.end
+                * power
+                * np.exp(np.where(x < 500, exact, series) - power * np.log(self._size))
+            )
+
+
+def tail_name(kind: str | None) -> str:
+    """A tail's name as it is written in a sentence."""
+    return "Weibull" if str(kind).lower() == "weibull" else "constant"
+
+
+def smooth_curve(model: Model) -> SmoothHazard:
+    """The model's own curve if it is smooth, and otherwise the smooth one of its pattern."""
+    return (
+        model.curve
+        if isinstance(model.curve, SmoothHazard)
+        else smooth_hazard(model.table, model.pattern)
+    )
+
+
+def tail_of(
+    model: Model, kind: str, last: Array | None = None, rng: np.random.Generator | None = None
+) -> Tail:
+    """The named tail, from the smooth hazard at the last time, as a step fit spikes or vanishes there.
+
+    With draws of that hazard as `last`, the Weibull shape is drawn too.
+    """
+    rate = (smooth_curve(model).rates[-1:] if last is None else last)[:, None]
+    shape = np.ones(rate.shape)
+    if kind == "weibull":
+        law = Parametric.fit(model.table, "weibull")
+        noise = 0.0 if rng is None else rng.standard_normal(rate.shape)
+        shape *= law.shape * np.exp(noise * min(law.shape_error / law.shape, 1.0))
+    return Tail(model.curve.end, rate, shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Cumulative hazards, one row to a draw, that are linear between some times. A time repeats at a jump.
+
+    Draws that assume no shape have `watched`: among how many one more failure would be, at any time.
+    """
+
+    time: Array
+    hazard: Array
+    tail: Tail | None = None
+    watched: Callable[[Array], Array] | None = None
+
+    @staticmethod
+    def are_smooth(model: Model) -> bool:
+        """Whether the draws for a model trust a smooth hazard."""
+        return model.is_smooth
+
+    @classmethod
+    def of(cls, model: Model, rng: np.random.Generator, tail: str | None = None) -> "Draws":
+        """The kind that suits the model."""
+        return (cls.smooth if cls.are_smooth(model) else cls.steps)(model, rng, tail)
+
+    @classmethod
+    def smooth(cls, model: Model, rng: np.random.Generator, tail: str | None = None) -> "Draws":
+        """From the error of the smooth fit."""
+        curve = smooth_curve(model)
+        rates = curve.draw_rates(rng, MODEL_DRAWS)
+        hazard = np.zeros(rates.shape)
+        hazard[:, 1:] = ((rates[:, 1:] + rates[:, :-1]) / 2 * np.diff(curve.knots)).cumsum(axis=1)
+        if curve.atom:
+            hazard += (
+                curve.atom
+                * rng.standard_gamma(model.table.observed[0], (MODEL_DRAWS, 1))
+                / model.table.observed[0]
+            )
+        return cls(
+            curve.knots, hazard, None if tail is None else tail_of(model, tail, rates[:, -1], rng)
+        )
+
+    @classmethod
+    def steps(cls, model: Model, rng: np.random.Generator, tail: str | None = None) -> "Draws":
+        """With no shape: each failure adds an exponential variable over the number at risk."""
+        table = model.table
+        rows = np.union1d(table.observed.nonzero()[0], [0])
+        first = np.unique(np.linspace(0, len(rows), _MOST_STEPS, endpoint=False).astype(np.intp))
+        # The mean and variance of minus the log of Beta(alive + 1, deaths), nearly.
+        alive = (table.at_risk - table.observed)[rows] + 0.5
+        means = np.log1p(table.observed[rows] / alive)
+        variances = 1 / alive - 1 / (alive + table.observed[rows])
+        mean, variance = (np.add.reduceat(values, first) + 1e-300 for values in (means, variances))
+        jumps = rng.standard_gamma(mean**2 / variance, (MODEL_DRAWS, len(first))) * (
+            variance / mean
+        )
+        last = np.append(first[1:], len(rows)) - 1
+        cells = grid.coarse_cells(table)
+        start = (table.time[rows] if cells is None else np.append(table.time[0], cells[0]))[first]
+        time = np.append(np.column_stack((start, table.time[rows[last]])).ravel(), table.time[-1])
+        hazard = np.pad(jumps.cumsum(axis=1).repeat(2, axis=1), ((0, 0), (1, 0)))
+        later, limits = (
+            None if tail is None else cls.smooth(model, rng, tail).tail,
+            BetaProduct(table),
+        )
+        return cls(time, hazard, later, lambda times: np.maximum(limits.watched(times), 0.5))
+
+    def _locate(self, times: Array, side: str) -> tuple[Array, Array]:
+        piece = (self.time.searchsorted(times, side) - 1).clip(0, len(self.time) - 2)  # type: ignore[call-overload]
+        width = self.time[piece + 1] - self.time[piece]
+        share = np.divide(times - self.time[piece], width, out=np.ones(len(times)), where=width > 0)
+        return piece, share.clip(0, 1)
+
+    def cumulative_hazard(self, times: Array, side: str = "right") -> Array:
+        """At each time, or just before it. Without a tail it stops rising at the last time."""
+        piece, share = self._locate(times, side)
+        values = (self.hazard[:, piece] * (1 - share) + self.hazard[:, piece + 1] * share) * (
+            times >= self.time[0]
+        )
+        return values if self.tail is None else values + self.tail.cumulative(times)
+
+    @cached_property
+    def _areas(self) -> Array:
+        alive = np.exp(-self.hazard)
+        return np.pad(
+            ((alive[:, 1:] + alive[:, :-1]) / 2 * np.diff(self.time)).cumsum(axis=1),
+            ((0, 0), (1, 0)),
+        )
+
+    def restricted_mean(self, times: Array) -> Array:
+        """Area under survival from 0 to each time."""
+        piece, share = self._locate(times, "right")
+        inside = self._areas[:, piece] * (1 - share) + self._areas[:, piece + 1] * share
+        later = 0.0 if self.tail is None else np.exp(-self.hazard[:, -1:]) * self.tail.area(times)
+        return times.clip(0, self.time[0]) + inside + later
+
+    def quantile(self, shares: Array) -> Array:
+        """Time by which each share has failed; without a tail, inf if that is past the data."""
+        wanted = -np.log1p(-shares)
+        inside = np.array([np.interp(wanted, row, self.time) for row in self.hazard])
+        left = wanted - self.hazard[:, -1:]
+        return np.where(left <= 0, inside, np.inf if self.tail is None else self.tail.time_at(left))
