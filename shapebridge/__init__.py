@@ -7,6 +7,9 @@ are not, and may change.
 from shapebridge import datasets
 from shapebridge._base import EstimationWarning
 from shapebridge.data.table import EventTable
+from shapebridge.decisions.burn_in import BurnIn, burn_in
+from shapebridge.decisions.difference import difference
+from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.fitters import *
 from shapebridge.fitters.base import FITTERS as _FITTERS
@@ -15,6 +18,7 @@ from shapebridge.fitters.by_name import fit
 from shapebridge.fitters.groups import GroupFits, fit_groups
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
+from shapebridge.inference.parametric import parametric_test
 from shapebridge.inference.result import HypothesisResult
 from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, transition_point
@@ -25,8 +29,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Assessment",
+    "BurnIn",
     "EstimationWarning",
     "EventTable",
+    "Forecast",
     "GroupFits",
     "HazardTrends",
     "HypothesisResult",
@@ -34,12 +40,16 @@ __all__ = [
     "ShapeFitter",
     "TransitionPoint",
     "assess",
+    "burn_in",
     "datasets",
+    "difference",
     "exponentiality_test",
     "fit",
     "fit_groups",
+    "forecast",
     "hazard_trends",
     "optimal_replacement",
+    "parametric_test",
     "plot_total_time_on_test",
     "shape_test",
     "total_time_on_test",

@@ -1,19 +1,22 @@
 """The age at which to replace a working unit."""
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from shapebridge._base import Array, caution
-from shapebridge.data.checks import check_positive
+from shapebridge._base import Array, Seed, caution
+from shapebridge.data.checks import check_positive, check_rng
+from shapebridge.decisions.evidence import doubts, is_shown
+from shapebridge.fitted.draws import Draws
 from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.inference import spacings
-from shapebridge.inference.null import MAX_ROWS
 from shapebridge.inference.transform import follow_up_is_short
-from shapebridge.messages import percent
+from shapebridge.messages import Clock, percent, rounded
+
+_NEARLY = 1.02  # times the least cost
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +36,11 @@ class Replacement:
         comparison is with replacing at the last observed time.
     advice : str
         The same in words.
+    age_range : tuple of float
+        The ages around `age` that cost at most 2% more, by the fit. NaN unless an age is advised.
+    saving_interval : tuple of float
+        Limits for the saving at `age`, likewise. If no rise in risk is shown, they reach down to the
+        loss that a constant risk would bring.
 
     Examples
     --------
@@ -44,6 +52,8 @@ class Replacement:
     cost_rate: float
     relative_saving: float
     advice: str
+    age_range: tuple[float, float] = (np.nan, np.nan)
+    saving_interval: tuple[float, float] = (np.nan, np.nan)
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
@@ -54,8 +64,49 @@ def _never_pays(model: Model) -> bool:
     return bool(model.shape and model.shape.lies_in("nwue") and not model.settings.get("between"))
 
 
+def _saving_limits(model: Model, age: float, planned: float, failure: float, rng: Seed) -> Array:
+    """The saving over going on to the last time, on curves that the data allow."""
+    generator, ends = check_rng(rng), np.array([age, model.curve.end])
+    draws = Draws.of(model, generator)
+    alive, lived = np.exp(-draws.cumulative_hazard(ends, "left")), draws.restricted_mean(ends)
+    if model.curve.final_survival == 0 or model.curve.tail_mean:
+        alive[:, 1] = 0.0
+
+    def saving(spared: Array | float) -> Array:
+        # `spared` is the share that escape one more failure just before the age.
+        reached = lived + (spared - 1) * (lived - lived[:, :1])
+        rates = (failure - (failure - planned) * alive * spared) / reached
+        return 1 - rates[:, 0] / rates[:, 1]
+
+    spared = (
+        1.0
+        if draws.watched is None
+        else generator.random((len(alive), 1)) ** (1 / draws.watched(ends[:1]))
+    )
+    return np.array(
+        [
+            np.quantile(saving(spared), model.alpha / 2),
+            np.quantile(saving(1.0), 1 - model.alpha / 2),
+        ]
+    )
+
+
+def _nearly_best(
+    cost_rate: Callable[[Array], Array], ages: Array, age: float, rate: float
+) -> tuple[float, float]:
+    """The stretch around the best age in which the cost stays near its least."""
+    ages = np.unique(
+        np.concatenate((ages, np.linspace(0, ages[-1], 1001)[1:], age * np.linspace(0.2, 1, 801)))
+    )
+    dear = ages[cost_rate(ages) > _NEARLY * rate]
+    inside = ages[
+        (ages > dear[dear < age].max(initial=0)) & (ages < dear[dear > age].min(initial=np.inf))
+    ]
+    return float(inside[0]), float(inside[-1])
+
+
 def optimal_replacement(
-    fit: ShapeFitter, *, planned_cost: float, failure_cost: float
+    fit: ShapeFitter, *, planned_cost: float, failure_cost: float, rng: Seed = 0
 ) -> Replacement:
     """Find the replacement age with the least long-run cost per unit of time.
 
@@ -68,6 +119,8 @@ def optimal_replacement(
         A fitted curve.
     planned_cost, failure_cost : float
         The whole cost of a planned replacement, and of one after a failure.
+    rng : int or numpy.random.Generator, default 0
+        For the limits of the saving.
 
     Returns
     -------
@@ -112,7 +165,10 @@ def optimal_replacement(
     open_ended = curve.final_survival > 0 and not curve.tail_mean
     baseline, rival = failure / model.mean, "running to failure"
     if open_ended:
-        baseline, rival = at_end, f"replacing at {curve.end:g}, past which nothing is known"
+        baseline, rival = (
+            at_end,
+            f"replacing at {rounded(curve.end, 4)}, the last time seen",
+        )
     # Any curve ends at the longest life. Only several failures there are a reason to stop short of it.
     artefact = age >= curve.end * (1 - 1e-6) and table.observed[-1] <= 1
     if artefact or rate >= baseline * (1 - 1e-9) or planned >= failure:
@@ -120,22 +176,33 @@ def optimal_replacement(
             advice = (
                 f"Follow-up is too short to find the best age. It is not before {curve.end:g}, the "
                 "last observed time, and may be later or never. The cost rate of replacing at "
-                f"that time is {at_end:.4g}."
+                f"that time is {rounded(at_end, 4)}."
             )
             caution(advice)
             return Replacement(np.nan, at_end, 0.0, advice)
         advice = (
             f"Do not replace early: no earlier age beats {rival}. The cost rate of that is "
-            f"{baseline:.4g}."
+            f"{rounded(baseline, 4)}."
         )
         return Replacement(np.inf, baseline, 0.0, advice)
-    testable = table.has_whole_weights and 2 <= table.observed[1:].sum() <= MAX_ROWS
-    if testable and spacings.nbue(table) < 1.645:
-        caution("These data do not clearly show wear-out, so the saving may be chance. See assess.")
-    saving = 1 - rate / baseline
+    saving, clock = 1 - rate / baseline, Clock.of(table)._replace(name="age")
+    near = _nearly_best(cost_rate, ages, age, rate)
+    low, high = _saving_limits(model, age, planned, failure, rng)
+    if not (shown := is_shown(model, "rise")):
+        # A constant risk is then not ruled out, and under that replacing early only costs.
+        alive = np.exp(
+            -np.array([age, curve.end]) * (1 - curve.final_survival) / fit.restricted_mean()
+        )
+        costs = (failure - (failure - planned) * alive) / (1 - alive)
+        low = min(low, 1 - costs[0] / (costs[1] if open_ended else failure))
+    limits = float(min(low, saving)), float(max(high, saving))
     advice = (
-        f"Replace at age {age:.4g}{' ' + table.unit if table.unit else ''}. The cost rate is then "
-        f"{rate:.4g}, "
-        f"an estimated {percent(saving, 1)} less than {rival}."
+        f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
+        f"{clock.number(near[1], 3)} "
+        f"costs nearly as little. The cost rate is then {rounded(rate)}, an estimated "
+        f"{percent(saving)} less than "
+        f"{rival} ({percent(1 - model.alpha)} limits {limits[0]:.0%} to {percent(limits[1])})."
     )
-    return Replacement(age, rate, saving, advice)
+    return Replacement(
+        age, rate, saving, advice + doubts(model, shown, "rise", "saving"), near, limits
+    )

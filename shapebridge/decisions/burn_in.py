@@ -1,0 +1,123 @@
+"""How long to run a new unit before trusting it with a mission."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shapebridge.data.checks import as_time, check_positive
+from shapebridge.decisions.evidence import doubts, is_shown
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.messages import Clock, percent, refusal, rounded
+
+
+@dataclass(frozen=True, repr=False)
+class BurnIn:
+    """The result of `burn_in`.
+
+    Attributes
+    ----------
+    age : float
+        The burn-in after which a survivor is most likely to last the mission; 0 if none helps.
+    reliability, reliability_without : float
+        The chance of lasting the mission after that burn-in, and with none.
+    lost : float
+        The share of units that fail during it.
+    advice : str
+        The same in words.
+
+    Examples
+    --------
+    >>> sb.burn_in(sb.IFRFitter().fit([1, 3, 4]), mission=2).age
+    0.0
+    """
+
+    age: float
+    reliability: float
+    reliability_without: float
+    lost: float
+    advice: str
+
+    def __repr__(self) -> str:
+        return textwrap.fill(self.advice, 92)
+
+
+def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
+    """Find the burn-in that makes a unit most likely to last a mission.
+
+    Burn-in and mission must together lie within the data. The gain is optimistic, as the age is
+    chosen on the curve that also measures it, and the cost of burn-in is not weighed against it.
+
+    Parameters
+    ----------
+    fit : ShapeFitter
+    mission : float
+        The time that the unit must then last.
+
+    Returns
+    -------
+    BurnIn
+
+    Examples
+    --------
+    >>> fit = sb.BathtubFitter().fit(sb.datasets.load_aarset_devices()["time"])
+    >>> plan = sb.burn_in(fit, mission=10)
+    >>> plan.age, plan.reliability > plan.reliability_without
+    (21.0, True)
+    """
+    model = model_of(fit)
+    curve, clock = model.curve, Clock.of(model.table)
+    mission = check_positive("mission", as_time("mission", mission, model.table.unit))
+    if curve.origin > 0:
+        raise ValueError(
+            f"Burn-in concerns the earliest failures, and these data start at {curve.origin:g}."
+        )
+    if mission > curve.end:
+        raise refusal(
+            "{@mission} must be no longer than the last time, {end:g}; got {mission:g}.",
+            end=curve.end,
+            mission=mission,
+        )
+    latest = curve.end - mission
+    ages = np.concatenate(
+        (curve.knots, np.nextafter(curve.knots - mission, 0), np.linspace(0, latest, 2001))
+    )
+    ages = np.unique(ages.clip(0, latest))
+    before = curve.cumulative_hazard(ages)
+    ages, before = ages[before < np.inf], before[before < np.inf]
+    met = curve.cumulative_hazard(np.minimum(ages + mission, curve.end)) - before
+    best = int((met <= met.min() * (1 + 1e-9) + 1e-12).argmax())
+    age, reliability, lost = (
+        float(ages[best]),
+        float(np.exp(-met[best])),
+        float(-np.expm1(-before[best])),
+    )
+    without, span = (
+        float(curve.survival(np.array([mission]))[0]),
+        f"a mission of {rounded(mission, 6)}{' ' + clock.unit if clock.unit else ''}",
+    )
+    if lost == 0 or reliability <= without:
+        return BurnIn(
+            0.0,
+            without,
+            without,
+            0.0,
+            f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}.",
+        )
+    advice = (
+        (f"Burn in until {clock.at(age, 3)}. " if age else "Weed out the units that fail at once. ")
+        + f"That loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "
+        f"{percent(without, 1)} to {percent(reliability, 1)}."
+    )
+    if age >= 0.99 * latest > 0:
+        advice += (
+            " The data can judge no longer burn-in, and a shorter one may gain nearly as much."
+        )
+    return BurnIn(
+        age,
+        reliability,
+        without,
+        lost,
+        advice + (doubts(model, is_shown(model, "fall"), "fall", "gain") if age else ""),
+    )

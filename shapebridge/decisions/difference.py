@@ -1,0 +1,78 @@
+"""The difference between two groups, with limits."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Seed
+from shapebridge.data import cautions
+from shapebridge.data.checks import check_choice, check_rng
+from shapebridge.fitted.estimates import Annotated, Question, answer
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.messages import refusal
+
+
+def difference(
+    fit_a: ShapeFitter,
+    fit_b: ShapeFitter,
+    of: str = "restricted_mean",
+    at: Any = None,
+    *,
+    method: str = "safe",
+    alpha: float | None = None,
+    rng: Seed = 0,
+) -> pd.DataFrame:
+    """The first group's value less the second's. The groups must be independent.
+
+    Each group's distances to its own limits are combined as independent errors are: by the root
+    of the sum of their squares.
+
+    Parameters
+    ----------
+    fit_a, fit_b : ShapeFitter
+    of : {"restricted_mean", "survival", "quantile"}
+    at : float or array-like, optional
+        As for `ShapeFitter.estimate`. Times must lie within the follow-up of both groups, and the
+        restricted mean is by default to the last such time.
+    method, alpha, rng
+        As for `ShapeFitter.estimate`; `alpha` is by default the first fit's.
+
+    Returns
+    -------
+    DataFrame
+        Columns `estimate`, `lower` and `upper`, indexed by `at`.
+
+    Examples
+    --------
+    >>> a, b = sb.fit([2, 4, 6], shape="none"), sb.fit([1, 2, 3], shape="none")
+    >>> sb.difference(a, b, of="restricted_mean", at=3)["estimate"].round(3).tolist()
+    [0.667]
+    """
+    models = model_of(fit_a, "fit_a"), model_of(fit_b, "fit_b")
+    of = check_choice("of", of, ("restricted_mean", "survival", "quantile"))
+    if len({model.table.unit for model in models} - {None}) > 1:
+        raise ValueError(
+            f"The fits are in {models[0].table.unit} and in {models[1].table.unit}: use one unit."
+        )
+    cautions.unequal_origins([model.curve.origin for model in models])
+    common = min(model.curve.end for model in models)
+    at = common if at is None and of == "restricted_mean" else at
+    alpha, generator = models[0].alpha if alpha is None else alpha, check_rng(rng)
+    asks = [Question.checked(model, of, at, method=method, alpha=alpha) for model in models]
+    known = min(model.curve.end if model.table.survival[-1] > 0 else np.inf for model in models)
+    if of != "quantile" and asks[0].at.max(initial=0) > known:
+        raise refusal(
+            "{@at} must lie within the follow-up of both groups, which ends at {known:g}.",
+            known=known,
+        )
+    frames = [answer(ask, generator) for ask in asks]
+    (a, a_low, a_high), (b, b_low, b_high) = (frame.to_numpy().T[:3] for frame in frames)
+    # Where a quantile is not reached there is no estimate, but the limits still bound the difference.
+    open_ended = np.isnan(a - b)
+    lower = np.where(open_ended, a_low - b_high, a - b - np.hypot(a - a_low, b_high - b))
+    upper = np.where(open_ended, a_high - b_low, a - b + np.hypot(a_high - a, b - b_low))
+    first, second = (frame.attrs["assumes"] for frame in frames)
+    note = f"{models[0].label} less {models[1].label}, taken as independent. "
+    note += first if first == second else f"For the first: {first} For the second: {second}"
+    return Annotated.of({"estimate": a - b, "lower": lower, "upper": upper}, frames[0].index, note)

@@ -1,0 +1,216 @@
+"""How many of a fleet will fail in the coming period."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from shapebridge._base import Array, Seed, caution
+from shapebridge.data import cautions
+from shapebridge.data.checks import (
+    as_time,
+    as_times,
+    check_alpha,
+    check_choice,
+    check_positive,
+    check_rng,
+    non_negative,
+    refuse_rows,
+)
+from shapebridge.fitted.draws import TAILS, Draws, tail_name, tail_of
+from shapebridge.fitted.model import Model
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.messages import Clock, Message, percent, refusal, rounded
+
+_MOST_GROUPS = 300  # of ages, in the simulation
+
+
+@dataclass(frozen=True, repr=False)
+class Forecast:
+    """The result of `forecast`.
+
+    Attributes
+    ----------
+    expected : float
+        The number of failures to expect. NaN if some units are `beyond` and no tail is named.
+    lower, upper : int
+        A prediction interval for the number that will fail. With no tail, it allows for none or all
+        of those `beyond` to fail after they pass the oldest age seen.
+    beyond : int
+        Units that would pass the oldest age seen within the period.
+    advice : str
+        The same in words, with what it assumes.
+
+    Examples
+    --------
+    >>> sb.forecast(sb.DFRFitter().fit([1, 3]), ages=[0, 2.5], period=0.5).beyond
+    0
+    """
+
+    expected: float
+    lower: int
+    upper: int
+    beyond: int
+    advice: str
+
+    def __repr__(self) -> str:
+        return textwrap.fill(self.advice, 92)
+
+
+def _chances(model: Model, ages: Array, period: float, tail: str | None) -> Array:
+    """Of failing within the period, or with no tail, within as much of it as the data cover."""
+    curve, ends = model.curve, ages + period
+    # A curve's drop to 0 at the longest life says nothing of units that are already as old.
+    left = curve.final_drop == np.inf
+    start, stop = (curve.cumulative_hazard(np.minimum(times, curve.end)) for times in (ages, ends))
+    if left:
+        start, stop = (
+            np.minimum(x, curve.cumulative_hazard(curve.knots[-1:], left=True))
+            for x in (start, stop)
+        )
+    with np.errstate(invalid="ignore"):
+        met = np.nan_to_num(stop - start, nan=np.inf)
+    if tail is not None:
+        later = tail_of(model, tail)
+        met += (later.cumulative(ends) - later.cumulative(ages))[0]
+    return -np.expm1(-met)
+
+
+def _grouped(ages: Array, counts: Array, beyond: Array) -> tuple[Array, Array]:
+    """Join neighbouring ages, though never across the line past which nothing is known."""
+    order = ages.argsort()
+    ages, counts, beyond = ages[order], counts[order], beyond[order]
+    first = np.union1d(
+        np.linspace(0, len(ages), _MOST_GROUPS, endpoint=False).astype(np.intp), beyond.argmax()
+    )
+    sizes = np.add.reduceat(counts, first)
+    means = np.add.reduceat(ages * counts, first) / sizes
+    return means.clip(ages[first], ages[np.append(first[1:], len(ages)) - 1]), sizes.astype(
+        np.int64
+    )
+
+
+def _interval(
+    model: Model,
+    ages: Array,
+    counts: Array,
+    period: float,
+    tail: str | None,
+    alpha: float,
+    rng: np.random.Generator,
+) -> tuple[int, int]:
+    """Each draw is a curve that the data allow, and then the failures that it gives."""
+    ages, counts = _grouped(ages, counts, ages + period > model.curve.end)
+    ends, draws = ages + period, Draws.of(model, rng, tail)
+    least = draws.cumulative_hazard(ends) - draws.cumulative_hazard(ages)
+    most = least
+    if draws.watched is not None:
+        # The upper limit allows for one more failure in the data, where it would matter most.
+        times = np.minimum(np.append(np.nextafter(ages, np.inf), ends), model.curve.end)
+        passing = (ages[:, None] < times) & (times <= ends[:, None])
+        worst = (counts @ passing / draws.watched(times)).argmax()
+        most = (
+            least
+            + rng.standard_exponential((len(least), 1))
+            * passing[:, worst]
+            / draws.watched(times)[worst]
+        )
+    if tail is None:
+        most = np.where(ends > model.curve.end, np.inf, most)
+    low, high = (rng.binomial(counts, -np.expm1(-met.clip(0))).sum(axis=1) for met in (least, most))
+    return int(np.quantile(low, alpha / 2, method="lower")), int(
+        np.quantile(high, 1 - alpha / 2, method="higher")
+    )
+
+
+def forecast(
+    fit: ShapeFitter,
+    ages: Any,
+    period: Any,
+    counts: Any = None,
+    tail: str | None = None,
+    rng: Seed = 0,
+    *,
+    alpha: float | None = None,
+) -> Forecast:
+    """Predict the failures among working units in a coming period. Those that fail are not replaced.
+
+    The interval carries both the fit's error and the chance in the count itself. For a smooth fit
+    it trusts the smoothness; for others it assumes no shape.
+
+    Parameters
+    ----------
+    fit : ShapeFitter
+    ages : array-like
+        The units' ages now.
+    period : float
+        How much older each will get.
+    counts : array-like, optional
+        The number of units at each age; by default one.
+    tail : {"constant", "weibull"}, optional
+        A scenario for units that would pass the oldest age seen; see `ShapeFitter.estimate`.
+    rng : int or numpy.random.Generator, default 0
+    alpha : float, optional
+        By default the fit's.
+
+    Returns
+    -------
+    Forecast
+
+    Examples
+    --------
+    >>> fit = sb.DFRFitter().fit([1, 3])  # a hazard of 0.5
+    >>> round(sb.forecast(fit, ages=[0, 1], period=2, counts=[60, 40]).expected, 1)
+    63.2
+    """
+    model, generator = model_of(fit), check_rng(rng)
+    curve, unit, clock = model.curve, model.table.unit, Clock.of(model.table)
+    alpha = check_alpha(model.alpha if alpha is None else alpha)
+    tail = None if tail is None else check_choice("tail", tail, TAILS)
+    period, ages = (
+        check_positive("period", as_time("period", period, unit)),
+        as_times("ages", ages, unit),
+    )
+    refuse_rows(
+        ~((ages >= curve.origin) & (ages < np.inf)),
+        "ages",
+        ages,
+        f"ages must be finite, and at least the origin, {curve.origin:g}.",
+    )
+    counts = np.ones(len(ages)) if counts is None else non_negative("counts", counts, len(ages))[0]
+    refuse_rows(counts != np.rint(counts), "counts", counts, "give whole numbers of units.")
+    if not counts.any():
+        raise refusal("{@ages} holds no units:", "give at least one.")
+    ages, counts = ages[counts > 0], counts[counts > 0]
+    cautions.fractional_weights(model.table)
+    beyond = int(counts[ages + period > curve.end].sum())
+    expected = float(counts @ _chances(model, ages, period, tail))
+    lower, upper = _interval(model, ages, counts, period, tail, alpha, generator)
+    lower, upper = min(lower, int(expected)), max(upper, int(np.ceil(expected)))
+    span = f"the next {rounded(period, 6)}{' ' + unit if unit else ''}"
+    limits = f"{percent(1 - alpha)} prediction interval {lower:,} to {upper:,}"
+    advice = (
+        f"Expect {rounded(expected)} failures among {counts.sum():,.0f} units in {span} ({limits})."
+    )
+    passing = f"{beyond:,} of them would pass the oldest age seen, {clock.at(curve.end, 4)}"
+    if beyond and tail is None:
+        advice = (
+            f"Among {counts.sum():,.0f} units in {span}, expect {rounded(expected)} failures at "
+            "ages that "
+            f"the data cover. But {passing}, so the total needs a tail. With none, the {limits} "
+            "lets all or none of those fail."
+        )
+        caution(
+            Message(
+                "{passing}, so the expected number is {nan!r}.",
+                "Name a scenario, such as {@tail='constant'}.",
+                passing=passing.replace("of them", "unit(s)"),
+                nan=np.nan,
+            )
+        )
+        expected = np.nan
+    elif beyond:
+        advice += f" {passing}; past that this rests on an unchecked {tail_name(tail)} tail."
+    assumed = "a smooth hazard" if Draws.are_smooth(model) else "no shape"
+    return Forecast(expected, lower, upper, beyond, f"{advice} The interval assumes {assumed}.")
