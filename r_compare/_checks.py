@@ -7,7 +7,7 @@ import numpy as np
 
 import shapebridge as sb
 from shapebridge._base import Array
-from shapebridge.data.grid import exposure_so_far
+from shapebridge.data.grid import coarse_cells, exposure_so_far
 from shapebridge.fitters.base import model_of
 from shapebridge.inference import multiscale
 
@@ -57,7 +57,16 @@ def _survival(fit: sb.ShapeFitter, times: Array) -> Array:
 
 def _unconstrained(fit: sb.ShapeFitter, times: Array) -> Array:
     free = sb.MeanResidualLifeFitter().fit(fit, timeline=times)
-    return np.append(free.survival_function_.to_numpy(), free.confidence_interval_.to_numpy().T)
+    level = free.survival_function_.to_numpy()
+    return np.append(level, np.where(level % 1 == 0, level, free.confidence_interval_).T)
+
+
+def _safe_limits(fit: sb.ShapeFitter, times: Array) -> Array:
+    return fit.estimate("survival", times)[["lower", "upper"]].to_numpy().T.ravel()
+
+
+def _restricted_mean(fit: sb.ShapeFitter, times: Array) -> Array:
+    return fit.estimate("restricted_mean", times[-1])[["estimate", "standard_error"]].to_numpy()[0]
 
 
 def _kt(fit: sb.ShapeFitter, times: Array) -> Array:
@@ -212,6 +221,26 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
         )
         yield Check(curve, OURS, "inverted_survival", _survival, 1e-6, obstacle=obstacle)
         if shape == "none":
+            coarse = (
+                coarse_cells(table) is not None,
+                "ours allow for rounding, where many failures are tied",
+            )
+            yield Check(
+                "safe limits",
+                "bpcp",
+                "by_bpcp",
+                _safe_limits,
+                1e-6,
+                obstacle=_first(*general, from_birth, fractional, coarse),
+            )
+            yield Check(
+                "restricted mean and its error",
+                "survival",
+                "survfit_mean",
+                _restricted_mean,
+                relative=True,
+                obstacle=_first(from_birth),
+            )
             yield Check(
                 "trend statistics",
                 "modehunt",

@@ -23,7 +23,7 @@ survfit_limits <- function(d, ask) {
   fit <- survfit_of(d)
   level <- rep(survfit_survival(d, ask), 2)
   limits <- c(read_off(fit, fit$lower, ask$times, 1), read_off(fit, fit$upper, ask$times, 1))
-  ifelse(level %in% 0:1, level, limits)
+  ifelse(level %in% 0:1, level, limits) # there ours are the beta product's, checked below
 }
 
 # Failure times after 0 with Kaplan-Meier among those who survive 0, and the ends of time.
@@ -135,4 +135,15 @@ by_modehunt <- function(d, ask) {
     }
     mean(limits)
   })
+}
+
+by_bpcp <- function(d, ask) {
+  d <- d[rep(seq_len(nrow(d)), d$weight), ]
+  fit <- bpcp::bpcp(d$time, d$status, Delta = 0, monotonic = FALSE)
+  unlist(bpcp::StCI(fit, ask$times)[3:4])
+}
+
+survfit_mean <- function(d, ask) {
+  fit <- survival::survfit(survival::Surv(time, status) ~ 1, d, weights = d$weight, robust = FALSE)
+  summary(fit, rmean = max(ask$times))$table[c("rmean", "se(rmean)")]
 }

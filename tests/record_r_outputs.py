@@ -20,6 +20,8 @@ CALLS = {
     "by_active_set": 'isotone::activeSet(order, "LS", y = y, weights = w, maxiter = 10000)',
     "hump_by_gpava": "isotone::gpava(seq_along(y), y, weights = w), on each side of every split",
     "by_modehunt": "modehunt::modeHunting(points, lower = 0, crit.vals), bisecting crit.vals",
+    "by_bpcp": "bpcp::StCI(bpcp::bpcp(time, status, Delta = 0, monotonic = FALSE), times)",
+    "survfit_mean": "summary(survival::survfit(Surv(time, status) ~ 1, weights), rmean)$table",
     "by_pava": "Iso::pava(y, w)",
     "kt_by_gcmlcm": 'fdrtool::gcmlcm(x, y, "gcm")',
     "by_uhaz": "npsurv::Uhaz(cbind(left, right), w, deg = 0)",

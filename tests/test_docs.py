@@ -35,6 +35,7 @@ LAYERS = [
     "fitters",
     "decisions",
     "reporting",
+    "for_r",
     "bridge",
     "cli",
     "__main__",

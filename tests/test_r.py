@@ -121,7 +121,7 @@ def test_workers_started_from_r_run_the_same_python(monkeypatch):
 
     system = f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}"
     monkeypatch.setenv("LD_LIBRARY_PATH", system)
-    monkeypatch.setitem(bridge._OPERATIONS, "probe", version_in_a_child)
+    monkeypatch.setitem(bridge.OPERATIONS, "probe", version_in_a_child)
     assert bridge.call("probe", {})["value"] == sys.version
     assert os.environ["LD_LIBRARY_PATH"] == system
 

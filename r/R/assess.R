@@ -62,26 +62,3 @@ plot.shape_assessment <- function(x, ...) {
   plot(x$fit, band = TRUE, ...)
   invisible(x)
 }
-
-#' The best age at which to replace a working unit
-#'
-#' Minimises the long-run cost per unit of time. The saving is optimistic, as the age is chosen on
-#' the curve that also prices it.
-#'
-#' @param fit A [shape_fit()].
-#' @param planned_cost,failure_cost The whole cost of a planned replacement, and of one after a
-#'   failure.
-#' @return A data frame with a row to a stratum: `age`, where `Inf` means "do not replace early"
-#'   and `NA` that follow-up ends before the best age can be found;
-#'   `cost_rate`; `relative_saving` over running to failure; and `advice` in words.
-#' @examplesIf shapebridge_available()
-#' set.seed(1)
-#' fit <- shape_fit(rweibull(200, 3), shape = "ifr")
-#' optimal_replacement(fit, planned_cost = 1, failure_cost = 10)
-#' @export
-optimal_replacement <- function(fit, planned_cost, failure_cost) {
-  stacked(fit, each_stratum(
-    fit, "optimal_replacement",
-    planned_cost = planned_cost, failure_cost = failure_cost
-  ))
-}

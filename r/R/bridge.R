@@ -10,11 +10,14 @@ caution <- function(...) {
 
 as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 
-vector_arguments <- c("time", "status", "entry", "weights", "id", "times", "levels", "between")
+vector_arguments <- c(
+  "time", "status", "entry", "weights", "id", "lower", "upper", "times", "levels", "between", "at",
+  "ages", "counts"
+)
 
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
 encode <- function(x, name = "") {
-  if (is.list(x) && name %in% c("", "data", "model")) {
+  if (is.list(x) && grepl("^(|data|model|fits|a|b|fit[0-9]+)$", name)) {
     x <- Filter(Negate(is.null), x)
     return(Map(encode, x, names(x)))
   }

@@ -35,7 +35,7 @@ fit_format <- 2L
 #' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
 #'   `n`, `events`, `median`, `mean` and `horizon`, and where they apply `log_likelihood`,
 #'   `bandwidth`, `knots`, `valley` and `turning_point`. `version` numbers this stored format.
-#' @seealso [predict.shape_fit()], [plot.shape_fit()], [shape_test()], [assess()]
+#' @seealso [estimate()], [predict.shape_fit()], [plot.shape_fit()], [assess()]
 #' @examplesIf shapebridge_available()
 #' fit <- shape_fit(Surv(time, status) ~ sex, survival::lung, shape = "ifra")
 #' fit
@@ -149,13 +149,16 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
     if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
     if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
   }
+  if (length(unique(lapply(facts, `[[`, "mean_is"))) > 1) {
+    cat("These means stop at different times. To compare them, use rmean = \"common\".\n")
+  }
   if (length(x$na.action)) cat(stats::naprint(x$na.action), "\n")
   invisible(x)
 }
 
 with_means <- function(fit, rmean) {
   facts <- lapply(fit$strata, `[[`, "summary")
-  if (identical(rmean, "common")) rmean <- min(vapply(facts, `[[`, 0, "end"))
+  if (identical(rmean, "common")) rmean <- common_end(fit)
   if (identical(rmean, "individual")) {
     return(facts)
   }
@@ -187,7 +190,8 @@ summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual") {
       data = stratum$data, model = object$model, type = "survival", times = at, stratum = name
     )
   }, checked_fit(object)$strata, names(object$strata))
-  parts <- list(fit = object, table = stacked(object, pieces), rmean = rmean)
+  groups <- side_by_side(object, if (is.numeric(rmean)) min(rmean, common_end(object)))
+  parts <- list(fit = object, table = stacked(object, pieces), rmean = rmean, groups = groups)
   structure(parts, class = "summary.shape_fit")
 }
 
@@ -196,6 +200,13 @@ print.summary.shape_fit <- function(x, digits = 4, ...) {
   unused(...)
   print(x$fit, digits = digits, rmean = c(x$rmean, list("individual"))[[1]])
   cat("\n")
+  if (!is.null(x$groups)) {
+    columns <- setdiff(names(x$groups), c("n", "failures", "at", "log_rank_p"))
+    shown <- t(vapply(x$groups[columns], format, character(nrow(x$groups)), digits = digits))
+    names <- list(columns, if (has_strata(x$fit)) rownames(x$groups) else "")
+    print(noquote(matrix(shown, length(columns), dimnames = names)), right = TRUE)
+    writeLines(c(strwrap(attr(x$groups, "assumes")), ""))
+  }
   print(x$table, digits = digits_for(x$table$survival, digits), row.names = FALSE)
   level <- 100 * (1 - x$fit$model$alpha)
   cat("Limits are Kaplan-Meier's pointwise ", level, "% ones, widened to hold the fit.\n", sep = "")

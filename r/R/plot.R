@@ -3,9 +3,12 @@
 #' The fit is a thick line, the unconstrained estimate a thin one, and a horizon a dotted one.
 #'
 #' @param x A `shape_fit`.
-#' @param what The function to draw.
+#' @param of,what The function to draw. `of` also takes `"weibull"`, for the fit and its safe limits
+#'   on paper where a Weibull law is a straight line.
+#' @param until,tail For survival: go on past the data to `until`, hatching what the shape still
+#'   allows, and draw any `tail` of [estimate()] dashed.
 #' @param conf.int Whether to shade the pointwise interval, for survival or a smooth hazard.
-#' @param band Whether to shade the simultaneous band instead, for survival or mean residual life.
+#' @param band Whether to shade the simultaneous band instead, where there is one.
 #' @param unconstrained Whether to draw the unconstrained estimate, where there is one.
 #' @param col,lty,lwd Colour, type and width of each stratum's line.
 #' @param legend Where to put the legend, or `NULL` for none.
@@ -26,23 +29,62 @@ plot.shape_fit <- function(x,
                            conf.int = TRUE, band = FALSE, unconstrained = TRUE,
                            col = seq_along(x$strata), lty = 1, lwd = 2, legend = "topright",
                            xlab = "time", ylab = gsub("_", " ", what), xlim = NULL, ylim = NULL,
-                           log = "", ...) {
-  what <- match.arg(what)
-  if ("fun" %in% ...names()) fail("Choose the function to draw with `what`, not `fun`.")
+                           log = "", ..., of = NULL, until = NULL, tail = NULL) {
+  if (identical(of, "weibull")) {
+    return(plot_weibull(x, col, legend = if (missing(legend)) "topleft" else legend, xlab, ...))
+  }
+  named <- one_name(of, if (!missing(what)) what)
+  what <- match.arg(named, eval(formals(plot.shape_fit)$what))
+  if ("fun" %in% ...names()) fail("Choose the function to draw with `of`, not `fun`.")
   traces <- traces_of(x, what, conf.int, band, unconstrained)
   values <- unlist(lapply(traces, function(trace) c(trace$fit[[what]], trace$reference[[what]])))
   room <- if (band || what == "hazard") 1.5 else 1
   top <- if (what == "survival") 1 else room * max(values[is.finite(values)])
-  times <- unlist(lapply(traces, function(trace) trace$fit$time))
+  times <- c(until, unlist(lapply(traces, function(trace) trace$fit$time)))
   if (is.null(ylim)) ylim <- c(if (grepl("y", log)) min(values[values > 1e-6 * top]) else 0, top)
   if (is.null(xlim)) xlim <- range(times[!grepl("x", log) | times > 1e-6 * max(times)])
   graphics::plot(xlim, ylim, type = "n", log = log, xlab = xlab, ylab = ylab, ...)
   draw_traces(traces, what, col, lty, lwd)
-  if (!is.null(legend)) {
-    names <- if (has_strata(x)) names(x$strata) else x$label
-    graphics::legend(legend, legend = names, col = col, lty = lty, lwd = lwd, bty = "n")
-  }
+  if (!is.null(c(until, tail))) draw_beyond(x, what, until, tail, col)
+  draw_legend(x, legend, col = col, lty = lty, lwd = lwd)
+}
+
+draw_legend <- function(x, place, ...) {
+  names <- if (has_strata(x)) names(x$strata) else x$label
+  if (!is.null(place)) graphics::legend(place, legend = names, bty = "n", ...)
   invisible(x)
+}
+
+draw_beyond <- function(x, what, until, tail, col) {
+  Map(function(later, col) {
+    heights <- c(later$lower, rev(later$upper))
+    graphics::polygon(c(later$time, rev(later$time)), heights, 12, col = col, lwd = 0.4)
+    if (!is.null(tail)) graphics::lines(later$time, later$estimate, col = col, lty = 2, lwd = 2)
+  }, each_stratum(x, "beyond", quantity = what, until = until, tail = tail), col)
+  scenario <- if (!is.null(tail)) paste0(" Dashed: a ", tail, " tail, which is a scenario.")
+  graphics::mtext(paste0("Hatched: past the data.", scenario), 3, adj = 1, cex = 0.8)
+}
+
+plot_weibull <- function(x, col, legend, xlab, ...) {
+  height <- function(failed) log(-log1p(-pmin(pmax(failed, 1e-15), 1 - 1e-15)))
+  found <- each_stratum(x, "weibull")
+  seen <- range(unlist(lapply(found, function(one) one$points$failed)))
+  times <- range(unlist(lapply(found, function(one) one$lines$time)))
+  graphics::plot(
+    times, height(seen) + c(-1, 0.5),
+    type = "n", log = "x", yaxt = "n", xlab = xlab, ylab = "percent failed", ...
+  )
+  ticks <- c(0.001, 0.01, 0.1, 1, 3, 10, 25, 50, 75, 90, 99)
+  graphics::axis(2, height(ticks / 100), ticks, las = 1)
+  Map(function(one, col) {
+    lines <- c(one$lines["time"], lapply(one$lines[-1], height))
+    shade(lines, col)
+    graphics::lines(lines$time, lines$fit, col = col, lwd = 2)
+    graphics::lines(lines$time, lines$weibull, col = col, lty = 2)
+    graphics::points(one$points$time, height(one$points$failed), col = col, pch = 20, cex = 0.7)
+  }, found, col)
+  graphics::mtext("Dashed: the fitted Weibull law", 3, adj = 1, cex = 0.8)
+  draw_legend(x, legend, col = col, lwd = 2)
 }
 
 #' @rdname plot.shape_fit
@@ -50,15 +92,16 @@ plot.shape_fit <- function(x,
 #' @export
 lines.shape_fit <- function(x, what = "survival", conf.int = FALSE, band = FALSE,
                             unconstrained = FALSE, col = seq_along(x$strata), lty = 1, lwd = 2,
-                            ...) {
-  what <- match.arg(what, eval(formals(plot.shape_fit)$what))
+                            ..., of = NULL) {
+  named <- one_name(of, if (!missing(what)) what)
+  what <- match.arg(named, eval(formals(plot.shape_fit)$what))
   draw_traces(traces_of(x, what, conf.int, band, unconstrained), what, col, lty, lwd, ...)
   invisible(x)
 }
 
 traces_of <- function(x, what, conf.int, band, unconstrained) {
-  if (band && !what %in% c("survival", "mean_residual_life")) {
-    fail("`band` is for survival and mean residual life only.")
+  if (band && !what %in% c("survival", "mean_residual_life", "hazard")) {
+    fail("`band` is for survival, mean residual life and the hazard only.")
   }
   stepwise <- what %in% c("survival", "cumulative_hazard", "mean_residual_life")
   Map(function(stratum, fit) {
@@ -73,7 +116,7 @@ traces_of <- function(x, what, conf.int, band, unconstrained) {
       trace$limits <- bridge(
         "band",
         data = stratum$data, model = x$model, of = what, times = fit$time, rng = next_seed()
-      )
+      )$frame
     }
     trace
   }, x$strata, each_stratum(x, "predict", type = what, to_draw = 1))

@@ -3,9 +3,13 @@
 #' @param object,x,fit A `shape_fit`.
 #' @param times Times, in any order; by default the observed ones. Past the last observed time
 #'   values are `NA`, with a warning, unless the curve has reached 0.
-#' @param type What to compute. A curve that jumps has no hazard, density or odds rate.
+#' @param of,type The quantity; `of` is the name that [plot.shape_fit()] and [estimate()] also
+#'   take. A curve that jumps has no hazard, density or odds rate. Bands are for survival, mean
+#'   residual life and the hazard.
+#' @param conf.int Whether to add limits: the safe ones of [estimate()]. `quantile()` then gives a
+#'   list of `quantile`, `lower` and `upper`, as for a `survfit`. `predict()` has them for survival,
+#'   cumulative density and hazard, the hazard and the restricted mean.
 #' @param probs Shares failed, so that 0.1 gives the time by which a tenth have failed.
-#' @param of The function that the band is for.
 #' @param alpha 1 less the band's confidence; by default the fit's.
 #' @param n_resamples Draws in the bootstrap behind the band for mean residual life.
 #' @param row.names Names for the rows.
@@ -27,9 +31,16 @@ predict.shape_fit <- function(object, times = NULL,
                               type = c(
                                 "survival", "cumulative_density", "cumulative_hazard", "hazard",
                                 "density", "odds_rate", "mean_residual_life", "restricted_mean"
-                              ), ...) {
+                              ), ..., of = NULL, conf.int = FALSE) {
   no_extras(...)
-  stacked(object, each_stratum(object, "predict", type = match.arg(type), times = times))
+  named <- one_name(of, if (!missing(type)) type)
+  type <- match.arg(named, eval(formals(predict.shape_fit)$type))
+  stacked(object, each_stratum(object, "predict", type = type, times = times, limits = conf.int))
+}
+
+one_name <- function(of, older) {
+  if (!is.null(of) && !is.null(older)) fail("Name the quantity once, with `of`.")
+  c(of, older)
 }
 
 #' @rdname predict.shape_fit
@@ -42,14 +53,22 @@ as.data.frame.shape_fit <- function(x, row.names = NULL, optional = FALSE, ...) 
 #' @rdname predict.shape_fit
 #' @importFrom stats quantile
 #' @export
-quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
+quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE) {
   no_extras(...)
   if (!is.numeric(probs) || anyNA(probs) || any(probs < 0 | probs > 1)) {
     fail("`probs` must be numbers from 0 to 1.")
   }
-  times <- each_stratum(x, "quantile", levels = 1 - probs)
-  times <- lapply(times, stats::setNames, paste0(100 * probs, "%"))
-  if (has_strata(x)) do.call(rbind, times) else times[[1]]
+  arranged <- function(times) {
+    times <- lapply(times, stats::setNames, paste0(100 * probs, "%"))
+    if (has_strata(x)) do.call(rbind, times) else times[[1]]
+  }
+  times <- arranged(each_stratum(x, "quantile", levels = 1 - probs))
+  if (!conf.int) {
+    return(times)
+  }
+  limits <- each_stratum(x, "quantile_limits", at = probs)
+  sides <- lapply(c(lower = "lower", upper = "upper"), function(side) lapply(limits, `[[`, side))
+  c(list(quantile = times), lapply(sides, arranged))
 }
 
 #' @rdname predict.shape_fit
@@ -59,10 +78,12 @@ median.shape_fit <- function(x, na.rm = FALSE, ...) quantile.shape_fit(x, 0.5, .
 
 #' @rdname predict.shape_fit
 #' @export
-confidence_band <- function(fit, of = c("survival", "mean_residual_life"), times = NULL,
-                            alpha = NULL, n_resamples = NULL) {
-  stacked(fit, each_stratum(
+confidence_band <- function(fit, of = c("survival", "mean_residual_life", "hazard"),
+                            times = NULL, alpha = NULL, n_resamples = NULL) {
+  found <- each_stratum(
     fit, "band",
     of = match.arg(of), times = times, alpha = alpha, n_resamples = n_resamples, rng = next_seed()
-  ))
+  )
+  band <- stacked(fit, lapply(found, `[[`, "frame"))
+  if (nzchar(found[[1]]$assumes)) annotated(band, found[[1]]$assumes) else band
 }

@@ -59,3 +59,29 @@ as_htest <- function(result, name, call) {
     class = "htest"
   )
 }
+
+#' Is a Weibull good enough?
+#'
+#' Tests whether the data could come from a parametric family. A small p-value is evidence against
+#' the family; a large one does not show that it holds, least of all past the data.
+#' `plot(fit, of = "weibull")` shows where they part.
+#'
+#' @inheritParams shape_test
+#' @param family `"weibull"`, `"exponential"`, `"lognormal"` or `"log-logistic"`.
+#' @param rng The seed of the draws. With the default, R and Python give the same answer.
+#' @return An `htest`, whose `estimate` has the parameters as lifelines names them.
+#' @examplesIf shapebridge_available()
+#' parametric_test(Surv(time, status) ~ 1, survival::lung, n_resamples = 99)
+#' @export
+parametric_test <- function(formula, data, family = "weibull", weights, subset, na.action,
+                            n_resamples = NULL, n_jobs = 1, id, start.time = NULL, rng = 0) {
+  call <- match.call()
+  result <- bridge(
+    "parametric_test",
+    data = one_sample(formula, call, parent.frame()), family = family,
+    n_resamples = n_resamples, n_jobs = n_jobs, rng = rng
+  )
+  test <- as_htest(result, "A", call)
+  test$estimate <- unlist(result$parameters)
+  test
+}

@@ -55,7 +55,8 @@ top_of <- function(picture) {
 plot.hazard_trends <- function(x, xlab = x$axis, ylab = "hazard", main = NULL, ylim = NULL, ...) {
   picture <- x$picture
   top <- if (is.null(ylim)) top_of(picture) else ylim[2]
-  if (is.null(main)) main <- paste(strwrap(x$conclusion, 10 * graphics::par("fin")[1]), collapse = "\n")
+  title <- strwrap(x$conclusion, 10 * graphics::par("fin")[1])
+  if (is.null(main)) main <- paste(title, collapse = "\n")
   graphics::plot(
     range(picture$time), c(-0.1, 1.3) * top,
     type = "n", xlab = xlab, ylab = ylab, main = main, ylim = ylim, cex.main = 0.85, ...

@@ -21,7 +21,10 @@
   xlim = NULL,
   ylim = NULL,
   log = "",
-  ...
+  ...,
+  of = NULL,
+  until = NULL,
+  tail = NULL
 )
 
 \method{lines}{shape_fit}(
@@ -33,17 +36,16 @@
   col = seq_along(x$strata),
   lty = 1,
   lwd = 2,
-  ...
+  ...,
+  of = NULL
 )
 }
 \arguments{
 \item{x}{A \code{shape_fit}.}
 
-\item{what}{The function to draw.}
-
 \item{conf.int}{Whether to shade the pointwise interval, for survival or a smooth hazard.}
 
-\item{band}{Whether to shade the simultaneous band instead, for survival or mean residual life.}
+\item{band}{Whether to shade the simultaneous band instead, where there is one.}
 
 \item{unconstrained}{Whether to draw the unconstrained estimate, where there is one.}
 
@@ -53,6 +55,12 @@
 
 \item{xlab, ylab, xlim, ylim, log, ...}{Passed to \code{\link[graphics:plot.default]{graphics::plot()}}, or by \code{lines()} to
 \code{\link[graphics:lines]{graphics::lines()}}.}
+
+\item{of, what}{The function to draw. \code{of} also takes \code{"weibull"}, for the fit and its safe limits
+on paper where a Weibull law is a straight line.}
+
+\item{until, tail}{For survival: go on past the data to \code{until}, hatching what the shape still
+allows, and draw any \code{tail} of \code{\link[=estimate]{estimate()}} dashed.}
 }
 \value{
 \code{x}, invisibly.

@@ -13,18 +13,20 @@
   times = NULL,
   type = c("survival", "cumulative_density", "cumulative_hazard", "hazard", "density",
     "odds_rate", "mean_residual_life", "restricted_mean"),
-  ...
+  ...,
+  of = NULL,
+  conf.int = FALSE
 )
 
 \method{as.data.frame}{shape_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{quantile}{shape_fit}(x, probs = c(0.25, 0.5, 0.75), ...)
+\method{quantile}{shape_fit}(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE)
 
 \method{median}{shape_fit}(x, na.rm = FALSE, ...)
 
 confidence_band(
   fit,
-  of = c("survival", "mean_residual_life"),
+  of = c("survival", "mean_residual_life", "hazard"),
   times = NULL,
   alpha = NULL,
   n_resamples = NULL
@@ -36,15 +38,19 @@ confidence_band(
 \item{times}{Times, in any order; by default the observed ones. Past the last observed time
 values are \code{NA}, with a warning, unless the curve has reached 0.}
 
-\item{type}{What to compute. A curve that jumps has no hazard, density or odds rate.}
+\item{of, type}{The quantity; \code{of} is the name that \code{\link[=plot.shape_fit]{plot.shape_fit()}} and \code{\link[=estimate]{estimate()}} also
+take. A curve that jumps has no hazard, density or odds rate. Bands are for survival, mean
+residual life and the hazard.}
+
+\item{conf.int}{Whether to add limits: the safe ones of \code{\link[=estimate]{estimate()}}. \code{quantile()} then gives a
+list of \code{quantile}, \code{lower} and \code{upper}, as for a \code{survfit}. \code{predict()} has them for survival,
+cumulative density and hazard, the hazard and the restricted mean.}
 
 \item{row.names}{Names for the rows.}
 
 \item{optional, na.rm, ...}{Not used.}
 
 \item{probs}{Shares failed, so that 0.1 gives the time by which a tenth have failed.}
-
-\item{of}{The function that the band is for.}
 
 \item{alpha}{1 less the band's confidence; by default the fit's.}
 

@@ -99,5 +99,5 @@ summary(fit, times = c(180, 365))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=predict.shape_fit]{predict.shape_fit()}}, \code{\link[=plot.shape_fit]{plot.shape_fit()}}, \code{\link[=shape_test]{shape_test()}}, \code{\link[=assess]{assess()}}
+\code{\link[=estimate]{estimate()}}, \code{\link[=predict.shape_fit]{predict.shape_fit()}}, \code{\link[=plot.shape_fit]{plot.shape_fit()}}, \code{\link[=assess]{assess()}}
 }

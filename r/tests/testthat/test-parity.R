@@ -56,3 +56,34 @@ test_that("every test gives Python's numbers", {
     )
   }
 })
+
+test_that("limits and decisions give Python's numbers", {
+  needs_python()
+  fit <- shape_fit(model, hearts, "dfr", smooth = TRUE) |> suppressWarnings()
+  same <- function(found, call) {
+    expression <- sprintf("(lambda fit: %s)(sb.fit(hearts, shape='dfr', smooth=True))", call)
+    expect_identical(unname(unlist(suppressWarnings(found))), in_python(expression))
+  }
+  limits <- c("estimate", "lower", "upper")
+  same(
+    estimate(fit, "quantile", 0.9, method = "model", tail = "weibull")[limits],
+    "fit.estimate('quantile', 0.9, method='model', tail='weibull').iloc[0]"
+  )
+  same(
+    estimate(fit, "conditional_survival", 100, age = 30, side = "lower")[limits],
+    "fit.estimate('conditional_survival', 100, age=30, side='lower').iloc[0]"
+  )
+  same(quantile(fit, 0.25, conf.int = TRUE), "fit.estimate('quantile', 0.25).iloc[0]")
+  same(predict(fit, 50, of = "hazard", conf.int = TRUE)[-1], "fit.estimate('hazard', 50).iloc[0]")
+  same(confidence_band(fit, "hazard", 50)[-1], "fit.confidence_band('hazard', 50).iloc[0]")
+  same(
+    forecast(fit, c(10, 3600), 300, c(50, 5), "constant")[1:4],
+    "list(vars(sb.forecast(fit, [10, 3600], 300, [50, 5], 'constant')).values())[:4]"
+  )
+  same(burn_in(fit, 365)[1:4], "list(vars(sb.burn_in(fit, 365)).values())[:4]")
+  free <- shape_fit(model, hearts, "dfr")
+  same(difference(fit, free)[limits], "sb.difference(fit, sb.fit(fit, shape='dfr')).iloc[0]")
+  test <- parametric_test(fit, n_resamples = 19)
+  same(test$p.value, "[sb.parametric_test(fit, n_resamples=19).p_value]")
+  same(hazard_trends(fit)$stretches$stop, "sb.hazard_trends(fit).stretches['stop']")
+})

@@ -31,5 +31,8 @@ for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
     needs_python()
     stored <- readRDS(file.path(folder, "objects.rds"))
     expect_equal(suppressWarnings(user$answers(stored)), pinned$answers, tolerance = 1e-7)
+    expect_output(print(summary(stored$fit)), "Log-rank")
+    expect_equal(nrow(estimate(stored$fit, "quantile")), 2)
+    expect_equal(forecast(stored$fit, 10, 100)$beyond, c(0, 0))
   })
 }

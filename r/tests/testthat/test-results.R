@@ -105,3 +105,35 @@ test_that("the breast cancer data show a hump, in the trends, the fit and the ve
   expect_equal(plot(result)$pattern, "hump")
   expect_equal(nrow(plot(hazard_trends(qexp(ppoints(30))))$stretches), 0)
 })
+
+test_that("summaries compare strata at one horizon, with survival's own numbers", {
+  needs_python()
+  model <- Surv(time, status) ~ sex
+  fit <- suppressWarnings(shape_fit(model, lung, "none"))
+  groups <- summary(fit)$groups
+  theirs <- summary(survival::survfit(model, lung), rmean = 965)$table
+  expect_equal(groups$restricted_mean, unname(theirs[, "rmean"]))
+  expect_equal(estimate(fit, "restricted_mean")$standard_error, unname(theirs[, "se(rmean)"]))
+  expect_equal(groups$log_rank_p[1], 1 - pchisq(survival::survdiff(model, lung)$chisq, 1))
+  expect_equal(difference(fit)$estimate, -diff(groups$restricted_mean))
+  expect_output(print(summary(fit)), "median_lower.*Log-rank")
+  expect_output(print(fit), "stop at different times")
+  expect_output(print(estimate(fit, at = 365)), "assume no shape")
+  expect_equal(dim(quantile(fit, conf.int = TRUE)$lower), c(2, 3))
+})
+
+test_that("one name for the quantity works everywhere, beside the old ones", {
+  needs_python()
+  fit <- shape_fit(c(1, 3, 4), shape = "ifr")
+  expect_equal(predict(fit, 2, of = "hazard"), predict(fit, 2, type = "hazard"))
+  expect_error(predict(fit, 2, "hazard", of = "density"), "once")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(fit, of = "hazard", band = TRUE)
+  lines(fit, of = "hazard")
+  expect_gt(graphics::par("usr")[4], 1.4)
+  plot(fit, until = 8, tail = "constant")
+  expect_gt(graphics::par("usr")[2], 8)
+  plot(fit, of = "weibull")
+  expect_true(graphics::par("xlog"))
+})

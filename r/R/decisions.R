@@ -1,0 +1,62 @@
+#' Decisions from a fitted curve
+#'
+#' `optimal_replacement()` finds the age at which to replace a working unit, for the least long-run
+#' cost per unit of time. `burn_in()` finds the burn-in after which a unit is most likely to last a
+#' mission. Both gains are optimistic, as the age is chosen on the curve that also measures it.
+#' `forecast()` predicts the failures among working units in a coming period.
+#'
+#' @inheritParams estimate
+#' @param fit A [shape_fit()].
+#' @param planned_cost,failure_cost The whole cost of a planned replacement, and of one after a
+#'   failure.
+#' @param mission The time that a unit must last after burn-in.
+#' @param ages,counts The ages of the working units, and how many there are of each age.
+#' @param period How much older each will get.
+#' @return A data frame with a row to a stratum, and `advice` in words.
+#'
+#'   `optimal_replacement()`: `age`, where `Inf` means "do not replace early" and `NA` that
+#'   follow-up ends before the best age can be found; `cost_rate`; `relative_saving` over running to
+#'   failure, with `saving_lower` and `saving_upper`; and the ages that cost nearly as little, from
+#'   `age_lower` to `age_upper`.
+#'
+#'   `burn_in()`: `age`, `reliability`, `reliability_without`, and the share `lost`.
+#'
+#'   `forecast()`: `expected`, its prediction interval `lower` and `upper`, and `beyond`, the number
+#'   of units that would pass the oldest age seen. If there are any, `expected` needs a `tail`.
+#' @examplesIf shapebridge_available()
+#' set.seed(1)
+#' fit <- shape_fit(rweibull(200, 3), shape = "ifr", smooth = TRUE)
+#' optimal_replacement(fit, planned_cost = 1, failure_cost = 10)
+#' forecast(fit, ages = c(0.2, 0.6), period = 0.1, counts = c(300, 100))
+#' @export
+optimal_replacement <- function(fit, planned_cost, failure_cost, rng = 0) {
+  stacked(fit, each_stratum(
+    fit, "optimal_replacement",
+    planned_cost = planned_cost, failure_cost = failure_cost, rng = rng
+  ))
+}
+
+#' @rdname optimal_replacement
+#' @export
+burn_in <- function(fit, mission) decided(fit, "burn_in", mission = mission)
+
+#' @rdname optimal_replacement
+#' @export
+forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0) {
+  decided(
+    fit, "forecast",
+    ages = ages, period = period, counts = counts, tail = tail, alpha = alpha, rng = rng
+  )
+}
+
+decided <- function(fit, operation, ...) {
+  frame <- stacked(fit, each_stratum(fit, operation, ...))
+  structure(frame, class = c("shape_decision", "data.frame"))
+}
+
+#' @export
+print.shape_decision <- function(x, ...) {
+  print(as.data.frame(x)[names(x) != "advice"], ...)
+  writeLines(strwrap(paste0(x[["strata"]], if ("strata" %in% names(x)) ": ", x[["advice"]])))
+  invisible(x)
+}

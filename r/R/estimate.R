@@ -1,0 +1,79 @@
+#' Numbers to quote, with limits
+#'
+#' `estimate()` gives survival, quantiles, means or the hazard. `difference()` compares two
+#' independent groups: the first less the second.
+#'
+#' @param fit,fit_a,fit_b A [shape_fit()]. For `difference()`, give two fits of one group each, or
+#'   one fit of two strata.
+#' @param of The quantity. `difference()` takes the restricted mean, survival or a quantile.
+#' @param at Times. For a quantile, the shares failed, so that 0.1 is the B10 life; by default 0.5.
+#'   For the restricted mean, by default the last time that all strata reach. The mean takes none.
+#' @param age For conditional survival, the age already reached; `at` is then the further time.
+#' @param side With `"lower"` or `"upper"`, the other limit is the most extreme possible.
+#' @param method `"safe"` limits assume the shape and nothing else. `"model"` limits, for smooth
+#'   fits, also trust the smoothness, and are narrower.
+#' @param tail A scenario for life past the data: `"constant"` keeps the last smooth hazard, and
+#'   `"weibull"` lets it change as the fitted Weibull's does. Without one, an estimate there is
+#'   `NA`, with a warning, and the limits are what the shape allows.
+#' @param alpha 1 less the confidence; by default the fit's.
+#' @param rng The seed of any draws. With the default, R and Python give the same numbers.
+#' @return A data frame of `at`, `estimate`, `lower` and `upper`, and with strata `strata`. It
+#'   prints what it assumes, which is also its attribute `assumes`.
+#' @examplesIf shapebridge_available()
+#' fit <- shape_fit(Surv(time, status) ~ sex, survival::lung, shape = "ifr", smooth = TRUE)
+#' estimate(fit, "quantile", at = c(0.1, 0.5))
+#' difference(fit, of = "restricted_mean", at = 730)
+#' @export
+estimate <- function(fit, of = "survival", at = NULL, age = NULL, side = "both", method = "safe",
+                     tail = NULL, alpha = NULL, rng = 0) {
+  if (is.null(at) && identical(of, "restricted_mean")) at <- common_end(checked_fit(fit))
+  found <- each_stratum(
+    fit, "estimate",
+    of = of, at = at, age = age, side = side, method = method, tail = tail, alpha = alpha, rng = rng
+  )
+  annotated(stacked(fit, lapply(found, `[[`, "frame")), vapply(found, `[[`, "", "assumes"))
+}
+
+common_end <- function(fit) min(vapply(fit$strata, function(stratum) stratum$summary$end, 0))
+
+annotated <- function(frame, notes) {
+  if (length(unique(notes)) > 1) notes <- paste0(names(notes), ": ", notes)
+  structure(frame, assumes = unique(notes), class = c("shape_estimate", "data.frame"))
+}
+
+#' @export
+print.shape_estimate <- function(x, ...) {
+  print(as.data.frame(x), ...)
+  writeLines(strwrap(attr(x, "assumes")))
+  invisible(x)
+}
+
+# Each stratum as the bridge takes a whole fit.
+whole_fits <- function(fit) {
+  labels <- if (has_strata(checked_fit(fit))) names(fit$strata) else fit$label
+  stats::setNames(Map(function(stratum, label) {
+    list(data = stratum$data, model = c(fit$model, label = label))
+  }, fit$strata, labels), paste0("fit", seq_along(labels)))
+}
+
+#' @rdname estimate
+#' @export
+difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
+                       alpha = NULL, rng = 0) {
+  fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
+  if (length(fits) != 2) fail("A difference needs two groups, and there are ", length(fits), ".")
+  found <- bridge(
+    "difference",
+    fits = stats::setNames(fits, c("a", "b")), of = of, at = at, method = method, alpha = alpha,
+    rng = rng
+  )
+  annotated(as.data.frame(found$frame), found$assumes)
+}
+
+# Median, survival and restricted mean of each stratum, and with several the log-rank test.
+side_by_side <- function(fit, at = NULL) {
+  found <- bridge("compare", fits = whole_fits(fit), at = at)
+  frame <- as.data.frame(found$frame)[-1]
+  if (has_strata(fit)) rownames(frame) <- names(fit$strata)
+  annotated(frame, found$assumes)
+}

@@ -1,0 +1,1 @@
+"""What the R package asks for, as plain values. `bridge` carries them across."""

@@ -1,0 +1,234 @@
+"""One function for each thing that R can ask. R keeps only data and options, so each starts from those."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge import plotting
+from shapebridge._base import caution, collected_cautions
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data import words
+from shapebridge.data.checks import RowError, check_lifetimes
+from shapebridge.data.risk import RiskTable
+from shapebridge.data.rows import joined
+from shapebridge.data.sources import risk_table
+from shapebridge.decisions.burn_in import burn_in
+from shapebridge.decisions.difference import difference
+from shapebridge.decisions.forecast import forecast
+from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.fitted import comparison, scenes, summary
+from shapebridge.fitted.estimates import quietly
+from shapebridge.fitted.intervals import curve_table
+from shapebridge.fitters import by_name
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.inference import rates
+from shapebridge.inference.exponentiality import exponentiality_test
+from shapebridge.inference.membership import shape_test
+from shapebridge.inference.parametric import parametric_test
+from shapebridge.inference.transform import total_time_on_test
+from shapebridge.inference.transition import TransitionPoint, psi_curve, transition_point
+from shapebridge.inference.trends import HazardTrends, hazard_picture, hazard_trends
+from shapebridge.messages import refusal, worded
+from shapebridge.reporting.assessment import assess
+
+_COLUMNS = ("time", "status", "entry", "weights")
+# Quantities whose limits follow from those of another.
+_LIMITS_FROM: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "cumulative_density": ("survival", lambda limits: 1 - limits[::-1]),
+    "cumulative_hazard": ("survival", lambda limits: -np.log(limits[::-1])),
+    **{name: (name, lambda limits: limits) for name in ("survival", "hazard", "restricted_mean")},
+}
+
+
+def _table(data: dict[str, Any]) -> RiskTable:
+    return risk_table(*map(data.get, (*_COLUMNS, "id", "start_time")))
+
+
+def _check_units(data: dict[str, Any]) -> dict[str, Any]:
+    """The first row that cannot be joined to its unit's others, counted from 1, and why."""
+    try:
+        joined(check_lifetimes(*map(data.get, _COLUMNS)), data["id"])
+    except RowError as error:
+        return {"row": error.row + 1, "text": f"{error.value}: {worded(error.remedy, 'r')}"}
+    return {}
+
+
+def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    """R keeps only data and options, since a Python object would not survive saveRDS."""
+    with collected_cautions():  # given when the fit was first made
+        return by_name.fit(_table(data), **model)
+
+
+def _describe(fit: ShapeFitter) -> dict[str, Any]:
+    model, optional = (
+        model_of(fit),
+        ("log_likelihood", "bandwidth", "knots", "valley", "turning_point"),
+    )
+    return {
+        "n": model.table.units,
+        "events": model.table.observed.sum(),
+        "median": fit.median_survival_time_,
+        "mean": model.mean,
+        "mean_is": model.means_are,
+        "origin": model.curve.origin,
+        "end": model.curve.end,
+        "horizon": fit.horizon_,
+        "marks": np.array(list(model.marks)),
+        "description": summary.description(model),
+        **{name: getattr(fit, f"{name}_", None) for name in optional},
+    }
+
+
+def _predict(data: Any, model: Any, type: str, limits: bool = False, **options: Any) -> Any:
+    fit = _refit(data, model)
+    found = _values(fit, type, **options)
+    if not limits:
+        return found
+    if type not in _LIMITS_FROM:
+        raise refusal(
+            "There are no limits for {type!r}, only for {others!r}.",
+            type=type,
+            others=list(_LIMITS_FROM),
+        )
+    of, convert = _LIMITS_FROM[type]
+    frame = quietly(model_of(fit), of, np.maximum(found["time"], 0.0))
+    with np.errstate(divide="ignore"):
+        lower, upper = convert(frame[["lower", "upper"]].to_numpy().T)
+    if "start" in frame:
+        caution(
+            frame.attrs["assumes"].replace("from start to stop", "in a window around each time")
+        )
+    return {**found, "lower": lower, "upper": upper}
+
+
+def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = False) -> Any:
+    fitted = model_of(fit)
+    if times is None:
+        times = fit.timeline
+    if to_draw:
+        knots = np.union1d(times, fitted.curve.knots)
+        times = plotting.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
+    if type == "survival":
+        return curve_table(fitted, times)
+    if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
+        lower, upper = rates.model_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
+        return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
+    if type == "restricted_mean":
+        return {"time": times, type: fitted.values(type, times)}
+    return {"time": times, type: getattr(fit, f"{type}_at_times")(times)}
+
+
+def _annotated(frame: pd.DataFrame, index: str = "at") -> dict[str, Any]:
+    return {
+        "frame": frame.rename_axis(index).reset_index(),
+        "assumes": frame.attrs.get("assumes", ""),
+    }
+
+
+def _on_fit(
+    function: Callable[..., Any], convert: Callable[[Any], Any] = lambda result: result
+) -> Callable[..., Any]:
+    return lambda data, model, **options: convert(function(_refit(data, model), **options))
+
+
+def _on_model(function: Callable[..., Any]) -> Callable[..., Any]:
+    return _on_fit(lambda fit, **options: function(model_of(fit), **options))
+
+
+def _replacement(plan: Replacement) -> dict[str, Any]:
+    found = dataclasses.asdict(plan)
+    names = ("age_lower", "age_upper", "saving_lower", "saving_upper")
+    limits = (*found.pop("age_range"), *found.pop("saving_interval"))
+    return found | dict(zip(names, limits, strict=True))
+
+
+def _compare(fits: dict[str, Any], at: Any = None) -> dict[str, Any]:
+    models = {key: model_of(_refit(**fit)) for key, fit in fits.items()}
+    return _annotated(comparison.summary(models, at), "group")
+
+
+def _test(function: Callable[..., Any]) -> Callable[..., Any]:
+    def run(data: Any, **options: Any) -> dict[str, Any]:
+        result = function(_table(data), **options)
+        names = "p_value test_statistic test_name null_hypothesis alternative method n_resamples"
+        fitter = getattr(result, "fitter", None)
+        parameters = {} if fitter is None else fitter.params_.to_dict()
+        return {"parameters": parameters, **{name: getattr(result, name) for name in names.split()}}
+
+    return run
+
+
+def _turn(turn: TransitionPoint) -> dict[str, Any]:
+    grid, psi = psi_curve(turn)
+    public = {name: value for name, value in vars(turn).items() if not name.startswith("_")}
+    return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
+
+
+def _trends(trends: HazardTrends) -> dict[str, Any]:
+    public = {name: value for name, value in vars(trends).items() if not name.startswith("_")}
+    picture = hazard_picture(trends)
+    return {**public, "text": repr(trends), "picture": picture, "axis": picture.attrs["axis"]}
+
+
+def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any]:
+    result = assess(_table(data), **options)
+    model = model_of(result.fit)
+    if file is not None:
+        result.to_html(file)
+    return {
+        **{
+            name: getattr(result, name)
+            for name in ("verdict", "finding", "summary", "not_rejected")
+        },
+        "model": {"shape": model.name, **model.settings},
+        "label": model.label,
+        "trends": _trends(result.trends),
+        "fit": _describe(result.fit),
+        "transition": result.transition and _turn(result.transition),
+    }
+
+
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "available": lambda: True,
+    "check_units": _check_units,
+    "advice_on_codes": lambda name=None: worded(words.advice_on_codes(name, range(3)), "r"),
+    "meanings": lambda **levels: np.array(
+        words.meanings([words.word(x) for x in levels.values()]), float
+    ),
+    "doubt_direction": words.doubt_direction,
+    "possible_ids": lambda names: list(filter(words.may_be_id, names.split("\n"))),
+    "doubt_units": words.doubt_rows_are_units,
+    "fit": lambda data, model: _describe(by_name.fit(_table(data), **model)),
+    "predict": _predict,
+    "quantile": lambda data, model, levels: _refit(data, model).percentile(levels),
+    "band": _on_fit(ShapeFitter.confidence_band, lambda band: _annotated(band, "time")),
+    "shape_test": _test(shape_test),
+    "exponentiality_test": _test(exponentiality_test),
+    "transition_point": lambda data, **options: _turn(transition_point(_table(data), **options)),
+    "total_time_on_test": lambda data: total_time_on_test(_table(data)),
+    "hazard_trends": lambda data, **options: _trends(hazard_trends(_table(data), **options)),
+    "assess": _assess,
+    "parametric_test": _test(parametric_test),
+    "estimate": _on_fit(ShapeFitter.estimate, _annotated),
+    "quantile_limits": _on_model(
+        lambda model, at: quietly(model, "quantile", at.clip(1e-300, 1 - 1e-16))
+    ),
+    "beyond": _on_model(
+        lambda model, quantity, until=None, tail=None: scenes.beyond_picture(
+            model, quantity, until, tail
+        )
+    ),
+    "weibull": _on_model(
+        lambda model: dict(zip(("lines", "points"), scenes.weibull_picture(model), strict=False))
+    ),
+    "compare": _compare,
+    "difference": lambda fits, **options: _annotated(
+        difference(_refit(**fits["a"]), _refit(**fits["b"]), **options)
+    ),
+    "optimal_replacement": _on_fit(optimal_replacement, _replacement),
+    "burn_in": _on_fit(burn_in, dataclasses.asdict),
+    "forecast": _on_fit(forecast, dataclasses.asdict),
+}
