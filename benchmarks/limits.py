@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from scipy import integrate, optimize
+from scipy import integrate
 
 import shapebridge as sb
 from benchmarks.harness import main, percent, publish, repeat, with_error
@@ -291,7 +291,7 @@ def _excess(sampler, law, least, rng):
 def replacement():
     rows = []
     for law in (weibull(2), GAMMA, EXPONENTIAL):
-        least = optimize.minimize_scalar(partial(_cost, law), bounds=(0.01, 30)).fun
+        least = min(_cost(law, age) for age in np.geomspace(0.05, 30, 600))
         found = repeat(
             f"replace {law.name}", partial(_excess, Design(30, 0.2).sampler(law), law, least), 500
         ).T

@@ -274,5 +274,5 @@ def legend_below(ax: "Axes", gap: float = 34) -> None:
             frameon=False,
             fontsize="small",
         )
-        if ax.figure.get_layout_engine() is None:  # type: ignore[union-attr]
+        if ax.figure.get_layout_engine() is None:
             ax.figure.tight_layout()  # type: ignore[union-attr]

@@ -17,5 +17,5 @@ def doubts(model: Model, shown: bool, direction: str, benefit: str) -> str:
     if text:
         caution(text.strip())
     if not model.is_smooth:
-        text += " This fit is not smooth, so its best age follows single failures; a smooth fit, where it fits, chooses better."
+        text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
     return text

@@ -78,17 +78,12 @@ def _saving_limits(model: Model, age: float, planned: float, failure: float, rng
         rates = (failure - (failure - planned) * alive * spared) / reached
         return 1 - rates[:, 0] / rates[:, 1]
 
-    spared = (
-        1.0
-        if draws.watched is None
-        else generator.random((len(alive), 1)) ** (1 / draws.watched(ends[:1]))
-    )
-    return np.array(
-        [
-            np.quantile(saving(spared), model.alpha / 2),
-            np.quantile(saving(1.0), 1 - model.alpha / 2),
-        ]
-    )
+    lower = np.quantile(saving(1.0), model.alpha / 2)
+    if draws.watched is not None:
+        # A step curve's best age is the luckiest of many, so its lower limit takes a tenth of the risk.
+        spared = generator.random((len(alive), 1)) ** (1 / draws.watched(ends[:1]))
+        lower = np.quantile(saving(spared), model.alpha / 20)
+    return np.array([lower, np.quantile(saving(1.0), 1 - model.alpha / 2)])
 
 
 def _nearly_best(
