@@ -196,8 +196,8 @@ def rounded(
     rounding: Callable[[float], int] = round,
 ) -> str:
     """A number to the place of some significant digit of `scale`, or of itself, with no exponent."""
-    if not math.isfinite(value) or value == 0:
-        return f"{value:g}"
+    if not math.isfinite(value) or abs(value) < 1e-100:
+        return f"{round(value, 100) + 0.0:g}"
     places = digits - 1 - math.floor(math.log10(scale or abs(value)))
     text = f"{rounding(round(value * 10.0**places, 6)) / 10.0**places:,.{max(places, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text

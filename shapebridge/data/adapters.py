@@ -1,12 +1,13 @@
 """Other libraries' objects, as plain columns. None of those libraries is imported."""
 
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from shapebridge._base import caution, sum_from_right
+from shapebridge.data.checks import check_lifetimes
 from shapebridge.messages import refusal
 
 Columns = tuple[Any, Any, Any, Any]  # durations, event_observed, entry and weights
@@ -16,12 +17,27 @@ def _lineage(value: Any) -> set[str]:
     return {f"{kind.__module__.split('.')[0]}.{kind.__name__}" for kind in type(value).__mro__}
 
 
-def _not_right_censored(value: Any, kind: str) -> ValueError:
-    return refusal(
-        "{@durations} is a {name} with {kind}-censored data; only right-censored data can be used.",
-        name=type(value).__name__,
-        kind=kind,
+class Bounds(NamedTuple):
+    """The columns of inspection data."""
+
+    lower: Any
+    upper: Any
+    weights: Any = None
+    entry: Any = None
+
+
+def left_censored(durations: Any, event_observed: Any, weights: Any, entry: Any) -> Bounds:
+    """As in lifelines: a row that was not observed had already failed by its time."""
+    rows = check_lifetimes(durations, event_observed, entry, weights)
+    columns = (
+        np.where(rows.event_observed, rows.durations, 0.0 if rows.entry is None else rows.entry),
+        rows.durations,
+        rows.entry,
     )
+    lower, upper, entry = (
+        x if x is None or rows.unit is None else pd.to_timedelta(x, "D") for x in columns
+    )
+    return Bounds(lower, upper, rows.weights, entry)
 
 
 def _from_lifelines(fitter: Any) -> Columns:
@@ -32,8 +48,14 @@ def _from_lifelines(fitter: Any) -> Columns:
             "For the hazard of one cause, pass its times with `status == cause`.",
         )
     censoring = getattr(vars(fitter).get("_censoring_type"), "value", None)
-    if censoring in ("left", "interval"):
-        raise _not_right_censored(fitter, censoring)
+    if censoring == "interval" and hasattr(fitter, "lower_bound"):
+        _doubt_ticks(np.asarray(fitter.lower_bound), name)
+        return Bounds(
+            fitter.lower_bound, fitter.upper_bound, fitter.weights, getattr(fitter, "entry", None)
+        )
+    if censoring == "left" and hasattr(fitter, "durations"):
+        _doubt_ticks(np.asarray(fitter.durations), name)
+        return left_censored(fitter.durations, fitter.event_observed, fitter.weights, fitter.entry)
     if not hasattr(fitter, "durations") or not hasattr(fitter, "event_table"):
         raise refusal(
             "{@durations} is a {name} that holds no sample:",
@@ -74,7 +96,10 @@ def _from_scipy(data: Any) -> Columns:
         vars(data)[f"_{part}"] for part in ("uncensored", "left", "right", "interval")
     )
     if len(left) or len(interval):
-        raise _not_right_censored(data, "interval" if len(interval) else "left")
+        lower = np.concatenate((exact, np.zeros(len(left)), right, interval[:, 0]))
+        return Bounds(
+            lower, np.concatenate((exact, left, np.full(len(right), np.inf), interval[:, 1]))
+        )
     return np.append(exact, right), np.arange(len(exact) + len(right)) < len(exact), None, None
 
 

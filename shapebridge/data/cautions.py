@@ -4,6 +4,7 @@ import numpy as np
 
 from shapebridge._base import Array, caution
 from shapebridge.data import counting
+from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.messages import Message, percent
 
@@ -31,14 +32,20 @@ def coarse_times(table: RiskTable, spread: bool = False) -> None:
             "assume that times were rounded up, unless some are 0."
         )
         caution(
-            f"Times are coarse: {table.observed[row]:g} of the {table.at_risk[row]:g} at risk are "
-            "tied "
-            f"at time {table.time[row]:g}. {effect} Use finer times if you have them, or prefer "
-            "Kaplan-Meier."
+            Message(
+                "Times are coarse: {tied:g} of the {at_risk:g} at risk are tied at time "
+                "{time:g}. {effect}",
+                "If each failure came at some time in the step before its record, use "
+                "{@grouped=True}.",
+                tied=table.observed[row],
+                at_risk=table.at_risk[row],
+                time=table.time[row],
+                effect=effect,
+            )
         )
 
 
-def fractional_weights(table: RiskTable) -> None:
+def fractional_weights(table: Table) -> None:
     """Warn that an interval takes weights as counts, where they plainly are not."""
     if not table.has_whole_weights:
         caution(

@@ -21,6 +21,10 @@ def split(df: Any, names: dict[str, Any], by: Any) -> list[Group]:
         raise ValueError("fit_groups needs some rows in df, and a column to group them by.")
     keys = [df[name] for name in by] if isinstance(by, list) else df[by]
     columns = {argument: df[name].to_numpy() for argument, name in names.items()}
+    if "upper" in names and "event_observed" in names:
+        raise ValueError(
+            "With a column of upper bounds, the bounds say who failed: leave out the events."
+        )
     if "event_observed" in names:
         _doubt_events(df[names["event_observed"]])
     if "id" not in names:

@@ -1,17 +1,19 @@
 """From whatever a user passes as `durations` to a table."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from shapebridge.data import adapters, counting
+from shapebridge.data import adapters, counting, intervals
 from shapebridge.data.checks import Lifetimes, as_time, check_lifetimes
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable, checked_table
 from shapebridge.data.rows import joined, reaching, unit_codes
 from shapebridge.messages import refusal
 
 
-def risk_table(
+def any_table(
     durations: Any,
     event_observed: Any = None,
     entry: Any = None,
@@ -19,10 +21,15 @@ def risk_table(
     id: Any = None,
     start_time: Any = None,
     unit: str | None = None,
-) -> RiskTable:
-    """Check and count right-censored data. `unit` names that of times which are plain numbers."""
+    grouped: Any = False,
+    upper: Any = None,
+) -> Table:
+    """Check and count data of either kind.
+
+    `unit` names that of times which are plain numbers. With `upper`, `durations` are lower bounds.
+    """
     columns = durations, event_observed, entry, weights
-    ours = isinstance(durations, RiskTable) or hasattr(type(durations), "__lifetimes__")
+    ours = isinstance(durations, RiskTable | Intervals) or hasattr(type(durations), "__lifetimes__")
     adapter = None if ours else adapters.adapter_for(durations)
     if (ours or adapter) and any(column is not None for column in columns[1:]):
         raise refusal(
@@ -30,15 +37,63 @@ def risk_table(
             "leave out {@event_observed}, {@entry} and {@weights}.",
             kind=type(durations).__name__,
         )
-    if not ours:
-        rows = check_lifetimes(*(adapter(durations) if adapter else columns))
-        return _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
-    table = durations if isinstance(durations, RiskTable) else durations.__lifetimes__()
-    if id is not None:
+    columns = (
+        adapter(durations)
+        if adapter
+        else columns
+        if upper is None
+        else adapters.Bounds(durations, upper, weights, entry)
+    )
+    table: Table
+    if not (ours or isinstance(columns, adapters.Bounds)):
+        rows = check_lifetimes(*columns)
+        table = _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
+    elif id is not None:
         raise refusal(
-            "{@id} must be given with the rows themselves, not with a fit or table made from them."
+            "{@id} is for rows of exact or right-censored times, not for a fit, a table or intervals."
         )
-    if _one_unit(table.unit, unit) != table.unit:
+    elif ours:
+        table = _restarted(
+            durations
+            if isinstance(durations, RiskTable | Intervals)
+            else durations.__lifetimes__(),
+            start_time,
+            unit,
+        )
+    else:
+        table = _restarted(
+            intervals.simplest(intervals.counted(*intervals.check_bounds(*columns))),
+            start_time,
+            unit,
+        )
+    if grouped is None or grouped is False:
+        return table
+    if isinstance(table, Intervals):
+        raise refusal("{@grouped} is for recorded times, and these data are already intervals.")
+    return intervals.grouped_in_cells(table, grouped)
+
+
+def risk_table(*data: Any, **options: Any) -> RiskTable:
+    """The same, for what needs exact or right-censored times."""
+    table = any_table(*data, **options)
+    if isinstance(table, Intervals):
+        raise refusal(
+            "These data are interval-censored or left-censored, and this has no sound form for them.",
+            "Use hazard_trends or assess for what the risk does, and estimate for limits.",
+        )
+    return table
+
+
+def _restarted(table: Table, start_time: Any, unit: str | None) -> Table:
+    unit = _one_unit(table.unit, unit)
+    if isinstance(table, Intervals):
+        table = table if unit == table.unit else replace(table, unit=unit)
+        return (
+            table
+            if start_time is None
+            else intervals.simplest(table.starting_at(as_time("start_time", start_time, unit)))
+        )
+    if unit != table.unit:
         table = RiskTable(table.counts, unit, table.rows._replace(unit=unit), table.returns)
     return table if start_time is None else _counted(table.rows, None, start_time)
 
