@@ -1,6 +1,7 @@
-"""Published data sets. Each has `time`, and `event`: 1 for a failure, 0 if censored.
+"""Published data sets. Most have `time`, and `event`: 1 for a failure, 0 if censored.
 
-Where there is a `count`, it is the number of units that the row stands for.
+Inspection data have `lower` and `upper` instead, as for `IntervalTable.from_bounds`. Where there is a
+`count`, it is the number of units that the row stands for.
 """
 
 import pandas as pd
@@ -118,3 +119,42 @@ def load_insulating_fluid() -> pd.DataFrame:
     (19, 2)
     """
     return _load("insulating_fluid")
+
+
+def load_angina() -> pd.DataFrame:
+    """Years survived by 2,418 men with angina, as a life table.
+
+    Lee, E. T. and Wang, J. W. (2003). Statistical Methods for Survival Data Analysis. Wiley.
+
+    Examples
+    --------
+    >>> int(sb.datasets.load_angina()["count"].sum())
+    2418
+    """
+    return _load("angina")
+
+
+def load_turbine_parts() -> pd.DataFrame:
+    """Days to a crack in 167 turbine parts, all inspected at the same eight times.
+
+    Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley.
+
+    Examples
+    --------
+    >>> int(sb.datasets.load_turbine_parts()["count"].sum())
+    167
+    """
+    return _load("turbine_parts")
+
+
+def load_turbine_wheels() -> pd.DataFrame:
+    """Hundreds of hours to a crack in 432 turbine wheels, each inspected once.
+
+    Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley.
+
+    Examples
+    --------
+    >>> int(sb.datasets.load_turbine_wheels()["count"].sum())
+    432
+    """
+    return _load("turbine_wheels")

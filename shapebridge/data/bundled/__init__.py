@@ -16,6 +16,7 @@ class About(NamedTuple):
 
 CATALOGUE = {
     "aarset_devices": About("50 devices on test", None, "Aarset (1987)"),
+    "angina": About("2,418 men with angina, as a life table", "years", "Lee and Wang (2003)"),
     "air_conditioners": About(
         "213 intervals between failures in aircraft", "hours", "Proschan (1963)"
     ),
@@ -37,7 +38,16 @@ CATALOGUE = {
         "184 Stanford patients, censored", "days", "Escobar and Meeker (1992)"
     ),
     "insulating_fluid": About("19 breakdowns at 34 kV", "minutes", "Nelson (1982)"),
+    "turbine_parts": About(
+        "167 parts inspected eight times for cracks", "days", "Meeker and Escobar (1998)"
+    ),
+    "turbine_wheels": About(
+        "432 wheels inspected once for cracks", "hundred hours", "Meeker and Escobar (1998)"
+    ),
 }
+
+
+INSPECTED = ("angina", "turbine_parts", "turbine_wheels")
 
 
 def path(name: str) -> Path:
@@ -46,5 +56,5 @@ def path(name: str) -> Path:
 
 
 def load(name: str) -> pd.DataFrame:
-    """Read a data set: `time`; `event`, 1 for a failure and 0 if censored; and any `count`."""
-    return pd.read_csv(path(name), dtype={"time": float})
+    """Read a data set: `time` and `event`, or `lower` and `upper`; and any `count`."""
+    return pd.read_csv(path(name), dtype=dict.fromkeys(("time", "lower", "upper"), float))
