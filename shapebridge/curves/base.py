@@ -34,6 +34,8 @@ class Curve(ABC):
         Round-off in the knots: a time this close to one is taken to be at it.
     log_likelihood : float, optional
         The maximum, where the estimator maximises one.
+    shortfall : float
+        Where the maximum could not be certified, how much higher it may be.
     """
 
     knots: Array
@@ -43,6 +45,7 @@ class Curve(ABC):
     rates_close_right_until: float = -np.inf
     slack: float = 0.0
     log_likelihood: float | None = None
+    shortfall: float = 0.0
 
     @abstractmethod
     def _cumulative_hazard(self, piece: Index, offset: Array) -> Array:
