@@ -40,6 +40,8 @@ class BetaProduct:
     Each is missed with chance `risk`. They reach no further than the last time.
     """
 
+    probes = 16  # times to try at once, in a search for a quantile
+
     def __init__(self, table: RiskTable, age: float | None = None) -> None:
         self._table, self._cells = table, grid.coarse_cells(table)
         self.start = table.time[0] if age is None else age

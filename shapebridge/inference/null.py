@@ -8,6 +8,7 @@ import numpy as np
 from shapebridge._base import Array, caution
 from shapebridge.data import cautions, counting
 from shapebridge.data.checks import Lifetimes
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
@@ -17,20 +18,21 @@ MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
 
 
-class TooThinError(ValueError):
-    """So few are at risk that samples like the data cannot be simulated."""
+class UntestableError(ValueError):
+    """Samples like the data cannot be simulated."""
 
 
-def require_whole_weights(table: RiskTable) -> None:
+def require_whole_weights(table: Table) -> None:
     """Refuse weights that are not counts, for which no null distribution or band is known."""
-    weights = table.rows.weights
+    rows = table.as_rows() if isinstance(table, Intervals) else table.rows
+    weights = rows.weights
     if weights is not None and (weights != np.rint(weights)).any():
         row = int((weights != np.rint(weights)).argmax())
         raise refusal(
             "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
             "as a weight is a count of rows. Fitting accepts fractions.",
             weight=weights[row],
-            time=table.rows.durations[row],
+            time=rows.durations[row],
         )
 
 
@@ -139,7 +141,7 @@ class MatchedNull:
                     kept += 1
                     if kept == count:
                         return
-        raise TooThinError(
+        raise UntestableError(
             Message(
                 "{@entry} leaves so few at risk that nearly every simulated sample has a gap.",
                 "Use a later origin, where more are under observation, with {@start_time}.",

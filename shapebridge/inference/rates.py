@@ -14,7 +14,8 @@ MODEL_DRAWS = 2000
 def _bounds(table: RiskTable) -> Index:
     """The bins hold about equal deaths. Rates between single deaths would be all noise."""
     count = len(table.failures.exposure)
-    return np.unique(np.linspace(0, count, min(int(count**0.5), 60) + 1).round().astype(int))
+    bins = min(int(max(count, table.observed.sum()) ** 0.5), count, 60)
+    return np.unique(np.linspace(0, count, bins + 1).round().astype(int))
 
 
 def bin_edges(table: RiskTable) -> Array:

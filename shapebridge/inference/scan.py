@@ -1,17 +1,21 @@
 """Evidence of a rise and of a fall in each of many stretches of time, and what it adds up to."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from shapebridge._base import Array, Index, collected_cautions
 from shapebridge.data import grid
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import multiscale
 from shapebridge.inference.heaping import Heaping, find_heaping
-from shapebridge.inference.null import Observed
+from shapebridge.inference.inspected import contrasts
+from shapebridge.inference.null import MIN_FAILURES, Observed, require_whole_weights
+from shapebridge.messages import refusal
 
 RISE, FALL = 0, 1
 # The directions that each class of hazards cannot show, in that order.
@@ -20,43 +24,40 @@ _FORBIDDEN = {"rises": [FALL], "falls": [RISE], "hump": [FALL, RISE], "bathtub":
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Scores for a rise and a fall in each stretch, and draws of the largest under a constant hazard.
+    """P-values for a rise and for a fall in each stretch, adjusted for having looked at them all.
 
-    `first` and `last` order the stretches' ends; `start` and `stop` are their times.
+    `first` and `last` order the stretches' ends; `start` and `stop` are their times. `limit` says
+    what the scan could not look for.
     """
 
     first: Index
     last: Index
     start: Array
     stop: Array
-    scores: Array
-    null: Array
+    p_values: Array
     alpha: float
     heaping: Heaping | None = None
-
-    def p_of(self, score: Array | float) -> Array:
-        """The chance that a constant hazard gives such a score anywhere, in either direction."""
-        return (1 + len(self.null) - self.null.searchsorted(score - 1e-9)) / (1 + len(self.null))
+    limit: str = ""
 
     @property
     def p_value(self) -> float:
         """Against a constant hazard."""
-        return float(self.p_of(self.scores.max()))
+        return float(self.p_values.min())
 
     def p_against(self, pattern: str) -> float:
         """Against the class of hazards with this pattern."""
         *earlier, later = _FORBIDDEN[pattern]
-        scores = self.scores[later]
+        p_values = self.p_values[later]
         if earlier:
-            best_by = np.full(self.last.max() + 1, -np.inf)
-            np.maximum.at(best_by, self.last, self.scores[earlier[0]])
-            scores = np.minimum(scores, np.maximum.accumulate(best_by)[self.first])
-        return float(self.p_of(scores.max()))
+            best_by = np.ones(self.last.max() + 1)
+            np.minimum.at(best_by, self.last, self.p_values[earlier[0]])
+            p_values = np.maximum(p_values, np.minimum.accumulate(best_by)[self.first])
+        return float(p_values.min())
 
     @cached_property
     def shown(self) -> Array:
         """Which rises and which falls are significant."""
-        return self.p_of(self.scores) <= self.alpha
+        return self.p_values <= self.alpha
 
     @cached_property
     def order_is_shown(self) -> bool:
@@ -142,37 +143,73 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[gri
             yield grid.spread(table, start, stop, lost_step=1.0)
 
 
-def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
-    """Examine a sample at all scales."""
-    table = sample.snapped
-    failed = table.observed > 0
-    heaping = find_heaping(table.time[failed], table.observed[failed], sample.step and 1.0)
-    # The end of follow-up is one more point, unless it is the last failure.
-    gaps = sample.failures + (not failed[-1])
+def _multiscale(
+    courses: list[grid.Course], gaps: int, alpha: float, draws: int | None, seed: int
+) -> Scan:
+    """`gaps` counts the failures, and the end of follow-up too unless that is the last of them."""
     ranks, stretches = multiscale.ranks_for(gaps), multiscale.stretches_for(gaps)
-    points, starts, stops = np.array(
-        [course.places(ranks) for course in _readings(table, sample.step is not None, heaping)]
-    ).transpose(1, 2, 0)
+    points, starts, stops = np.array([course.places(ranks) for course in courses]).transpose(
+        1, 2, 0
+    )
     statistics = multiscale.statistics(points, stretches)
+    scores = np.array([statistics.min(axis=1), -statistics.max(axis=1)]) - stretches.penalty
     draws = draws or max(int(np.clip(1e6 // len(ranks), 2000, 10_000)), int(20 / alpha)) - 1
-    scale = sample.step or np.ptp(sample.recorded.time)
+    p_values = 1 - multiscale.null_scores(gaps, draws, seed).searchsorted(scores - 1e-9) / (
+        1 + draws
+    )
+    first, last = stretches.first, stretches.last
     return Scan(
-        stretches.first,
-        stretches.last,
-        sample.in_user_units(starts.min(axis=1))[stretches.first],
-        sample.in_user_units(stops.max(axis=1))[stretches.last],
-        np.array([statistics.min(axis=1), -statistics.max(axis=1)]) - stretches.penalty,
-        multiscale.null_scores(gaps, draws, seed),
-        alpha,
-        Heaping(*(None if part is None else part * scale for part in heaping)),  # type: ignore[arg-type]
+        first, last, starts.min(axis=1)[first], stops.max(axis=1)[last], p_values.round(12), alpha
     )
 
 
-def scan_if_possible(table: RiskTable, alpha: float) -> Scan | None:
-    """The scan, without its cautions; None for a table that cannot be tested."""
-    with collected_cautions():
-        try:
-            sample = Observed.of(table)
-        except ValueError:
-            return None
-    return scanned(sample, alpha)
+def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
+    """Examine a sample at all scales."""
+    table, scale = sample.snapped, sample.step or np.ptp(sample.recorded.time)
+    failed = table.observed > 0
+    period, spikes, bunching = heaping = find_heaping(
+        table.time[failed], table.observed[failed], sample.step and 1.0
+    )
+    courses = list(_readings(table, sample.step is not None, heaping))
+    found = _multiscale(courses, sample.failures + (not failed[-1]), alpha, draws, seed)
+    return replace(
+        found,
+        start=sample.in_user_units(found.start),
+        stop=sample.in_user_units(found.stop),
+        heaping=Heaping(period and period * scale, spikes * scale, bunching and bunching * scale),
+    )
+
+
+def _of_inspections(data: Intervals, alpha: float, draws: int | None, seed: int) -> Scan:
+    require_whole_weights(data)
+    if data.failures < MIN_FAILURES:
+        raise refusal("There are too few failures to test: {least} are needed.", least=MIN_FAILURES)
+    if data.life_table is not None:
+        limit = "Changes between one inspection and the next cannot be seen."
+        found = _multiscale(
+            [grid.course_of(data.life_table)], round(data.failures) + 1, alpha, draws, seed
+        )
+        # Within one cell the failures' places are made up.
+        cells = np.diff(data.time.searchsorted([found.start, found.stop]), axis=0)[0]
+        return replace(found, p_values=np.where(cells > 1, found.p_values, 1.0), limit=limit)
+    start, stop, rises, p_values = map(np.array, zip(*contrasts(data), strict=True))
+    ends = np.unique([start, stop])
+    limit = "With uneven inspections, only the overall trend and three periods are compared."
+    both = np.where([rises, ~rises], np.minimum(p_values, 1.0), 1.0)
+    return Scan(
+        ends.searchsorted(start), ends.searchsorted(stop), start, stop, both, alpha, limit=limit
+    )
+
+
+def scan_of(data: Table, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
+    """Check and examine data of either kind."""
+    if isinstance(data, Intervals):
+        return _of_inspections(data, alpha, draws, seed)
+    return scanned(Observed.of(data), alpha, draws, seed)
+
+
+def scan_if_possible(data: Table, alpha: float) -> Scan | None:
+    """The same without cautions; None for data that cannot be tested."""
+    with collected_cautions(), suppress(ValueError):
+        return scan_of(data, alpha)
+    return None

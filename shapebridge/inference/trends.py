@@ -10,12 +10,11 @@ import pandas as pd
 from shapebridge import plotting
 from shapebridge._base import Seed, caution
 from shapebridge.data.checks import check_alpha, check_count, check_rng
-from shapebridge.data.risk import RiskTable
-from shapebridge.data.sources import risk_table
-from shapebridge.estimators.smooth import smooth_hazard
+from shapebridge.data.intervals import Table
+from shapebridge.data.sources import any_table
+from shapebridge.estimators.either import counts_of, smooth_hazard
 from shapebridge.inference import rates
-from shapebridge.inference.null import Observed
-from shapebridge.inference.scan import Scan, scanned
+from shapebridge.inference.scan import Scan, scan_of
 from shapebridge.inference.simulation import require_enough_draws
 from shapebridge.messages import Clock, percent
 
@@ -65,7 +64,7 @@ class HazardTrends:
     p_value: float
     alpha: float
     conclusion: str
-    _table: RiskTable = field(kw_only=True)
+    _table: Table = field(kw_only=True)
 
     def __repr__(self) -> str:
         clock = Clock.of(self._table)
@@ -96,15 +95,17 @@ class HazardTrends:
         )
         plotting.draw_stretches(ax, self.stretches.itertuples(index=False))
         names = {"xlabel": picture.attrs["axis"], "ylabel": "hazard"}
-        plotting.lay_out(ax, **{**names, "title": textwrap.fill(self.conclusion, 60), **layout})
+        plotting.lay_out(
+            ax, **{**names, "title": textwrap.fill(_CONCLUSIONS[self.pattern], 60), **layout}
+        )
         plotting.legend_below(ax)
         return ax
 
 
 def hazard_picture(trends: HazardTrends) -> pd.DataFrame:
     """What the plot of the trends draws."""
-    table = trends._table
-    curve, edges = smooth_hazard(table), rates.bin_edges(table)
+    curve, table = smooth_hazard(trends._table), counts_of(trends._table)
+    edges = rates.bin_edges(table)
     time = plotting.times_to_draw(np.union1d(curve.knots[::6], edges), curve.origin, curve.end)
     lower, upper = rates.model_limits(curve, None, time, trends.alpha)
     crude = np.divide(*rates.binned(table, "hazard", time)[:2])
@@ -115,7 +116,7 @@ def hazard_picture(trends: HazardTrends) -> pd.DataFrame:
     return picture
 
 
-def trends_from(found: Scan, table: RiskTable) -> HazardTrends:
+def trends_from(found: Scan, table: Table) -> HazardTrends:
     """Put a scan into the user's terms, with a warning of any heaping."""
     pattern, clock = found.pattern, Clock.of(table)
     conclusion = _CONCLUSIONS[pattern]
@@ -151,7 +152,7 @@ def trends_from(found: Scan, table: RiskTable) -> HazardTrends:
         found.turn_limits(pattern) if pattern in ("hump", "bathtub") else None,
         found.p_value,
         found.alpha,
-        conclusion,
+        f"{conclusion} {found.limit}".strip(),
         _table=table,
     )
 
@@ -164,6 +165,7 @@ def hazard_trends(
     weights: Any = None,
     id: Any = None,
     start_time: Any = None,
+    grouped: Any = False,
     alpha: float = 0.05,
     n_resamples: int | None = None,
     rng: Seed = 0,
@@ -177,6 +179,9 @@ def hazard_trends(
     ----------
     durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
+        An `IntervalTable` also serves.
+    grouped : bool or float
+        As for `fit`.
     alpha : float
         The chance that any claim is false.
     n_resamples : int, optional
@@ -197,6 +202,6 @@ def hazard_trends(
     alpha, generator = check_alpha(alpha), check_rng(rng)
     if n_resamples is not None:
         require_enough_draws(check_count("n_resamples", n_resamples), alpha)
-    table = risk_table(durations, event_observed, entry, weights, id, start_time)
+    table = any_table(durations, event_observed, entry, weights, id, start_time, None, grouped)
     seed = rng if isinstance(rng, int) else int(generator.integers(2**63))
-    return trends_from(scanned(Observed.of(table), alpha, n_resamples, seed), table)
+    return trends_from(scan_of(table, alpha, n_resamples, seed), table)
