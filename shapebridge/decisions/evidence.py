@@ -7,7 +7,7 @@ from shapebridge.inference.scan import FALL, RISE, scan_if_possible
 
 def is_shown(model: Model, direction: str) -> bool:
     """Whether the risk is shown to "rise", or to "fall", anywhere."""
-    scan = scan_if_possible(model.table, model.alpha)
+    scan = scan_if_possible(model.data, model.alpha)
     return scan is not None and bool(scan.shown[RISE if direction == "rise" else FALL].any())
 
 

@@ -92,22 +92,22 @@ def _grouped(ages: Array, counts: Array, beyond: Array) -> tuple[Array, Array]:
 
 
 def _interval(
-    model: Model,
+    draws: Draws,
+    end: float,
     ages: Array,
     counts: Array,
     period: float,
-    tail: str | None,
     alpha: float,
     rng: np.random.Generator,
 ) -> tuple[int, int]:
     """Each draw is a curve that the data allow, and then the failures that it gives."""
-    ages, counts = _grouped(ages, counts, ages + period > model.curve.end)
-    ends, draws = ages + period, Draws.of(model, rng, tail)
+    ages, counts = _grouped(ages, counts, ages + period > end)
+    ends = ages + period
     least = draws.cumulative_hazard(ends) - draws.cumulative_hazard(ages)
     most = least
     if draws.watched is not None:
         # The upper limit allows for one more failure in the data, where it would matter most.
-        times = np.minimum(np.append(np.nextafter(ages, np.inf), ends), model.curve.end)
+        times = np.minimum(np.append(np.nextafter(ages, np.inf), ends), end)
         passing = (ages[:, None] < times) & (times <= ends[:, None])
         worst = (counts @ passing / draws.watched(times)).argmax()
         most = (
@@ -116,8 +116,8 @@ def _interval(
             * passing[:, worst]
             / draws.watched(times)[worst]
         )
-    if tail is None:
-        most = np.where(ends > model.curve.end, np.inf, most)
+    if draws.tail is None:
+        most = np.where(ends > end, np.inf, most)
     low, high = (rng.binomial(counts, -np.expm1(-met.clip(0))).sum(axis=1) for met in (least, most))
     return int(np.quantile(low, alpha / 2, method="lower")), int(
         np.quantile(high, 1 - alpha / 2, method="higher")
@@ -136,8 +136,8 @@ def forecast(
 ) -> Forecast:
     """Predict the failures among working units in a coming period. Those that fail are not replaced.
 
-    The interval carries both the fit's error and the chance in the count itself. For a smooth fit
-    it trusts the smoothness; for others it assumes no shape.
+    The interval carries both the fit's error and the chance in the count itself. It assumes no
+    shape, except that with inspections that share no grid it trusts a smooth hazard.
 
     Parameters
     ----------
@@ -183,11 +183,19 @@ def forecast(
     if not counts.any():
         raise refusal("{@ages} holds no units:", "give at least one.")
     ages, counts = ages[counts > 0], counts[counts > 0]
-    cautions.fractional_weights(model.table)
+    cautions.fractional_weights(model.data)
     beyond = int(counts[ages + period > curve.end].sum())
     expected = float(counts @ _chances(model, ages, period, tail))
-    lower, upper = _interval(model, ages, counts, period, tail, alpha, generator)
-    lower, upper = min(lower, int(expected)), max(upper, int(np.ceil(expected)))
+    # With few failures a smooth fit's own error is too small, so it only widens the shape-free interval.
+    kinds = [Draws.steps] * (not model.is_uneven) + [Draws.smooth] * Draws.are_smooth(model)
+    found = [
+        _interval(kind(model, generator, tail), curve.end, ages, counts, period, alpha, generator)
+        for kind in kinds
+    ]
+    lower, upper = (
+        min(int(expected), *(x[0] for x in found)),
+        max(int(np.ceil(expected)), *(x[1] for x in found)),
+    )
     span = f"the next {rounded(period, 6)}{' ' + unit if unit else ''}"
     limits = f"{percent(1 - alpha)} prediction interval {lower:,} to {upper:,}"
     advice = (
@@ -212,5 +220,5 @@ def forecast(
         expected = np.nan
     elif beyond:
         advice += f" {passing}; past that this rests on an unchecked {tail_name(tail)} tail."
-    assumed = "a smooth hazard" if Draws.are_smooth(model) else "no shape"
+    assumed = "a smooth hazard" if model.is_uneven else "no shape"
     return Forecast(expected, lower, upper, beyond, f"{advice} The interval assumes {assumed}.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize_scalar
+from scipy.special import ndtri
 
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data.checks import check_positive, check_rng
@@ -185,9 +186,12 @@ def optimal_replacement(
     low, high = _saving_limits(model, age, planned, failure, rng)
     if not (shown := is_shown(model, "rise")):
         # A constant risk is then not ruled out, and under that replacing early only costs.
-        alive = np.exp(
-            -np.array([age, curve.end]) * (1 - curve.final_survival) / fit.restricted_mean()
+        least = (
+            (1 - curve.final_survival)
+            / fit.restricted_mean()
+            * np.exp(ndtri(model.alpha / 2) / table.observed.sum() ** 0.5)
         )
+        alive = np.exp(-least * np.array([age, curve.end]))
         costs = (failure - (failure - planned) * alive) / (1 - alive)
         low = min(low, 1 - costs[0] / (costs[1] if open_ended else failure))
     limits = float(min(low, saving)), float(max(high, saving))
