@@ -6,6 +6,7 @@ are not, and may change.
 
 from shapebridge import datasets
 from shapebridge._base import EstimationWarning
+from shapebridge.data.interval_table import IntervalTable
 from shapebridge.data.table import EventTable
 from shapebridge.decisions.burn_in import BurnIn, burn_in
 from shapebridge.decisions.difference import difference
@@ -36,6 +37,7 @@ __all__ = [
     "GroupFits",
     "HazardTrends",
     "HypothesisResult",
+    "IntervalTable",
     "Replacement",
     "ShapeFitter",
     "TransitionPoint",

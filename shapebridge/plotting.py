@@ -120,6 +120,18 @@ def _draw_region(ax: "Axes", region: Region, colour: Any) -> None:
         )
 
 
+def draw_boxes(
+    ax: "Axes", left: Array, right: Array, top: Array, bottom: Array, colour: Any, label: str
+) -> None:
+    """Outline rectangles."""
+    gaps = np.full(len(left), np.nan)
+    x, y = (
+        np.column_stack((*corners, gaps)).ravel()
+        for corners in ((left, right, right, left, left), (top, top, bottom, bottom, top))
+    )
+    ax.plot(x, _finite(y), color=colour, lw=0.7, ls=":", label=_once(ax, label))
+
+
 def draw_censoring(ax: "Axes", points: Trace, colour: Any, style: dict[str, Any]) -> None:
     """Tick the curve at censored times."""
     (ticks,) = ax.plot(*points, ls="none", marker="|", ms=9, color=colour)

@@ -22,6 +22,7 @@ def log_rank(models: Models) -> tuple[float, str]:
     if len(tables) < 2:
         return np.nan, ""
     for unfit, reason in (
+        (any(model.is_inspected for model in models.values()), "the failure times are not exact"),
         (
             any(t.has_late_entry or t.time[0] != tables[0].time[0] for t in tables),
             "lifelines' takes no delayed entry",
@@ -58,7 +59,7 @@ def summary(models: Models, at: Any = None) -> Annotated:
             )
     rows = []
     for model in models.values():
-        cautions.fractional_weights(model.table)
+        cautions.fractional_weights(model.data)
         row = {"n": model.table.units, "failures": model.table.observed.sum(), "at": horizon}
         for name, of, point in (
             ("median", "quantile", 0.5),

@@ -11,10 +11,9 @@ from scipy.special import gammaincc, gammaln
 from shapebridge._base import Array
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import grid
-from shapebridge.estimators.smooth import smooth_hazard
+from shapebridge.estimators.either import smooth_hazard
 from shapebridge.fitted.model import Model
 from shapebridge.inference.beta_product import BetaProduct
-from shapebridge.inference.families import Parametric
 from shapebridge.inference.rates import MODEL_DRAWS
 
 TAILS = ("constant", "weibull")
@@ -80,7 +79,7 @@ def smooth_curve(model: Model) -> SmoothHazard:
     return (
         model.curve
         if isinstance(model.curve, SmoothHazard)
-        else smooth_hazard(model.table, model.pattern)
+        else smooth_hazard(model.data, model.pattern)
     )
 
 
@@ -94,7 +93,7 @@ def tail_of(
     rate = (smooth_curve(model).rates[-1:] if last is None else last)[:, None]
     shape = np.ones(rate.shape)
     if kind == "weibull":
-        law = Parametric.fit(model.table, "weibull")
+        law = model.weibull
         noise = 0.0 if rng is None else rng.standard_normal(rate.shape)
         shape *= law.shape * np.exp(noise * min(law.shape_error / law.shape, 1.0))
     return Tail(model.curve.end, rate, shape)
@@ -115,7 +114,7 @@ class Draws:
     @staticmethod
     def are_smooth(model: Model) -> bool:
         """Whether the draws for a model trust a smooth hazard."""
-        return model.is_smooth
+        return model.is_smooth or model.is_uneven
 
     @classmethod
     def of(cls, model: Model, rng: np.random.Generator, tail: str | None = None) -> "Draws":

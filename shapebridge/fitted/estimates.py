@@ -185,7 +185,9 @@ def _safe_limits(ask: Question) -> Limits:
     if ask.of != "hazard":
         return safe.lower(ask.times), safe.upper(ask.times)
     lower, upper = (
-        safe.hazard(ask.at) if model.pattern else average_limits(model.table, ask.at, ask.risk)
+        safe.hazard(ask.at)
+        if model.pattern or model.is_uneven
+        else average_limits(model.table, ask.at, ask.risk)
     )
     unknown = (ask.at < model.curve.origin) | ((ask.at > model.curve.end) & (model.pattern is None))
     return np.where(unknown, 0.0, lower), np.where(unknown, np.inf, upper)
@@ -225,10 +227,17 @@ def _assumptions(ask: Question, past: Array, widened: bool) -> str:
         notes = [f"The {level} assume a smooth hazard" + (f", and {shape}." if shape else ".")]
     else:
         notes = [f"The {level} assume only {shape}." if shape else f"The {level} assume no shape."]
+    if model.is_inspected and model.name == "none":
+        notes.append("Between inspections the estimate is only an interpolation.")
     if model.curve.origin > 0:
         notes.append(f"All is conditional on reaching {clock.at(model.curve.origin, 4)}.")
     if ask.of == "hazard" and ask.method == "safe":
-        if model.pattern is None:
+        if model.is_uneven:
+            notes.append(
+                "Uneven inspections give the hazard no such limits, so both sides are open; a "
+                "smooth fit's model has some."
+            )
+        elif model.pattern is None:
             notes.append(
                 "They are for the average hazard from start to stop, not for the time itself."
             )
@@ -257,13 +266,18 @@ def _assumptions(ask: Question, past: Array, widened: bool) -> str:
 def answer(ask: Question, rng: Seed = 0) -> Annotated:
     """The estimate and its limits."""
     model, generator = ask.model, check_rng(rng)
-    cautions.fractional_weights(model.table)
+    cautions.fractional_weights(model.data)
     point = _point(ask)
     past = ~(point <= model.curve.end) if ask.of == "quantile" else ask.times > model.curve.end
     lower, upper = _safe_limits(ask) if ask.method == "safe" else _model_limits(ask, generator)
     if ask.method == "model" and ask.tail is None and past.any():
         lower, upper = np.where(past, _safe_limits(ask), (lower, upper))
-    averaged = ask.of == "hazard" and ask.method == "safe" and model.pattern is None
+    averaged = (
+        ask.of == "hazard"
+        and ask.method == "safe"
+        and model.pattern is None
+        and not model.is_uneven
+    )
     widened = bool(((point < lower * (1 - 1e-9)) | (point > upper * (1 + 1e-9))).any())
     lower, upper = np.fmin(lower, point), np.fmax(upper, point)
     if ask.side == "upper":
@@ -282,7 +296,7 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
             )
         )
     columns = {"estimate": point, "lower": lower, "upper": upper}
-    if ask.of == "restricted_mean":
+    if ask.of == "restricted_mean" and not model.is_inspected:
         columns["standard_error"] = pointwise.restricted_mean_errors(model.table, ask.at)
     if averaged:
         edges = rates.bin_edges(model.table)

@@ -17,6 +17,10 @@ from shapebridge.messages import Message
 
 def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
     """The Kaplan-Meier fitter of lifelines, on the same data."""
+    if model.is_inspected:
+        raise ValueError(
+            "Inspection data have no Kaplan-Meier curve. For Turnbull's, fit with shape='none'."
+        )
     rows = model.table.rows
     # lifelines changes NumPy's error state as it fits; leaving errstate puts it back.
     with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -36,6 +40,8 @@ def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
 
 def event_table(model: Model) -> pd.DataFrame:
     """The counts as lifelines' risk tables read them: `at_risk` less `removed` go on from each time."""
+    if model.is_uneven:
+        raise ValueError("With uneven inspections, the numbers at risk at each time are not known.")
     frame = model.table.to_frame()
     frame.iloc[1:, frame.columns.get_loc("at_risk")] += frame["entrance"].iloc[1:]
     return frame

@@ -7,11 +7,14 @@ from shapebridge._base import Array, Seed, caution
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_rng
 from shapebridge.fitted.model import Model
+from shapebridge.fitted.safe import Safe
 from shapebridge.inference import bands, pointwise
 from shapebridge.inference.beta_product import BetaProduct
 from shapebridge.inference.hazard_limits import Windows, average_limits
 from shapebridge.inference.null import require_whole_weights
 from shapebridge.inference.simulation import draws_for
+
+_BAND_TIMES = 16
 
 
 def pointwise_interval(model: Model, times: Array) -> tuple[Array, Array]:
@@ -19,7 +22,9 @@ def pointwise_interval(model: Model, times: Array) -> tuple[Array, Array]:
 
     Centred on the fit instead, it would miss at the exponential, where the fits are biased.
     """
-    cautions.fractional_weights(model.table)
+    cautions.fractional_weights(model.data)
+    if model.is_inspected:
+        return _safe_interval(model, times, model.alpha / 2)
     lower, upper = pointwise.log_log_interval(model.table, times, model.alpha)
     # Where Kaplan-Meier is 0 or 1 that interval has no width, and the beta product's stands in.
     known = (times >= model.curve.origin) & (lower == upper)
@@ -31,18 +36,39 @@ def pointwise_interval(model: Model, times: Array) -> tuple[Array, Array]:
     return np.minimum(lower, fitted), np.maximum(upper, fitted)
 
 
+def _safe_interval(model: Model, times: Array, risk: float) -> tuple[Array, Array]:
+    safe, fitted = Safe(model, risk), model.curve.survival(times)
+    return np.minimum(safe.lower(times), fitted), np.maximum(safe.upper(times), fitted)
+
+
+def _inspected_band(model: Model, at: Array, alpha: float) -> tuple[Array, Array]:
+    """Limits at a few times by Bonferroni's rule. Survival cannot rise, which carries them between."""
+    time = model.data.time
+    nodes = time[np.unique(np.linspace(1, len(time) - 1, _BAND_TIMES).round().astype(int))]
+    lower, upper = _safe_interval(model, nodes, alpha / (2 * len(nodes)))
+    return np.append(lower, 0.0)[nodes.searchsorted(at)], np.append(1.0, upper)[
+        nodes.searchsorted(at, "right")
+    ]
+
+
 def curve_table(model: Model, times: Array) -> pd.DataFrame:
     """The fit beside its interval and Kaplan-Meier, for the command line and R."""
     survival = model.values("survival", times)
     lower, upper = pointwise_interval(model, times)
-    unconstrained = pointwise.step_values(model.table, model.table.survival, times, 1.0)
+    if model.is_inspected:
+        name, unconstrained = "turnbull", model.unconstrained.survival(times)
+    else:
+        name, unconstrained = (
+            "kaplan_meier",
+            pointwise.step_values(model.table, model.table.survival, times, 1.0),
+        )
     return pd.DataFrame(
         {
             "time": times,
             "survival": survival,
             "lower": lower,
             "upper": upper,
-            "kaplan_meier": np.where(np.isnan(survival), np.nan, unconstrained),
+            name: np.where(np.isnan(survival), np.nan, unconstrained),
         }
     )
 
@@ -52,7 +78,13 @@ def band(
 ) -> tuple[Array, Array]:
     """Limits that hold at all times at once."""
     table, generator = model.table, check_rng(rng)
-    require_whole_weights(table)
+    require_whole_weights(model.data)
+    if model.is_inspected and of == "survival":
+        return _inspected_band(model, at, alpha)
+    if model.is_uneven or (model.is_inspected and of != "hazard"):
+        raise ValueError(
+            f"There is no sound band for the {of.replace('_', ' ')} from these inspection data."
+        )
     draws = draws_for(n_resamples, len(table.time), 999)
     if of == "hazard":
         return _hazard_band(model, at, alpha)

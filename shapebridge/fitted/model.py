@@ -1,6 +1,7 @@
 """The one object that a fitter hands to limits, plots, summaries and decisions."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,12 @@ from shapebridge.curves.base import Curve
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
+from shapebridge.estimators import either
+from shapebridge.inference.beta_product import BetaProduct
+from shapebridge.inference.families import Parametric
+from shapebridge.inference.inspected import Profile, WeibullProfile
 from shapebridge.messages import Message, Terms, refusal
 from shapebridge.shapes import SHAPES, Shape
 
@@ -25,11 +31,53 @@ class Model:
     """
 
     name: str
-    table: RiskTable
+    data: Table
     curve: Curve
     settings: dict[str, Any]
     alpha: float
     label: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.name, self.data, self.curve, self.settings, self.alpha, self.label)
+
+    @cached_property
+    def table(self) -> RiskTable:
+        """The data as deaths and numbers at risk. If `is_uneven`, they give no errors or tests."""
+        return either.counts_of(self.data)
+
+    @property
+    def is_inspected(self) -> bool:
+        """Whether some failure is known only to lie in an interval."""
+        return isinstance(self.data, Intervals)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether, besides, the inspections share no grid."""
+        return isinstance(self.data, Intervals) and self.data.life_table is None
+
+    @cached_property
+    def unconstrained(self) -> Curve:
+        """The curve of no set shape, to show beside this one."""
+        return self.curve if self.name == "none" else either.unconstrained(self.data)
+
+    @cached_property
+    def weibull(self) -> Parametric:
+        """The fitted Weibull law."""
+        if isinstance(self.data, Intervals):
+            return WeibullProfile(self.data, 0.0).law
+        return Parametric.fit(self.data, "weibull")
+
+    @cached_property
+    def _profiles(self) -> dict[float | None, Profile]:
+        return {}
+
+    def limits(self, age: float | None = None) -> BetaProduct | Profile:
+        """What gives limits for survival with no shape, given that any `age` is outlived."""
+        if not (isinstance(self.data, Intervals) and self.is_uneven):
+            return BetaProduct(self.table, age)
+        if age not in self._profiles:  # kept, as each remembers the limits that it has found
+            self._profiles[age] = Profile(self.data, age)
+        return self._profiles[age]
 
     @property
     def shape(self) -> Shape | None:

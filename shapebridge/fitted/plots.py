@@ -9,7 +9,7 @@ from shapebridge import plotting
 from shapebridge._base import Array, Seed
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.checks import as_time
-from shapebridge.estimators.star_shaped import kaplan_meier
+from shapebridge.estimators.either import unconstrained_name
 from shapebridge.fitted import intervals, scenes
 from shapebridge.fitted.model import Model
 from shapebridge.inference import rates
@@ -30,7 +30,7 @@ def _traces(
     model: Model, quantity: str, start: float, stop: float, logx: bool
 ) -> tuple[Array, Array, Array]:
     """Times to draw, with the fit and the unconstrained estimate at them."""
-    reference = kaplan_meier(model.table)
+    reference = model.unconstrained
     times = plotting.times_to_draw(
         np.union1d(model.curve.knots, reference.knots), start, stop, logx
     )
@@ -124,7 +124,7 @@ def plot(
         ax,
         (times, fitted),
         (times, reference) if unconstrained and not np.array_equal(fitted, reference) else None,
-        "Kaplan-Meier"
+        unconstrained_name(model.data)
         if quantity in _OF_SURVIVAL
         else "unconstrained"
         if quantity == "mean_residual_life"
@@ -133,6 +133,8 @@ def plot(
         {time: name for time, name in model.marks.items() if start <= time <= stop},
         **{**style, "label": plotting.plain(style.get("label", model.label))},
     )
+    if model.is_inspected and quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
+        _draw_undetermined(model, _OF_SURVIVAL[quantity], ax, colour, start, stop)
     if until is not None or tail is not None:
         scenes.draw_beyond(model, quantity, ax, until, tail, colour)
     if show_censors:
@@ -143,6 +145,26 @@ def plot(
         )
     plotting.lay_out(ax, logx=logx, **layout)
     return ax
+
+
+def _draw_undetermined(
+    model: Model,
+    convert: Callable[[Array], Array],
+    ax: "Axes",
+    colour: Any,
+    start: float,
+    stop: float,
+) -> None:
+    """Box each cell in which Turnbull's curve falls, as the data do not say where in it."""
+    left, right, top, bottom = (
+        scenes.undetermined(model)
+        .loc[lambda box: (start <= box["left"]) & (box["right"] <= stop)]
+        .to_numpy()
+        .T
+    )
+    with np.errstate(divide="ignore"):
+        top, bottom = convert(top), convert(bottom)
+    plotting.draw_boxes(ax, left, right, top, bottom, colour, "falls somewhere in the box")
 
 
 def _range(

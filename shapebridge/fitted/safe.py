@@ -13,11 +13,8 @@ from scipy.special import exprel
 from shapebridge._base import Array
 from shapebridge.data import grid
 from shapebridge.fitted.model import Model
-from shapebridge.inference.beta_product import BetaProduct
 from shapebridge.inference.hazard_limits import Limits, Windows
 from shapebridge.inference.scan import scan_if_possible
-
-_PROBES = np.arange(1, 17)
 
 
 class Safe:
@@ -25,10 +22,13 @@ class Safe:
 
     def __init__(self, model: Model, risk: float, age: float | None = None) -> None:
         self._model, self._table, self._risk = model, model.table, risk
-        self._origin, self._end = map(float, model.table.time[[0, -1]])
+        self._origin, self._end = (
+            model.curve.origin,
+            float(min(model.curve.end, model.table.time[-1])),
+        )
         self._age = None if age is None or age < self._origin else age
         self._start = self._origin if self._age is None else self._age
-        self._inner = BetaProduct(model.table, self._age)
+        self._inner = model.limits(self._age)
 
     def _average_hazard_is(self, pattern: str) -> bool:
         """Whether the average hazard since the start is assumed to rise, or to fall."""
@@ -43,7 +43,7 @@ class Safe:
     def _turn(self) -> tuple[float, float]:
         if self._model.pattern in ("rises", "falls"):
             return np.inf, np.inf
-        scan = scan_if_possible(self._table, min(2 * self._risk, 0.5))
+        scan = scan_if_possible(self._model.data, min(2 * self._risk, 0.5))
         return (
             (self._origin, np.inf) if scan is None else scan.turn_limits(str(self._model.pattern))
         )
@@ -55,6 +55,8 @@ class Safe:
     def hazard(self, times: Array, risk: float | None = None) -> Limits:
         """For a model whose class says how the hazard behaves."""
         pattern = str(self._model.pattern)
+        if self._model.is_uneven:
+            return np.zeros(len(times)), np.full(len(times), np.inf)
         lower, upper = self._windows.limits(
             np.minimum(times, self._end), risk or self._risk, pattern, self._turn
         )
@@ -65,7 +67,7 @@ class Safe:
 
     def _later_rate(self, upper: bool) -> float:
         """A hazard that bounds survival past the last time from above or below, at half the risk."""
-        if self._model.pattern is not None:
+        if self._model.pattern is not None and not self._model.is_uneven:
             rate = self.hazard(np.array([np.inf]), self._risk / 2)[0 if upper else 1][0]
             return float(rate)
         if not self._average_hazard_is("rises" if upper else "falls") or self._start >= self._end:
@@ -93,7 +95,7 @@ class Safe:
 
     def _early(self, times: Array) -> Array:
         atom = self._age is None and self._table.observed[0] > 0
-        return (times < self._first_failure) & (not atom)
+        return (times < self._first_failure) & (not (atom or self._model.is_uneven))
 
     def lower(self, times: Array) -> Array:
         """For survival."""
@@ -172,8 +174,10 @@ class Safe:
         low, high = (np.full(count, bound).view(np.int64) for bound in (self._origin, np.inf))
         at_once = holds(low.view(float)[:, None])[:, 0]
         while (high - low).max(initial=0) > 1:
+            steps = np.arange(1, self._inner.probes + 1)
             probes = np.minimum(
-                low[:, None] + ((high - low)[:, None] // 17 + 1) * _PROBES, high[:, None]
+                low[:, None] + ((high - low)[:, None] // (len(steps) + 1)).clip(1) * steps,
+                high[:, None],
             )
             found = holds(probes.view(float)) | (probes == high[:, None])
             ends, place = np.column_stack((low, probes, high)), (~found).cumprod(axis=1).sum(axis=1)
@@ -181,7 +185,9 @@ class Safe:
         # A limit that moves just after a censored time, or the start of a cell, is reported there.
         edges, times = self._inner.edges, high.view(float)
         before = edges[edges.searchsorted(times, "right") - 1]
-        times = np.where(times - before <= self._inner.slack + 1e-15 * before, before, times)
+        times = np.where(
+            times - before <= self._inner.slack + 1e-15 * before + 1e-300, before, times
+        )
         return np.where(at_once, self._origin, times)
 
     def area(self, stop: float) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Two plots that reach past the fit itself: life beyond follow-up, and Weibull paper."""
+"""What plots show besides the fit: life past follow-up, Weibull paper, and what inspections leave open."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from shapebridge.fitted.draws import tail_name
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.model import Model
 from shapebridge.inference.families import Parametric
+from shapebridge.inference.pointwise import step_values
 from shapebridge.messages import Clock, percent, refusal, rounded
 
 if TYPE_CHECKING:
@@ -65,10 +66,15 @@ def draw_beyond(
 
 def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametric]:
     """Shares failed by the fit, its limits and the Weibull law; the data's points; and that law."""
-    steps, law = model.table.failures, Parametric.fit(model.table, "weibull")
+    steps, law = model.table.failures, model.weibull
     failed = steps.deaths[1:] > 0
-    # Each failure is drawn halfway up its step, as is usual on probability paper.
-    middles = 1 - np.exp(-steps.atom) * (steps.survival[1:] + steps.survival[:-1])[failed] / 2
+    # Each failure is drawn halfway up its step, as is usual on probability paper. An inspection
+    # shows all that had failed by then.
+    before = steps.survival[1:] if model.is_inspected else steps.survival[:-1]
+    middles = np.minimum(
+        1 - np.exp(-steps.atom) * (steps.survival[1:] + before)[failed] / 2,
+        1 - 0.5 / max(model.table.size, 1),
+    )
     kept = (
         np.unique(np.geomspace(1, failed.sum(), _MOST_POINTS).round().astype(int) - 1)
         if failed.sum() > _MOST_POINTS
@@ -138,3 +144,11 @@ def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
     plotting.lay_out(ax, logx=True, **{**names, **layout})
     plotting.plain_log_ticks(ax)
     return ax
+
+
+def undetermined(model: Model) -> pd.DataFrame:
+    """The cells within which Turnbull's curve falls, with survival at their two ends."""
+    table = model.table
+    left, right = table.cells or (table.time[:0], table.time[:0])
+    top, bottom = (step_values(table, table.survival, times, 1.0) for times in (left, right))
+    return pd.DataFrame({"left": left, "right": right, "top": top, "bottom": bottom})[left < right]

@@ -9,6 +9,8 @@ from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitted.model import Model
 from shapebridge.messages import percent, rounded, share
 
+SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)  # of the failure times, at which a curve is tabulated
+
 
 def description(model: Model) -> str:
     """What is assumed."""
@@ -23,10 +25,16 @@ def facts(model: Model) -> dict[str, str]:
     start, stop = model.span
     rows = {
         "shape": description(model),
-        "observations": f"{table.units:.12g} ({table.observed.sum():.12g} failed, "
+        "observations": f"{table.units:.12g} ({table.observed.sum():.10g} failed, "
         f"{table.units_censored:.12g} censored)",
         "times": f"{curve.origin:g} to {curve.end:g}{unit}",
     }
+    if model.is_inspected:
+        rows["times"] += ", known by inspection"
+        shortfall = f"not certified; the log-likelihood may be up to {curve.shortfall:.2g} short"
+        rows["maximum"] = (
+            shortfall if curve.shortfall else "reached" if model.is_smooth else "certified"
+        )
     if "horizon" in model.settings:
         rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
     if model.settings.get("between"):
@@ -58,18 +66,22 @@ def facts(model: Model) -> dict[str, str]:
 def text(model: Model, decimals: int) -> str:
     """The facts, then the curve at a few times beside Kaplan-Meier."""
     edges = model.table.failures.edges[1:]
-    times = np.unique(np.quantile(edges, [0.1, 0.25, 0.5, 0.75, 0.9], method="nearest"))
+    times = np.unique(np.quantile(edges, SHARES, method="nearest"))
     shown = curve_table(model, times).to_string(
         index=False,
         float_format=partial(share, decimals=decimals),
         formatters={"time": "{:g}".format},
     )
     level = f"{100 * (1 - model.alpha):g}%"
+    whose = "safe" if model.is_inspected else "Kaplan-Meier's pointwise"
     lines = [
         *(f"  {name:<15} {value}" for name, value in facts(model).items()),
         f"\n{shown}",
-        f"The table's limits are Kaplan-Meier's pointwise {level} ones, widened to hold the fit.",
+        f"The table's limits are {whose} {level} ones, widened to hold the fit.",
     ]
     if model.shape is not None:
-        lines.append("The shape is assumed, not shown: see shape_test.")
+        lines.append(
+            "The shape is assumed, not shown: see "
+            + ("hazard_trends." if model.is_inspected else "shape_test.")
+        )
     return "\n".join(lines)

@@ -10,9 +10,10 @@ from lifelines import KaplanMeierFitter
 from lifelines.fitters import NonParametricUnivariateFitter
 from lifelines.utils import CensoringType
 
-from shapebridge._base import Array, Seed
+from shapebridge._base import Array, Seed, caution
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
+from shapebridge.data.adapters import left_censored
 from shapebridge.data.checks import (
     as_numbers,
     as_time,
@@ -20,17 +21,19 @@ from shapebridge.data.checks import (
     check_alpha,
     check_choice,
     check_count,
+    check_events,
     check_jobs,
     check_rng,
     refuse_rows,
 )
+from shapebridge.data.intervals import Intervals, Table, check_bounds, counted, simplest
 from shapebridge.data.risk import RiskTable
-from shapebridge.data.sources import risk_table
+from shapebridge.data.sources import any_table, risk_table
 from shapebridge.fitted import estimates, for_lifelines, intervals, plots, scenes, summary
 from shapebridge.fitted.model import Model
 from shapebridge.fitters import storage
 from shapebridge.inference import pointwise
-from shapebridge.messages import refusal
+from shapebridge.messages import fitter_terms, refusal
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
@@ -98,13 +101,17 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         *,
         id: Any = None,
         start_time: Any = None,
+        grouped: Any = False,
     ) -> Fitter:
-        """Fit to right-censored data. The arguments are in lifelines' order.
+        """Fit to right-censored data, or to an `IntervalTable`. The arguments are in lifelines' order.
 
         Parameters
         ----------
         durations, event_observed, entry, weights, id, start_time
             The data, as for `EventTable.from_lifetimes`.
+        grouped : bool or float, default False
+            Read each failure time as the end of a cell in which the failure came, as inspection
+            data. True finds the cells from the times; a number gives their width.
         timeline : array-like, optional
             Where the frames are tabulated; by default at the observed times. It never alters the fit.
         label : str, optional
@@ -126,18 +133,95 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> round(sb.IFRFitter().fit(fans["time"], fans["event"]).predict(5000), 3)
         0.848
         """
+        data = any_table(durations, event_observed, entry, weights, id, start_time, None, grouped)
+        return self._fit(data, timeline, label, alpha, ci_labels)
+
+    def fit_interval_censoring(
+        self: Fitter,
+        lower_bound: Any,
+        upper_bound: Any,
+        event_observed: Any = None,
+        timeline: Any = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Any = None,
+        entry: Any = None,
+        weights: Any = None,
+        tol: float | None = None,
+        show_progress: bool = False,
+        fit_options: Any = None,
+    ) -> Fitter:
+        """Fit to inspection data. The arguments are in lifelines' order.
+
+        A failure lies after `lower_bound` and by `upper_bound`, as for `IntervalTable.from_bounds`.
+        lifelines' Turnbull fitter includes the lower bound too, and so differs where bounds meet.
+        `event_observed`, if given, must mark the rows whose bounds are equal. The last three
+        arguments are accepted but not needed: the solver runs until `certified_`. The others are
+        as for `fit`.
+
+        Examples
+        --------
+        >>> parts = sb.datasets.load_turbine_parts()
+        >>> lower, upper, count = parts.to_numpy().T
+        >>> fit = sb.IFRFitter().fit_interval_censoring(lower, upper, weights=count)
+        >>> round(fit.log_likelihood_, 3), fit.certified_
+        (-306.222, True)
+        """
+        lower, upper, *rest = check_bounds(lower_bound, upper_bound, weights, entry)
+        if event_observed is not None:
+            marked = check_events(event_observed, len(lower))
+            remedy = "it must be 1 where the two bounds are equal, and 0 elsewhere. Leave it out."
+            refuse_rows(marked != (lower == upper), "event_observed", marked.astype(float), remedy)
+        return self._fit(simplest(counted(lower, upper, *rest)), timeline, label, alpha, ci_labels)
+
+    def fit_left_censoring(
+        self: Fitter,
+        durations: Any,
+        event_observed: Any = None,
+        timeline: Any = None,
+        entry: Any = None,
+        label: str | None = None,
+        alpha: float | None = None,
+        ci_labels: Any = None,
+        weights: Any = None,
+        fit_options: Any = None,
+    ) -> Fitter:
+        """As `fit`, but where `event_observed` is 0 the unit had already failed by its time.
+
+        Examples
+        --------
+        >>> round(sb.MeanResidualLifeFitter().fit_left_censoring([1, 2, 3], [0, 1, 1]).predict(1), 3)
+        0.667
+        """
+        lower, upper, weights, entry = left_censored(durations, event_observed, weights, entry)
+        return self._fit(
+            any_table(lower, None, entry, weights, upper=upper), timeline, label, alpha, ci_labels
+        )
+
+    def _fit(
+        self: Fitter, table: Table, timeline: Any, label: Any, alpha: Any, ci_labels: Any
+    ) -> Fitter:
         alpha = check_alpha(self.alpha if alpha is None else alpha)
         if ci_labels is not None and (np.shape(ci_labels) != (2,) or len(set(ci_labels)) != 2):
             raise ValueError(f"ci_labels must be two different names; got {ci_labels!r}.")
-        table = risk_table(durations, event_observed, entry, weights, id, start_time)
         grid = (
             table.time
             if timeline is None
             else np.unique(as_times("timeline", timeline, table.unit))
         )
-        settings = self._settle(table)
-        curve = self._estimate(table, **settings)
-        self._warn(table, curve)
+        if isinstance(table, Intervals):
+            settings, curve = self._estimate_inspected(table)
+            if curve.shortfall:
+                caution(
+                    "The search stopped before it could certify this fit as the maximum. It has "
+                    "the shape, "
+                    f"but its log-likelihood may be up to {curve.shortfall:.2g} short. A smooth "
+                    "fit needs no such search."
+                )
+        else:
+            settings = self._settle(table)
+            curve = self._estimate(table, **settings)
+            self._warn(table, curve)
 
         default = f"{type(self).__name__.removesuffix('Fitter')}_estimate"
         if "_model" in vars(self):
@@ -147,8 +231,19 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         self.timeline = grid
         names = (f"{self._label}_{side}_{1 - alpha:g}" for side in ("lower", "upper"))
         self._ci_labels = list(names if ci_labels is None else ci_labels)
-        self._censoring_type = CensoringType.RIGHT
+        self._censoring_type = (
+            CensoringType.INTERVAL if isinstance(table, Intervals) else CensoringType.RIGHT
+        )
         return self
+
+    def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
+        """The settings and the curve for inspection data, which only some fitters take."""
+        raise refusal(
+            "{fitter} cannot take interval-censored or left-censored data.",
+            "Use one of the shapes {shapes!r}; the last is Turnbull's estimate.",
+            fitter=fitter_terms(type(self).__name__, self._name),
+            shapes=["ifr", "dfr", "bathtub", "hump", "smooth", "none"],
+        )
 
     def _settle(self, table: RiskTable) -> dict[str, Any]:
         """Check the fitter's own options against the data, and return the estimator's arguments."""
@@ -175,7 +270,12 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     @property
     def time_unit_(self) -> str | None:
         """The unit to which timedeltas were converted; None if the times were numbers."""
-        return self._model.table.unit
+        return self._model.data.unit
+
+    @property
+    def certified_(self) -> bool:
+        """False if a solver could not show that it had reached its maximum. The fit then warns."""
+        return not self._model.curve.shortfall
 
     @property
     def log_likelihood_(self) -> float:
@@ -189,8 +289,6 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         if name.startswith("__"):
             raise AttributeError(name)
         kind = type(self).__name__
-        if name in ("fit_left_censoring", "fit_interval_censoring"):
-            raise AttributeError(f"{kind} takes only right-censored data, so it has no {name}.")
         if "_model" not in vars(self):
             raise AttributeError(
                 f"This {kind} is not fitted yet, so it has no {name}: call fit first."
@@ -199,21 +297,30 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             raise AttributeError(
                 f"This {kind} does not maximise a likelihood, so it has no {name}."
             )
-        if name in ("durations", "event_observed", "entry", "weights"):
+        if isinstance(data := self._model.data, Intervals):
+            columns = {
+                "lower_bound": data.lower,
+                "upper_bound": data.upper,
+                "entry": data.entry,
+                "weights": data.weight,
+            }
+            if name in columns:
+                return columns[name].copy()
+        elif name in ("durations", "event_observed", "entry", "weights"):
             values = getattr(self._model.table.rows, name)
             if name == "weights" and values is None:
                 return np.ones(len(self.durations))
             return None if values is None else values.copy()
         raise AttributeError(f"{kind!r} object has no attribute {name!r}")
 
-    def __lifetimes__(self) -> RiskTable:
+    def __lifetimes__(self) -> Table:
         if "_model" not in vars(self):
             raise refusal(
                 "{@durations} is a {kind} that holds no sample:",
                 "fit it first.",
                 kind=type(self).__name__,
             )
-        return self._model.table
+        return self._model.data
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.stored(self._without_frames(vars(self)))
@@ -488,7 +595,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> sb.MeanResidualLifeFitter().fit([1, 3]).restricted_mean(2)
         1.5
         """
-        limit = self._model.curve.end if t is None else as_time("t", t, self._model.table.unit)
+        limit = self._model.curve.end if t is None else as_time("t", t, self._model.data.unit)
         return float(self._model.values("restricted_mean", np.array([limit]))[0])
 
     def sample(self, size: int, rng: Seed = None) -> pd.DataFrame:
@@ -604,6 +711,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     @cached_property
     def _cumulative_sq_(self) -> pd.Series:
         """Greenwood's sum, which lifelines' fixed-point test reads."""
+        risk_table(self)  # refuses inspection data
         return pd.Series(pointwise.greenwood(self._model.table), self._model.table.time)
 
     def plot_survival_function(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
@@ -717,7 +825,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         return self._plot("mean_residual_life", ax, **kwargs)
 
     def _series(self, quantity: str, times: Any, label: Any) -> pd.Series:
-        at = as_times("times", times, self._model.table.unit)
+        at = as_times("times", times, self._model.data.unit)
         return pd.Series(
             self._model.values(quantity, at), at, name=self._label if label is None else label
         )

@@ -34,6 +34,7 @@ def fit(
     weights: Any = None,
     id: Any = None,
     start_time: Any = None,
+    grouped: Any = False,
     **fitter_options: Any,
 ) -> ShapeFitter:
     """Fit a survival curve of the named shape.
@@ -41,7 +42,10 @@ def fit(
     Parameters
     ----------
     durations, event_observed, entry, weights, id, start_time
-        The data, as for `EventTable.from_lifetimes`.
+        The data, as for `EventTable.from_lifetimes`. An `IntervalTable` also serves.
+    grouped : bool or float, default False
+        Read each failure time as the end of a cell in which the failure came, as inspection data.
+        True finds the cells from the times; a number gives their width.
     shape : str
         "ifr", "dfr", "ifra", "dfra", "nbu", "nwu", "dmrl", "imrl", "nbue", "nwue", "ior", "dor",
         "bathtub", "hump" or "log-concave". Also "smooth" for `SmoothHazardFitter`; "none" for
@@ -61,7 +65,13 @@ def fit(
     """
     fitter = make_fitter(shape, fitter_options)
     return fitter.fit(
-        durations, event_observed, entry=entry, weights=weights, id=id, start_time=start_time
+        durations,
+        event_observed,
+        entry=entry,
+        weights=weights,
+        id=id,
+        start_time=start_time,
+        grouped=grouped,
     )
 
 

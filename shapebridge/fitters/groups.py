@@ -11,7 +11,7 @@ from shapebridge._base import caution, collected_cautions
 from shapebridge.data import cautions
 from shapebridge.data.checks import RowError, check_jobs
 from shapebridge.data.groups import Group, split
-from shapebridge.data.sources import risk_table
+from shapebridge.data.sources import any_table
 from shapebridge.fitted import comparison, for_lifelines
 from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
@@ -91,7 +91,7 @@ def _fit_group(key: Any, data: dict[str, Any], shape: str, options: dict[str, An
     label = ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)
     with collected_cautions() as messages:
         try:
-            return make_fitter(shape, {"label": label, **options}).fit(risk_table(**data)), messages
+            return make_fitter(shape, {"label": label, **options}).fit(any_table(**data)), messages
         except RowError as error:
             return error.within(" of the group"), messages
         except ValueError as error:
@@ -104,7 +104,7 @@ def _fit_chunk(chunk: list[Group], shape: str, options: dict[str, Any]) -> list[
 
 def fit_groups(
     df: Any,
-    duration_col: str,
+    duration_col: str | None = None,
     event_col: str | None = None,
     *,
     by: Any,
@@ -112,7 +112,10 @@ def fit_groups(
     entry_col: str | None = None,
     weights_col: str | None = None,
     id_col: str | None = None,
+    lower_col: str | None = None,
+    upper_col: str | None = None,
     start_time: Any = None,
+    grouped: Any = False,
     n_jobs: int | None = None,
     **fitter_options: Any,
 ) -> GroupFits:
@@ -127,9 +130,11 @@ def fit_groups(
         From pandas, polars or Arrow.
     duration_col, event_col, entry_col, weights_col, id_col : str
         Column names; all but the first are optional.
+    lower_col, upper_col : str, optional
+        For inspection data, in place of the first two; see `IntervalTable.from_bounds`.
     by : str or list of str
         The columns that define the groups.
-    shape, start_time, **fitter_options
+    shape, start_time, grouped, **fitter_options
         As for `fit`. Each fit's label is its group's key.
     n_jobs : int, optional
         Number of joblib workers, which may be a Dask cluster's.
@@ -145,9 +150,16 @@ def fit_groups(
     >>> list(sb.fit_groups(data, "time", "event", by="cage", shape="ifr"))
     [0, 1]
     """
-    names = {"durations": duration_col, "event_observed": event_col, "entry": entry_col}
+    if (duration_col is None) == (lower_col is None) or (lower_col is None) != (upper_col is None):
+        raise ValueError("Give duration_col, or for inspection data both lower_col and upper_col.")
+    names = {
+        "durations": lower_col if duration_col is None else duration_col,
+        "upper": upper_col,
+        "event_observed": event_col,
+        "entry": entry_col,
+    }
     groups = split(df, {**names, "weights": weights_col, "id": id_col}, by)
-    groups = [(key, {**data, "start_time": start_time}) for key, data in groups]
+    groups = [(key, {**data, "start_time": start_time, "grouped": grouped}) for key, data in groups]
     return fit_each(groups, shape, fitter_options, n_jobs)
 
 

@@ -8,8 +8,10 @@ from shapebridge._base import Array, caution
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.estimators.smooth import smooth_hazard
+from shapebridge.estimators.either import smooth_hazard
+from shapebridge.estimators.inspected.shaped import shaped_hazard
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import Clock, Message, refusal
 from shapebridge.shapes import SHAPES
@@ -24,7 +26,7 @@ __all__ = [
 ]
 
 
-def _warn_of_misfit(table: RiskTable, curve: Curve, remedy: str) -> None:
+def _warn_of_misfit(table: Table, curve: Curve, remedy: str) -> None:
     if isinstance(curve, SmoothHazard) and curve.misfit is not None:
         start, stop, seen, expected = curve.misfit
         caution(
@@ -64,6 +66,17 @@ class _HazardFitter(ShapeFitter):
         if settings:
             return smooth_hazard(table, SHAPES[self._name].hazard_pattern)
         return super()._estimate(table)
+
+    def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
+        pattern = str(SHAPES[self._name].hazard_pattern)
+        if not self.smooth:
+            return {}, shaped_hazard(data, pattern)
+        _warn_of_misfit(
+            data,
+            curve := smooth_hazard(data, pattern),
+            "Compare it with the step fit, {@smooth=False}.",
+        )
+        return {"smooth": True}, curve
 
     def _warn(self, table: RiskTable, curve: Curve) -> None:
         cautions.coarse_times(table, spread=self.smooth)
@@ -185,6 +198,12 @@ class SmoothHazardFitter(ShapeFitter, shape="smooth"):
 
     def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         return smooth_hazard(table)
+
+    def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
+        _warn_of_misfit(
+            data, curve := smooth_hazard(data), "Compare it with Turnbull's, {@shape='none'}."
+        )
+        return {}, curve
 
     def _warn(self, table: RiskTable, curve: Curve) -> None:
         cautions.coarse_times(table, spread=True)

@@ -5,8 +5,10 @@ from typing import Any
 from shapebridge.curves.base import Curve
 from shapebridge.data import cautions
 from shapebridge.data.checks import as_times, check_choice
+from shapebridge.data.intervals import Intervals
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.dmrl_npmle import dmrl_npmle
+from shapebridge.estimators.inspected.turnbull import turnbull
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import Message, refusal
@@ -45,7 +47,7 @@ class _MonotoneFitter(_ResidualLifeFitter):
 class MeanResidualLifeFitter(_ResidualLifeFitter, shape="none"):
     """Empirical mean residual life, with no constraint. Its survival curve is Kaplan-Meier's.
 
-    The parameters are those of `ShapeFitter`.
+    For inspection data it is Turnbull's. The parameters are those of `ShapeFitter`.
 
     Examples
     --------
@@ -55,6 +57,9 @@ class MeanResidualLifeFitter(_ResidualLifeFitter, shape="none"):
 
     def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         return kaplan_meier(table)
+
+    def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
+        return {}, turnbull(data)
 
 
 class DMRLFitter(_MonotoneFitter, shape="dmrl"):

@@ -10,11 +10,10 @@ import pandas as pd
 
 from shapebridge._base import Seed, caution, collected_cautions
 from shapebridge.data.checks import check_alpha, check_choice, check_count, check_jobs, check_rng
-from shapebridge.data.sources import risk_table
+from shapebridge.data.sources import any_table
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.inference.null import Observed
-from shapebridge.inference.scan import scanned
+from shapebridge.inference.scan import scan_of
 from shapebridge.inference.transition import TransitionPoint
 from shapebridge.inference.trends import HazardTrends, hazard_trends, trends_from
 from shapebridge.messages import Clock
@@ -141,6 +140,7 @@ def assess(
     weights: Any = None,
     id: Any = None,
     start_time: Any = None,
+    grouped: Any = False,
     alpha: float = 0.05,
     n_resamples: int | None = None,
     rng: Seed = None,
@@ -158,6 +158,9 @@ def assess(
     ----------
     durations, event_observed, entry, weights, id, start_time
         The data, as for `EventTable.from_lifetimes`. Weights must be whole numbers.
+        An `IntervalTable` also serves; only the classes of hazard can then be tested.
+    grouped : bool or float
+        As for `fit`.
     alpha : float
         Level of the tests.
     n_resamples : int, optional
@@ -185,14 +188,13 @@ def assess(
     if n_resamples is not None:
         check_count("n_resamples", n_resamples)
     with collected_cautions() as messages:
-        table = risk_table(durations, event_observed, entry, weights, id, start_time, unit)
-        sample = Observed.of(table)
-        scan = scanned(sample, alpha)
+        table = any_table(durations, event_observed, entry, weights, id, start_time, unit, grouped)
+        scan = scan_of(table, alpha)
         trends = trends_from(scan, table)
     for message in messages:
         caution(message)
     seed = int(rng.integers(2**32))
-    evidence = Evidence(table, sample, scan, n_resamples, seed, n_jobs)
+    evidence = Evidence(table, scan, n_resamples, seed, n_jobs)
     smooth = verdict.smooth_fit(table, trends.pattern, alpha)
     sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
     result = Assessment.__new__(Assessment)

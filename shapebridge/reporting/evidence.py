@@ -8,16 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shapebridge._base import collected_cautions
+from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
+from shapebridge.estimators.either import counts_of
 from shapebridge.inference.exponentiality import (
     AGEING,
     IMPROVING,
     LIMIT_LAW_FAILURES,
     ageing_p_values,
 )
+from shapebridge.inference.inspected import WeibullProfile
 from shapebridge.inference.laws import weibull_shapes
 from shapebridge.inference.membership import membership_p_values
-from shapebridge.inference.null import Observed, TooThinError
+from shapebridge.inference.null import Observed, UntestableError
 from shapebridge.inference.scan import Scan
 from shapebridge.inference.simulation import draws_for
 from shapebridge.inference.transform import DIRECTIONS, follow_up_is_short
@@ -35,8 +39,7 @@ _MOST_FOR_NBU = 5000  # failures; past this NBU and NWU would take longer than a
 class Evidence:
     """The scan for trends, and on demand the tests of ageing, of each class and of a transition."""
 
-    table: RiskTable
-    sample: Observed
+    data: Table
     scan: Scan
     n_resamples: int | None
     seed: int
@@ -47,6 +50,26 @@ class Evidence:
         """The level of every test."""
         return self.scan.alpha
 
+    @cached_property
+    def table(self) -> RiskTable:
+        """The data as deaths and numbers at risk."""
+        return counts_of(self.data)
+
+    @cached_property
+    def sample(self) -> Observed:
+        """The data as the simulated tests take them."""
+        if isinstance(self.data, Intervals):
+            raise UntestableError("These tests have no sound form for inspection data.")
+        with collected_cautions():  # the scan has given them
+            return Observed.of(self.data)
+
+    @property
+    def failures(self) -> int:
+        """Their number, after the origin."""
+        return round(
+            self.data.failures if isinstance(self.data, Intervals) else self.data.observed[1:].sum()
+        )
+
     def _options(self, purpose: int) -> dict[str, Any]:
         rng = np.random.default_rng([self.seed, purpose])
         return {"rng": rng, "n_jobs": self.n_jobs, "stop_after": _PLAINLY_LARGE}
@@ -54,23 +77,25 @@ class Evidence:
     def _draws(self, most: int, tests: int) -> int:
         # With fewer, not even the most extreme sample could be significant after adjustment.
         least = int(np.ceil(2 * tests / self.alpha)) - 1
-        return max(draws_for(self.n_resamples, self.table.total, most), least)
+        return max(draws_for(self.n_resamples, self.sample.recorded.total, most), least)
 
     def _affordable(self, names: list[str]) -> list[str]:
-        slow = ("nbu", "nwu") if self.sample.failures > _MOST_FOR_NBU else ()
+        slow = ("nbu", "nwu") if self.failures > _MOST_FOR_NBU else ()
         return [name for name in names if name not in slow]
 
     @cached_property
     def weibull_shapes(self) -> tuple[float, float]:
         """The interval for a Weibull shape: a yardstick for a trend that may have been missed."""
+        if isinstance(self.data, Intervals):
+            return WeibullProfile(self.data, self.data.time[0]).shapes(self.alpha)
         return weibull_shapes(self.sample.untied, self.alpha)
 
     @cached_property
     def ageing(self) -> dict[str, float]:
         """P-values against a constant hazard, by alternative."""
         names = self._affordable([*AGEING, *IMPROVING])
-        large = self.sample.failures >= LIMIT_LAW_FAILURES
-        with suppress(TooThinError):
+        large = self.failures >= LIMIT_LAW_FAILURES
+        with suppress(UntestableError):
             draws = None if large else self._draws(1999, len(names))
             found, _ = ageing_p_values(self.sample, names, draws, **self._options(0))
             return {name: result.p_value for name, result in found.items()}
@@ -80,21 +105,25 @@ class Evidence:
     def classes(self) -> dict[str, float]:
         """P-values against each class."""
         tests = [(name, "ks") for name in self._affordable(CLASSES)]
-        options: dict[str, Any] = {
-            "settled_above": self.alpha,
-            "n_resamples": self._draws(499, 1),
-            "scan": self.scan,
-        }
-        with suppress(TooThinError):
-            found, _ = membership_p_values(self.sample, tests, **options, **self._options(1))
+        with suppress(UntestableError):
+            options: dict[str, Any] = self._options(1) | {
+                "n_resamples": self._draws(499, 1),
+                "scan": self.scan,
+            }
+            found, _ = membership_p_values(self.sample, tests, settled_above=self.alpha, **options)
             return {name: found[name, kind].p_value for name, kind in tests}
-        return {}
+        patterns = {
+            name: SHAPES[name].rule.pattern
+            for name in CLASSES
+            if SHAPES[name].rule.quantity == "hazard"
+        }
+        return {name: self.scan.p_against(pattern) for name, pattern in patterns.items()}
 
     @cached_property
     def transitions(self) -> list[TransitionPoint]:
         """The search for a transition in each direction."""
-        options = {"n_resamples": self._draws(999, 1), **self._options(2)}
-        with suppress(TooThinError):
+        with suppress(UntestableError):
+            options = {"n_resamples": self._draws(999, 1), **self._options(2)}
             return [
                 locate_transition(self.table, self.sample, way, self.alpha, "inversion", **options)
                 for way in DIRECTIONS
@@ -125,7 +154,8 @@ class Evidence:
     @property
     def not_rejected(self) -> list[str]:
         """Names of the classes that stand."""
-        return [name for name in CLASSES if self.rejection(name) is None]
+        names = self.classes if isinstance(self.data, Intervals) else CLASSES
+        return [name for name in names if self.rejection(name) is None]
 
     @property
     def summary(self) -> pd.DataFrame:

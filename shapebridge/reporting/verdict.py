@@ -5,7 +5,9 @@ import numpy as np
 from shapebridge._base import collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.cautions import coarse_row
+from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
+from shapebridge.estimators.either import unconstrained_name
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
 from shapebridge.inference.transform import follow_up_is_short
@@ -19,7 +21,7 @@ _NEARLY_CONSTANT = (0.8, 1.25)  # Weibull shapes
 _VERY_FEW, _FEW = 10, 30  # failures
 
 
-def smooth_fit(table: RiskTable, pattern: str, alpha: float) -> ShapeFitter:
+def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
     """The smooth fit that has this pattern, or no set shape if the pattern is of no class."""
     with collected_cautions():  # the verdict speaks of a misfit and of coarse times
         if (shape := _SHAPE_OF.get(pattern)) is None:
@@ -31,7 +33,7 @@ def smooth_fit(table: RiskTable, pattern: str, alpha: float) -> ShapeFitter:
 
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
     model = model_of(smooth)
-    if coarse_row(model.table) is not None:
+    if not model.is_inspected and coarse_row(model.table) is not None:
         return "the times are coarse"
     if isinstance(model.curve, SmoothHazard) and model.curve.misfit is not None:
         return "a smooth curve misses these data"
@@ -45,7 +47,12 @@ def recommended(smooth: ShapeFitter, pattern: str) -> ShapeFitter:
     if _against_smoothing(smooth, pattern) is None:
         return smooth
     with collected_cautions():  # the verdict speaks of short follow-up
-        return fit(smooth, shape="none", alpha=smooth.alpha, label="Kaplan-Meier")
+        return fit(
+            smooth,
+            shape="none",
+            alpha=smooth.alpha,
+            label=unconstrained_name(model_of(smooth).data),
+        )
 
 
 def _is_nearly_constant(evidence: Evidence) -> bool:
@@ -119,14 +126,14 @@ def _no_trend(evidence: Evidence) -> list[str]:
             "does not prove there is none.",
         ]
     sentences = ["The data do not show whether the risk rises or falls."]
-    if evidence.sample.failures >= _FEW:
+    if evidence.failures >= _FEW:
         sentences.append(f"It need not be constant: a trend like {shapes}, would fit.")
     return sentences
 
 
 def _few_failures(evidence: Evidence) -> list[str]:
     """What little the data can show by themselves, and what a Weibull law would add."""
-    table, failures = evidence.table, evidence.sample.failures
+    table, failures = evidence.table, evidence.failures
     if failures >= _FEW:
         return []
     censored = table.units_censored / table.units
@@ -168,5 +175,14 @@ def verdict(
                 f"{clock.at(evidence.transition.time)}."
             )
     reason = _against_smoothing(smooth, trends.pattern)
-    advice = f"Use the {smooth.label}." if reason is None else f"Use Kaplan-Meier, as {reason}."
-    return [*sentences, *_reach(evidence.table, clock), advice]
+    advice = (
+        f"Use the {smooth.label}."
+        if reason is None
+        else f"Use the {unconstrained_name(evidence.data)} curve, as {reason}."
+    )
+    return [
+        *sentences,
+        *filter(None, [evidence.scan.limit]),
+        *_reach(evidence.table, clock),
+        advice,
+    ]
