@@ -15,7 +15,7 @@ from shapebridge import __version__
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data import bundled
 from shapebridge.data.groups import Group, split
-from shapebridge.data.sources import risk_table
+from shapebridge.data.sources import any_table
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import inert, write_whole
 from shapebridge.files.reader import Data, plain_unit, read_lifetimes
@@ -48,6 +48,12 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         ("start", "COL", "column of dates on which life began, in place of --time"),
         ("end", "COL", "column of dates of failure or removal"),
         ("until", "DATE", "date on which those with no end were still working"),
+        (
+            "lower",
+            "COL",
+            "column of last times known to be working (default: lower, if there is no time)",
+        ),
+        ("upper", "COL", "column of first times known to have failed; empty or inf if never"),
         ("encoding", "NAME", "text encoding, such as cp1251 (default: detected)"),
         ("sheet", "NAME", "sheet of a workbook, if several could be meant"),
     ):
@@ -64,6 +70,17 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_argument("--all-failed", action="store_true", help="take every row as a failure")
     flags.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)"
+    )
+    flags.add_argument(
+        "--inspected", action="store_true", help="each unit was looked at once, at --time"
+    )
+    flags.add_argument(
+        "--grouped",
+        type=float,
+        nargs="?",
+        const=True,
+        metavar="WIDTH",
+        help="each failure came in the step before its time",
     )
     order = flags.add_mutually_exclusive_group()
     for name, value, meaning in (("day", True, "1 February"), ("month", False, "2 January")):
@@ -102,7 +119,15 @@ def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
     whole: list[Group] = [(None, {name: data.rows[name].to_numpy() for name in names})]
     groups = split(data.rows, names, "by") if "by" in data.rows else whole
     return [
-        (key, {**rows, "start_time": arguments.start_time, "unit": data.unit})
+        (
+            key,
+            {
+                **rows,
+                "start_time": arguments.start_time,
+                "unit": data.unit,
+                "grouped": arguments.grouped,
+            },
+        )
         for key, rows in groups
     ]
 
@@ -201,7 +226,7 @@ def _fit(arguments: argparse.Namespace) -> None:
     }
     fits: dict[Any, ShapeFitter]
     if arguments.by is None:
-        fits = {None: fit(risk_table(**groups[0][1]), shape=arguments.shape, **options)}
+        fits = {None: fit(any_table(**groups[0][1]), shape=arguments.shape, **options)}
     else:
         fits = fit_each(groups, arguments.shape, options)
     outputs = {}
@@ -255,7 +280,7 @@ def _report(arguments: argparse.Namespace) -> None:
         try:
             results[name] = section_of(
                 assess(
-                    risk_table(**rows),
+                    any_table(**rows),
                     alpha=arguments.alpha,
                     rng=arguments.seed,
                     wording=arguments.wording,

@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import minimize
 
 
 class Sample:
@@ -141,3 +142,32 @@ def hump_hazard(sample):
 def multiscale(points, j, k):
     inner = (points[j + 1 : k] - points[j]) / (points[k] - points[j])
     return (3 / (k - j - 1)) ** 0.5 * (2 * inner - 1).sum()
+
+
+def inspected_maximum(lower, upper, entry, weights, signs):
+    """A general optimiser's best log-likelihood, over steps between cells that have these signs."""
+    edges = np.unique([*entry, *lower, *upper[upper < np.inf]])
+
+    def inside(start, stop):
+        return (np.minimum(stop[:, None], edges[1:]) - np.maximum(start[:, None], edges[:-1])).clip(
+            0
+        )
+
+    fails = upper < np.inf
+    lived, within = weights @ inside(entry, lower), inside(lower, upper)[fails]
+
+    def cost(hazard):
+        met = np.maximum(within @ hazard, 1e-12)
+        slope = lived - weights[fails] / np.expm1(np.minimum(met, 500)) @ within
+        return lived @ hazard - weights[fails] @ np.log(-np.expm1(-met)), slope
+
+    count = len(edges) - 1
+    order = np.diff(np.eye(count), axis=0) * np.reshape(signs(count - 1), (-1, 1))
+    rule = {"type": "ineq", "fun": lambda hazard: order @ hazard, "jac": lambda hazard: order}
+    options = {
+        "bounds": [(0, 200)] * count,
+        "constraints": rule,
+        "tol": 1e-12,
+        "options": {"maxiter": 999},
+    }
+    return -minimize(cost, np.full(count, 0.3), jac=True, method="SLSQP", **options).fun

@@ -15,7 +15,7 @@ from shapebridge.shapes import SHAPES
 ROOT = Path(__file__).parent.parent
 # Keys that name an R package hold its output; the rest come from a separate literal implementation.
 KNOWN = json.loads((ROOT / "tests/data/known_values.json").read_text())
-DATA_SETS = list(bundled.CATALOGUE)
+DATA_SETS = [name for name in bundled.CATALOGUE if name not in bundled.INSPECTED]
 quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
 
 # Every kind of fit, as a function of the data.
@@ -38,6 +38,8 @@ TESTS = {
 
 def load(name):
     data = bundled.load(name)
+    if name in bundled.INSPECTED:
+        return sb.IntervalTable.from_bounds(*data.to_numpy().T)
     return sb.EventTable.from_lifetimes(data["time"], data["event"], weights=data.get("count"))
 
 

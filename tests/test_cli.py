@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 
 import shapebridge as sb
 from shapebridge.cli import main
+from shapebridge.data import bundled
 from shapebridge.files import output
-from tests.support import DATA_SETS
 
 LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]
 
@@ -44,7 +44,9 @@ def test_fit_writes_the_curve_and_its_plot(capsys):
 def test_datasets_are_listed_with_their_sources(capsys):
     assert main(["datasets"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert [line.split()[0] for line in lines if re.search(r"\(\d{4}\)$", line)] == DATA_SETS
+    assert [line.split()[0] for line in lines if re.search(r"\(\d{4}\)$", line)] == list(
+        bundled.CATALOGUE
+    )
 
 
 def test_labels_stay_text_and_a_bad_group_is_named(capsys):

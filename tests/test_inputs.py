@@ -102,16 +102,6 @@ def test_refusals(change, message):
             function(**{"durations": [1, 2, 3], **change})
 
 
-@pytest.mark.filterwarnings("ignore")  # lifelines' own
-def test_other_kinds_of_censoring_are_refused_by_name():
-    for kind, fitter in (
-        ("left", KaplanMeierFitter().fit_left_censoring(TIME, EVENT)),
-        ("interval", KaplanMeierFitter().fit_interval_censoring(TIME, TIME + 1)),
-    ):
-        with pytest.raises(ValueError, match=f"{kind}-censored"):
-            sb.IFRFitter().fit(fitter)
-
-
 @each_fit_and_test
 def test_a_row_of_weight_zero_has_no_effect(name):
     padded = outcome(name, [*TIME, 99], [*EVENT, 1], weights=[1] * 9 + [0])

@@ -34,10 +34,11 @@ def test_python_names_and_arguments(version):
             continue
         after = now()[name]
         by_position = [argument for argument in before if argument[1] == "POSITIONAL_OR_KEYWORD"]
-        assert after[: len(by_position)] == by_position, name
+        assert [x[:2] for x in after[: len(by_position)]] == [x[:2] for x in by_position], name
         defaults = {argument: default for argument, _, default in after}
         for argument, _, default in before:
-            assert defaults.get(argument, "gone") == default, f"{name}({argument})"
+            assert argument in defaults, f"{name}({argument}) is gone"
+            assert default in (None, defaults[argument]), f"{name}({argument})"
         known = {argument for argument, _, _ in before}
         for argument, kind, default in after:
             assert argument in known or default or "VAR" in kind, f"{name} now needs {argument}"

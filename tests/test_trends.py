@@ -27,7 +27,12 @@ def test_statistics_are_the_definition_on_the_scale_of_exposure():
     expected = [
         literal.multiscale(points, j, k) for j, k in zip(found.first, found.last, strict=True)
     ]
-    assert_allclose((found.scores[0] - found.scores[1]) / 2, expected, atol=1e-9)
+    null = multiscale.null_scores(len(points) - 1, 9999, 0)
+    scores = (
+        np.array([expected, np.negative(expected)])
+        - multiscale.stretches_for(len(points) - 1).penalty
+    )
+    assert_allclose(found.p_values, (1 + (null >= scores[..., None]).sum(axis=2)) / 10_000)
 
 
 @pytest.mark.parametrize("gaps", [30, 5000])

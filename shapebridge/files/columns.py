@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from shapebridge._base import caution
 from shapebridge.data import words
@@ -39,10 +39,30 @@ class Layout:
     end: str | None = None
     until: str | None = None
     day_first: bool | None = None
+    lower: str | None = None
+    upper: str | None = None
+    inspected: bool = False
 
     def __post_init__(self) -> None:
         dated = self.start is not None
+        bounded, others = (
+            self.lower is not None,
+            (self.event, self.failed, self.all_failed, self.id, self.start, self.inspected),
+        )
         for clash, text in (
+            (
+                bounded != (self.upper is not None),
+                "--lower and --upper name two columns: give both.",
+            ),
+            (
+                bounded and (self.time != "time" or any(others)),
+                "With --lower and --upper the bounds say who failed and when: leave out the "
+                "flags for times, events and ids.",
+            ),
+            (
+                self.inspected and (self.entry or self.id),
+                "--inspected takes one row to a unit, followed from new: leave out --entry and --id.",
+            ),
             (
                 self.all_failed and (self.event or self.failed),
                 "--all-failed cannot go with --event or --failed.",
@@ -64,7 +84,11 @@ class Layout:
     @property
     def key(self) -> Key:
         """The column by which the header is recognised."""
-        return Key((self.start,), "--start") if self.start else Key((self.time,), "--time")
+        if self.start or self.lower:
+            return (
+                Key((self.start,), "--start") if self.start else Key((str(self.lower),), "--lower")
+            )
+        return Key((self.time, "lower") if self.time == "time" else (self.time,), "--time")
 
 
 def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
@@ -82,20 +106,38 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
             )
         return matches[0]
 
-    by_default = "event" in map(folded, header) and not layout.all_failed
+    if (
+        layout.lower is None
+        and layout.time == "time"
+        and not layout.start
+        and not positions_of("time", header)
+    ):
+        layout = replace(layout, lower="lower", upper="upper")
+    by_default = not layout.lower and "event" in map(folded, header) and not layout.all_failed
     flags = {
-        "durations": ("time", None if layout.start else layout.time),
+        "durations": ("lower", layout.lower)
+        if layout.lower
+        else ("time", None if layout.start else layout.time),
         "event_observed": ("event", layout.event or ("event" if by_default else None)),
         **{
             name: (name, getattr(layout, name))
-            for name in ("start", "end", "entry", "weights", "by", "id")
+            for name in ("upper", "start", "end", "entry", "weights", "by", "id")
         },
     }
     positions = {
         key: position(flag, name) for key, (flag, name) in flags.items() if name is not None
     }
     unused = {name: i for i, name in enumerate(header) if i not in positions.values()}
-    _question_events(sheet, layout, positions, unused, where)
+    if layout.lower:
+        for name in filter(lambda name: _MAY_BE_EVENTS.search(folded(name)), unused):
+            caution(f"Column {name!r} is not used: a row has failed if its upper bound is finite.")
+    else:
+        _question_events(sheet, layout, positions, unused, where)
+        if {"lower", "upper"} <= set(map(folded, unused)):
+            caution(
+                "Columns 'lower' and 'upper' are not used. For inspection data, pass --lower and "
+                "--upper."
+            )
     for flag, likely in _UNFLAGGED.items():
         for name in unused:
             if flag not in positions and likely.search(folded(name)):

@@ -10,6 +10,7 @@ import pandas as pd
 from shapebridge._base import Array, caution
 from shapebridge.data import bundled, words
 from shapebridge.data.checks import RowError, check_lifetimes
+from shapebridge.data.intervals import check_bounds
 from shapebridge.data.rows import joined, unit_codes
 from shapebridge.files import cells, dates, guards, tables
 from shapebridge.files.columns import Layout, find_columns
@@ -28,7 +29,9 @@ _UNITS = {
     for unit, others in _SPELLINGS.items()
     for spelling in (unit, unit.removesuffix("s"), *others.split())
 }
-_NUMBERS = ("durations", "entry", "weights")
+_NUMBERS = ("durations", "upper", "entry", "weights")
+_TIMES = {"durations", "upper", "entry"}
+_OPEN = {*words.MISSING, "inf", "infinity", "∞"}
 _DATES = ("start", "end", "entry")
 
 
@@ -36,7 +39,8 @@ class Data(NamedTuple):
     """What a file holds.
 
     `rows` has `durations`, and those of `event_observed`, `entry`, `weights`, `id` and `by` that
-    apply. `name` is that of the column of times, and `unit` is theirs if the file states it.
+    apply; with `upper`, the first are lower bounds.
+    `name` is that of the column of times, and `unit` is theirs if the file states it.
     """
 
     rows: pd.DataFrame
@@ -92,14 +96,14 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
         remedy = worded(error.remedy, "command")
         if error.argument == "until":
             raise ValueError(f"--until is {error.value}: {remedy}") from None
-        column = positions[error.argument]
+        column = positions.get(error.argument, positions.get("durations", 0))
         where = f"{sheet.place(int(records[error.row]), column)}, column {sheet.header[column]!r}"
         if sheet.delimiter is None and error.value == cells.NOTHING:
             remedy += " Of merged cells only the first holds the value."
         raise ValueError(f"{source}, {where} has {error.value}: {remedy}") from None
     name = (
         name_and_unit(sheet.header[positions["durations"]])[0]
-        if "durations" in positions
+        if "durations" in positions and "upper" not in positions
         else "time"
     )
     return Data(
@@ -123,11 +127,14 @@ def _parsed(
         cells.refuse_errors(name, column)
     dated = {name: text[name] for name in _DATES if layout.start and name in text}
     numeric = {name: text[name] for name in _NUMBERS if name in text and name not in dated}
+    open_ends = _open_ends(numeric) if "upper" in numeric else None
     _without_elapsed_marks(numeric, units)
     mark = layout.decimal or cells.decimal_mark(numeric, sheet.delimiter)
     columns = {
         name: cells.numbers(name, numeric[name], mark, bool(layout.decimal)) for name in numeric
     }
+    if open_ends is not None:
+        columns["durations"][open_ends[0]], columns["upper"][open_ends[1]] = -np.inf, np.inf
     if (name := "event_observed") in text:
         columns[name] = cells.events(name, sheet.header[positions[name]], text[name], layout.failed)
     if dated:
@@ -135,6 +142,23 @@ def _parsed(
         columns |= dates.lifetimes_from(dated, columns.get("event_observed"), layout.day_first)
         units["durations"] = "days"
     columns |= {name: cells.labels(name, text[name]) for name in ("by", "id") if name in text}
+    if layout.inspected:
+        if "event_observed" not in columns:
+            raise ValueError(
+                "--inspected needs a column that says which had failed: name it with --event."
+            )
+        time, failed = check_lifetimes(
+            columns["durations"], columns.pop("event_observed"), None, None
+        )[:2]
+        columns |= {
+            "durations": np.where(failed, 0.0, time),
+            "upper": np.where(failed, time, np.inf),
+        }
+    if "upper" in columns:
+        columns["durations"] = check_bounds(
+            *map(columns.get, ("durations", "upper", "weights", "entry"))
+        )[0]
+        return columns
     rows = check_lifetimes(*map(columns.get, ("durations", "event_observed", "entry", "weights")))
     if "id" in columns:
         joined(rows, unit_codes(columns["id"], len(rows.durations)))
@@ -147,7 +171,7 @@ def _units(sheet: Sheet, positions: dict[str, int]) -> tuple[dict[str, str], int
     row = dict(enumerate(map(trimmed, sheet.head[record]))) if record < len(sheet.head) else {}
     above: dict[str, str] = {}
     below: dict[str, str] = {}
-    for name in positions.keys() & {"durations", "entry"}:
+    for name in positions.keys() & _TIMES:
         if unit := name_and_unit(sheet.header[positions[name]])[1]:
             above[name] = unit
         label, unit = name_and_unit(cell := row.get(positions[name], ""))
@@ -158,9 +182,29 @@ def _units(sheet: Sheet, positions: dict[str, int]) -> tuple[dict[str, str], int
     return (above | below, record) if "durations" in below and not is_data else (above, None)
 
 
+def _open_ends(numeric: dict[str, Array]) -> list[Array]:
+    """Which lower and upper bounds are left open. Their cells are filled with the other's, to be parsed."""
+    lower, upper = found = [
+        np.array([folded(cell).lstrip("+-") in _OPEN for cell in numeric[name]])
+        for name in ("durations", "upper")
+    ]
+    if (lower & upper).any():
+        raise RowError(
+            "upper",
+            int((lower & upper).argmax()),
+            "no bound",
+            "nor has the lower. Fill one in, or delete the row.",
+        )
+    numeric["durations"], numeric["upper"] = (
+        np.where(lower, numeric["upper"], numeric["durations"]),
+        np.where(upper, numeric["durations"], numeric["upper"]),
+    )
+    return found
+
+
 def _without_elapsed_marks(numeric: dict[str, Array], units: dict[str, str]) -> None:
     """Turn a workbook's elapsed times into numbers of hours, and check that the units agree."""
-    timed = numeric.keys() & {"durations", "entry"}
+    timed = numeric.keys() & _TIMES
     elapsed = {
         name for name in timed if all(cell.endswith(tables.ELAPSED) for cell in numeric[name])
     }
