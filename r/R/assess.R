@@ -4,6 +4,7 @@
 #' tests for ageing in both directions, tests each class, and looks for a transition.
 #'
 #' @inheritParams shape_test
+#' @inheritParams shape_fit
 #' @param alpha Level of the tests.
 #' @param file If given, the assessment is also written there as one HTML page.
 #' @param unit The unit of the times, such as `"days"`, for the verdict and the page.
@@ -18,13 +19,13 @@
 #' @export
 assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_resamples = NULL,
                    n_jobs = 1, file = NULL, id, start.time = NULL, unit = NULL,
-                   wording = c("time", "age")) {
+                   wording = c("time", "age"), grouped = FALSE) {
   call <- match.call()
   rows <- one_sample(formula, call, parent.frame())
   result <- bridge(
     "assess",
     data = rows, alpha = alpha, n_resamples = n_resamples, n_jobs = n_jobs, rng = next_seed(),
-    unit = unit, wording = match.arg(wording), file = if (!is.null(file)) path.expand(file)
+    wording = match.arg(wording), file = if (!is.null(file)) path.expand(file)
   )
   strata <- stats::setNames(list(list(data = rows, summary = result$fit)), "")
   structure(

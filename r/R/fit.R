@@ -8,7 +8,8 @@ fit_format <- 2L
 #'
 #' @param formula A formula such as `Surv(time, status) ~ arm` or `Surv(entry, exit, status) ~ 1`.
 #'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit` or numeric failure times also serve.
-#'   A `difftime` is read in its own unit.
+#'   Inspection data, as `Surv(lower, upper, type = "interval2")` or its kin, go with the shapes
+#'   `"ifr"`, `"dfr"`, `"bathtub"`, `"hump"`, `"smooth"` and `"none"`. A `difftime` is read in its own unit.
 #' @param data,subset,na.action As in [survival::survfit()]. Rows left out for missing values give
 #'   a warning unless you set `na.action`.
 #' @param weights Frequencies: weight 3 is the same as three rows.
@@ -30,6 +31,8 @@ fit_format <- 2L
 #' @param label Name of the curve in a legend, if there are no strata.
 #' @param id The unit to which each row belongs, found in `data`. Rows that meet end to end are
 #'   joined, and units are counted as units. A unit that fails twice is refused.
+#' @param grouped Whether to read each failure time as the end of a cell in which the failure came.
+#'   `TRUE` finds the cells from the times; a number gives their width.
 #' @param start.time A later origin, as in [survival::survfit()]: everything is then conditional on
 #'   reaching this time.
 #' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
@@ -43,7 +46,8 @@ fit_format <- 2L
 #' @export
 shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon = NULL,
                       between = NULL, method = NULL, bandwidth = NULL, intervals = NULL,
-                      alpha = 0.05, label = NULL, id, start.time = NULL, smooth = NULL) {
+                      alpha = 0.05, label = NULL, id, start.time = NULL, smooth = NULL,
+                      grouped = FALSE) {
   if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\". See assess() to choose.")
   call <- match.call()
   lifetimes <- read_lifetimes(formula, call, parent.frame())
@@ -147,6 +151,7 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
     if (origin > 0) cat("Survival", where, " is conditional on reaching ", origin, ".\n", sep = "")
     if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
     if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
+    if (isFALSE(facts[[i]]$certified)) cat("The maximum", where, " is not certified.\n", sep = "")
     if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
   }
   if (length(unique(lapply(facts, `[[`, "mean_is"))) > 1) {
@@ -184,6 +189,7 @@ summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual") {
     failed <- failed & stratum$data$time >= stratum$summary$origin
     if (!is.null(stratum$data$weights)) failed <- failed & stratum$data$weights > 0
     usual <- stats::quantile(stratum$data$time[failed], c(0.1, 0.25, 0.5, 0.75, 0.9), type = 1)
+    if (!is.null(stratum$summary$times)) usual <- stratum$summary$times
     at <- if (is.null(times)) unique(usual) else times
     bridge(
       "predict",
@@ -209,6 +215,7 @@ print.summary.shape_fit <- function(x, digits = 4, ...) {
   }
   print(x$table, digits = digits_for(x$table$survival, digits), row.names = FALSE)
   level <- 100 * (1 - x$fit$model$alpha)
-  cat("Limits are Kaplan-Meier's pointwise ", level, "% ones, widened to hold the fit.\n", sep = "")
+  whose <- if (is.null(x$table$turnbull)) "Kaplan-Meier's pointwise " else "safe "
+  cat("Limits are ", whose, level, "% ones, widened to hold the fit.\n", sep = "")
   invisible(x)
 }

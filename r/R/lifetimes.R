@@ -26,6 +26,10 @@ read_lifetimes <- function(x, call, env) {
     holder <- list2env(list(.lifetimes = x), parent = env)
     from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env, call$formula)
   }
+  found$strata <- lapply(found$strata, utils::modifyList, Filter(Negate(is.null), list(
+    grouped = if (!isFALSE(eval(call$grouped, env))) eval(call$grouped, env),
+    unit = eval(call$unit, env)
+  )))
   starting_at(found, eval(call$start.time, env))
 }
 
@@ -84,14 +88,24 @@ response_columns <- function(y) {
   }
   y <- with_two_states(y)
   type <- attr(y, "type")
-  if (!type %in% c("right", "counting")) {
-    fail("Surv data of type \"", type, "\" cannot be used: only right censoring of one cause can.")
+  if (!type %in% c("right", "counting", "left", "interval")) {
+    fail("Surv data of type \"", type, "\" cannot be used: choose one cause of failure.")
   }
   y <- unname(unclass(y))
+  if (type %in% c("left", "interval")) {
+    return(bounds_of(y, type))
+  }
   if (type == "right") {
     return(list(time = y[, 1], status = y[, 2]))
   }
   list(time = y[, 2], status = y[, 3], entry = y[, 1])
+}
+
+# For "interval" the codes are 0 for right-censored, 1 for exact, 2 for left-censored and 3 between.
+bounds_of <- function(y, type) {
+  code <- if (type == "left") 2 - y[, 2] else y[, 3]
+  upper <- ifelse(code == 0, Inf, ifelse(code == 3, y[, 2], y[, 1]))
+  list(lower = ifelse(code == 2, 0, y[, 1]), upper = upper)
 }
 
 # Checked here, where a row still has the name that the user knows it by.
@@ -100,7 +114,7 @@ check_rows <- function(columns, frame) {
   for (name in names(columns)) {
     values <- columns[[name]]
     if (!is.numeric(values)) fail("`", name, "` must be numeric.")
-    bad <- which(!is.finite(values) | values < 0)
+    bad <- which(is.na(values) | values < 0 | (values == Inf & name != "upper"))
     if (length(bad)) {
       fail(
         "`", name, "` has ", values[bad[1]], " in row ", rownames(frame)[bad[1]],
@@ -116,6 +130,7 @@ unit_codes <- function(frame, columns) {
   if (is.null(ids)) {
     return(NULL)
   }
+  if (!is.null(columns$upper)) fail("`id` is for exact or right-censored times.")
   if (anyNA(ids)) fail("`id` is missing in row ", rownames(frame)[is.na(ids)][1], ".")
   columns$id <- match(ids, unique(ids))
   fault <- bridge("check_units", data = columns)

@@ -112,6 +112,9 @@ traces_of <- function(x, what, conf.int, band, unconstrained) {
         data = stratum$data, model = list(shape = "none"), type = what, times = fit$time
       ))
     }
+    if (unconstrained && what == "survival" && !is.null(fit$turnbull)) {
+      trace$boxes <- bridge("undetermined", data = stratum$data, model = x$model)
+    }
     if (band) {
       trace$limits <- bridge(
         "band",
@@ -138,6 +141,10 @@ draw_traces <- function(traces, what, col, lty, lwd, ...) {
       graphics::lines(time, trace$reference[[what]], col = col, lwd = 0.7)
     }
     graphics::lines(time, trace$fit[[what]], col = col, lty = lty, lwd = lwd, ...)
+    box <- trace$boxes
+    if (length(box$left)) {
+      graphics::rect(box$left, box$bottom, box$right, box$top, border = col, lty = 3)
+    }
     graphics::abline(v = trace$marks, col = col, lty = 3)
   }, traces, rep_len(col, count), rep_len(lty, count), rep_len(lwd, count))
 }

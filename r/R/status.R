@@ -5,10 +5,10 @@ is_surv_call <- function(x) is.call(x) && grepl("^(survival::)?Surv$", deparse1(
 
 # The name of the status, if it is a plain column.
 status_name <- function(response) {
-  if (!is_surv_call(response)) {
+  parts <- if (is_surv_call(response)) match.call(survival::Surv, response)
+  if (is.null(parts) || any(grepl("^(int|left)", as.character(parts$type)))) {
     return(NULL)
   }
-  parts <- match.call(survival::Surv, response)
   name <- sub(".*[$]", "", deparse1(if (is.null(parts$event)) parts$time2 else parts$event))
   if (grepl("^[[:alpha:]][[:alnum:]._]*$", name) && name != "NULL") name
 }
@@ -26,6 +26,7 @@ watching_surv <- function(value, response, scope) {
         class = "shapebridge_recoded"
       )
     }
+    if (grepl("Invalid interval", text)) fail("A lower bound is above its upper bound.")
     if (grepl("Stop time must be", text) && is_surv_call(response)) {
       parts <- match.call(survival::Surv, response)
       late <- which(eval(parts$time, scope()) > eval(parts$time2, scope()))

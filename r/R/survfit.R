@@ -8,7 +8,7 @@ from_survfit <- function(fit, env) {
     )
   }
   if (inherits(fit, "survfitcox") || !isTRUE(fit$type %in% c("right", "counting"))) {
-    fail("Only a Kaplan-Meier survfit of right-censored data can be used.")
+    fail("Only a Kaplan-Meier survfit of right-censored data can be used: pass formula and data.")
   }
   if (is.environment(fit$.Environment)) env <- fit$.Environment
   robust <- !is.null(fit$call$robust) && !isFALSE(try(eval(fit$call$robust, env), silent = TRUE))

@@ -5,6 +5,7 @@
 #' round numbers or visits, a claim must hold however that came about.
 #'
 #' @inheritParams shape_test
+#' @inheritParams shape_fit
 #' @param alpha The chance that any claim is false.
 #' @param rng The seed of the draws behind the critical value. With the default, the same data
 #'   always give the same answer, in R and in Python.
@@ -19,7 +20,7 @@
 #' plot(trends)
 #' @export
 hazard_trends <- function(formula, data, weights, subset, na.action, alpha = 0.05,
-                          n_resamples = NULL, id, start.time = NULL, rng = 0) {
+                          n_resamples = NULL, id, start.time = NULL, rng = 0, grouped = FALSE) {
   rows <- one_sample(formula, match.call(), parent.frame())
   as_trends(bridge(
     "hazard_trends",

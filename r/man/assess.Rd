@@ -17,7 +17,8 @@ assess(
   id,
   start.time = NULL,
   unit = NULL,
-  wording = c("time", "age")
+  wording = c("time", "age"),
+  grouped = FALSE
 )
 }
 \arguments{
@@ -45,6 +46,9 @@ reaching this time.}
 \item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
 
 \item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.}
+
+\item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
+\code{TRUE} finds the cells from the times; a number gives their width.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from

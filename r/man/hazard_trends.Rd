@@ -15,7 +15,8 @@ hazard_trends(
   n_resamples = NULL,
   id,
   start.time = NULL,
-  rng = 0
+  rng = 0,
+  grouped = FALSE
 )
 
 \method{plot}{hazard_trends}(x, xlab = x$axis, ylab = "hazard", main = NULL, ylim = NULL, ...)
@@ -40,6 +41,9 @@ reaching this time.}
 
 \item{rng}{The seed of the draws behind the critical value. With the default, the same data
 always give the same answer, in R and in Python.}
+
+\item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
+\code{TRUE} finds the cells from the times; a number gives their width.}
 
 \item{x}{A result of \code{hazard_trends()}.}
 

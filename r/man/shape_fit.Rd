@@ -22,7 +22,8 @@ shape_fit(
   label = NULL,
   id,
   start.time = NULL,
-  smooth = NULL
+  smooth = NULL,
+  grouped = FALSE
 )
 
 \method{print}{shape_fit}(x, digits = 4, ..., rmean = "individual")
@@ -32,7 +33,8 @@ shape_fit(
 \arguments{
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
 A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit} or numeric failure times also serve.
-A \code{difftime} is read in its own unit.}
+Inspection data, as \code{Surv(lower, upper, type = "interval2")} or its kin, go with the shapes
+\code{"ifr"}, \code{"dfr"}, \code{"bathtub"}, \code{"hump"}, \code{"smooth"} and \code{"none"}. A \code{difftime} is read in its own unit.}
 
 \item{data, subset, na.action}{As in \code{\link[survival:survfit]{survival::survfit()}}. Rows left out for missing values give
 a warning unless you set \code{na.action}.}
@@ -69,6 +71,9 @@ reaching this time.}
 
 \item{smooth}{For \code{"ifr"}, \code{"dfr"}, \code{"bathtub"} and \code{"hump"}: whether to fit a smooth hazard of
 that shape in place of steps. Only for \code{"hump"} is that the default.}
+
+\item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
+\code{TRUE} finds the cells from the times; a number gives their width.}
 
 \item{x, object}{A \code{shape_fit}.}
 

@@ -12,9 +12,9 @@ from shapebridge._base import caution, collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
-from shapebridge.data.risk import RiskTable
+from shapebridge.data.intervals import Table
 from shapebridge.data.rows import joined
-from shapebridge.data.sources import risk_table
+from shapebridge.data.sources import any_table
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import forecast
@@ -43,8 +43,11 @@ _LIMITS_FROM: dict[str, tuple[str, Callable[[Any], Any]]] = {
 }
 
 
-def _table(data: dict[str, Any]) -> RiskTable:
-    return risk_table(*map(data.get, (*_COLUMNS, "id", "start_time")))
+def _table(data: dict[str, Any]) -> Table:
+    if "upper" in data:
+        data = {**data, "time": data["lower"]}
+    options = {name: data.get(name) for name in ("id", "start_time", "unit", "grouped", "upper")}
+    return any_table(*map(data.get, _COLUMNS), **options)
 
 
 def _check_units(data: dict[str, Any]) -> dict[str, Any]:
@@ -77,6 +80,12 @@ def _describe(fit: ShapeFitter) -> dict[str, Any]:
         "end": model.curve.end,
         "horizon": fit.horizon_,
         "marks": np.array(list(model.marks)),
+        "times": np.unique(
+            np.quantile(model.table.failures.edges[1:], summary.SHARES, method="nearest")
+        )
+        if model.is_inspected
+        else None,
+        "certified": fit.certified_,
         "description": summary.description(model),
         **{name: getattr(fit, f"{name}_", None) for name in optional},
     }
@@ -224,6 +233,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "weibull": _on_model(
         lambda model: dict(zip(("lines", "points"), scenes.weibull_picture(model), strict=False))
     ),
+    "undetermined": _on_model(scenes.undetermined),
     "compare": _compare,
     "difference": lambda fits, **options: _annotated(
         difference(_refit(**fits["a"]), _refit(**fits["b"]), **options)

@@ -90,7 +90,7 @@ test_that("impossible rows are refused", {
   expect_error(shape_fit(Surv(1:4, c(0, 1, 2, 1)) ~ 1, shape = "ifr"), "one cause")
   expect_error(shape_fit(Surv(c(0, 5), c(2, 3), c(1, 1)) ~ 1, shape = "ifr"), "after exit in row 2")
   expect_error(shape_fit(c(1, -2, 3), shape = "ifr"), "-2 in row 2")
-  expect_error(shape_fit(Surv(1:3, c(1, 0, 1), type = "left"), shape = "ifr"), "left")
+  expect_error(shape_fit(Surv(1:3, c(1, 0, 1), type = "left"), shape = "nbu"), "left")
   cox <- survival::survfit(survival::coxph(Surv(time, status) ~ age, lung))
   expect_error(shape_fit(cox, shape = "ifr"), "Kaplan-Meier")
 })
