@@ -2,16 +2,18 @@
 
 import pandas as pd
 
-import shapebridge as sb
 from benchmarks.harness import main, publish
 from r_compare.__main__ import compare_all
 from shapebridge.data import bundled
+from shapebridge.data.sources import any_table
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
 
 
 def agreement():
-    frames = map(bundled.load, bundled.CATALOGUE)
     tables = (
-        sb.EventTable.from_lifetimes(d["time"], d["event"], weights=d.get("count")) for d in frames
+        any_table(**read_lifetimes(name, Layout()).rows.to_dict("series"))
+        for name in bundled.CATALOGUE
     )
     results, rows = pd.concat(map(compare_all, tables)), []
     results["verdict"] = results["verdict"].str.split(":").str[-1].str.strip()

@@ -13,14 +13,15 @@ from r_compare._comparison import COLUMNS, compare
 from shapebridge._base import collected_cautions
 from shapebridge.cli import add_file_arguments, read_file, samples
 from shapebridge.data.bundled import CATALOGUE
-from shapebridge.data.sources import risk_table
+from shapebridge.data.intervals import Intervals, Table
+from shapebridge.data.sources import any_table
 from shapebridge.shapes import SHAPES
 
 
-def compare_all(table: sb.EventTable) -> pd.DataFrame:
+def compare_all(table: Table) -> pd.DataFrame:
     """Every shape's comparison on one sample, with the rows that they share given once."""
     frames = []
-    for shape in ("none", *SHAPES):
+    for shape in ("none", "bathtub") if isinstance(table, Intervals) else ("none", *SHAPES):
         try:
             with collected_cautions():
                 fit = sb.fit(table, shape=shape, **STEP_FIT.get(shape, {}))
@@ -47,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         for source in [arguments.file] if arguments.file else CATALOGUE:
             with collected_cautions() as notes:
                 ((_, rows),) = samples(read_file(source, arguments), arguments)
-                table = sb.EventTable(risk_table(**rows))
+                table = any_table(**rows)
             result = compare_all(table)
             text = result.to_string(index=False, na_rep="", float_format="{:.1e}".format)
             print(source, *notes, text, sep="\n", end="\n\n")

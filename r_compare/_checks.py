@@ -45,7 +45,11 @@ def shape_of(fit: sb.ShapeFitter) -> str:
 
 def times_for(fit: sb.ShapeFitter) -> Array:
     """Up to 40 times spread through the data, away from any at which a curve might jump."""
-    times = np.unique(np.append(fit.durations, 0.0 if fit.entry is None else fit.entry.min()))
+    times = (
+        fit.timeline
+        if model_of(fit).is_inspected
+        else np.unique(np.append(fit.durations, 0.0 if fit.entry is None else fit.entry.min()))
+    )
     wide = np.diff(times) > 1e-6 * times[1:]
     between = (times[:-1] + np.diff(times) / np.pi)[wide]
     return between[np.unique(np.linspace(0, len(between) - 1, 40).round().astype(int))]
@@ -134,6 +138,22 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
     model = model_of(fit)
     shape, table = model.name, model.table
     title = model.shape.title if model.shape else "unconstrained"
+    if model.is_inspected:
+        function = {"none": "inspected_by_npsurv", "bathtub": "inspected_by_uhaz"}.get(shape)
+        obstacle = _first(
+            (
+                function is None or model.is_smooth,
+                "R has no reference for this fit to inspection data",
+            ),
+            (fit.entry.any(), "it takes no entry"),
+            (
+                shape != "none" and (fit.lower_bound == fit.upper_bound).any(),
+                "it treats exact times otherwise",
+            ),
+            (len(fit.entry) > MAX_ROWS, f"the reference is too slow past {MAX_ROWS:,} rows"),
+        )
+        yield from _maximum(f"inspected {title}", "npsurv", str(function), 1e-5, None, obstacle)
+        return
     yield Check(
         "Kaplan-Meier",
         "survival",

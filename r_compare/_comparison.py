@@ -44,15 +44,21 @@ _RUN = """function(package, name, d, ask) {
 }"""
 
 
-def ask_r(check: Check, fit: sb.ShapeFitter) -> Reference:
-    """Compute a reference from the fit's raw rows and the options that the user gave."""
-    package = "survival" if check.package == OURS else check.package
-    rows = {
+def _rows(fit: sb.ShapeFitter) -> dict[str, Any]:
+    if hasattr(fit, "lower_bound"):
+        return {"lower": fit.lower_bound, "upper": fit.upper_bound, "weight": fit.weights}
+    return {
         "time": fit.durations,
         "status": fit.event_observed.astype(float),
         "entry": np.zeros(len(fit.durations)) if fit.entry is None else fit.entry,
         "weight": fit.weights,
     }
+
+
+def ask_r(check: Check, fit: sb.ShapeFitter) -> Reference:
+    """Compute a reference from the fit's raw rows and the options that the user gave."""
+    package = "survival" if check.package == OURS else check.package
+    rows = _rows(fit)
     ask: dict[str, Any] = {"times": times_for(fit), "shape": shape_of(fit)}
     if getattr(fit, "horizon", None) is not None:
         ask["horizon"] = as_time("horizon", fit.horizon, fit.time_unit_)

@@ -147,3 +147,9 @@ survfit_mean <- function(d, ask) {
   fit <- survival::survfit(survival::Surv(time, status) ~ 1, d, weights = d$weight, robust = FALSE)
   summary(fit, rmean = max(ask$times))$table[c("rmean", "se(rmean)")]
 }
+
+# For inspection data `d` has lower, upper and weight. Each gives the log-likelihood.
+
+inspected_by_npsurv <- function(d, ask) npsurv::npsurv(cbind(d$lower, d$upper), d$weight)$ll
+
+inspected_by_uhaz <- function(d, ask) npsurv::Uhaz(cbind(d$lower, d$upper), d$weight, deg = 0)$ll

@@ -9,6 +9,7 @@ import shapebridge as sb
 from r_compare._checks import STEP_FIT, shape_of
 from r_compare._comparison import ask_r, tabulate
 from shapebridge._base import collected_cautions
+from shapebridge.data.bundled import CATALOGUE, INSPECTED
 from shapebridge.shapes import SHAPES
 from tests.support import DATA_SETS, ROOT, load
 
@@ -22,6 +23,8 @@ CALLS = {
     "by_modehunt": "modehunt::modeHunting(points, lower = 0, crit.vals), bisecting crit.vals",
     "by_bpcp": "bpcp::StCI(bpcp::bpcp(time, status, Delta = 0, monotonic = FALSE), times)",
     "survfit_mean": "summary(survival::survfit(Surv(time, status) ~ 1, weights), rmean)$table",
+    "inspected_by_npsurv": "npsurv::npsurv(cbind(lower, upper), w)",
+    "inspected_by_uhaz": "npsurv::Uhaz(cbind(lower, upper), w, deg = 0)",
     "by_pava": "Iso::pava(y, w)",
     "kt_by_gcmlcm": 'fdrtool::gcmlcm(x, y, "gcm")',
     "by_uhaz": "npsurv::Uhaz(cbind(left, right), w, deg = 0)",
@@ -30,10 +33,13 @@ CALLS = {
 }
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
 AWKWARD = json.loads((ROOT / "tests/data/awkward_rows.json").read_text())
-SAMPLES = [*DATA_SETS, *AWKWARD]
+SAMPLES = [*CATALOGUE, *AWKWARD]
 
 
 def fits(sample):
+    if sample in INSPECTED:
+        yield from (sb.fit(load(sample), shape=shape) for shape in ("none", "bathtub"))
+        return
     table = load(sample) if sample in DATA_SETS else sb.EventTable.from_lifetimes(**AWKWARD[sample])
     for shape in ("none", *SHAPES):
         if shape != "log-concave" or not table.entered[1:].any():
