@@ -37,7 +37,7 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
 
 simulations: r-setup
-	for study in papers accuracy calibration trends smoothing limits real_data; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
+	for study in papers accuracy calibration trends smoothing limits inspection real_data; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py
