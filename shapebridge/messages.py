@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 
 Language = Literal["python", "r", "command"]
 
+_SPANS_OF_TIME = ("seconds", "minutes", "hours", "days", "weeks", "months", "years")
 _ARGUMENTS: dict[Language, dict[str, str]] = {
     "python": {},
     "r": {"durations": "time", "event_observed": "status", "start_time": "start.time"},
@@ -132,6 +133,16 @@ class _Wording(Formatter):
             value = getattr(value, self.language)
         return worded(value, self.language) if isinstance(value, str) else value
 
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return in_full(value) if format_spec == "g" else super().format_field(value, format_spec)
+
+
+def in_full(value: float) -> str:
+    """A number to six digits or to the unit, with an exponent only where it is vast or minute."""
+    if not 1e-9 <= abs(value) < 1e15:
+        return f"{value:g}"
+    return rounded(value, 6, min(abs(value), 1e5)).replace(",", "")
+
 
 def share(value: float, decimals: int = 0) -> str:
     """A number from 0 to 1, with more decimals if it would otherwise round to none or all."""
@@ -162,6 +173,8 @@ class Clock(NamedTuple):
     @property
     def axis(self) -> str:
         """A label for an axis."""
+        if self.name == "time" and self.unit and not self.unit.endswith(_SPANS_OF_TIME):
+            return self.unit
         return f"{self.name} ({self.unit})" if self.unit and self.unit != self.name else self.name
 
     def number(
@@ -206,3 +219,16 @@ def rounded(
 def p_value_text(p_value: float) -> str:
     """Such as "p = 0.012" or "p < 0.001"."""
     return "p < 0.001" if p_value < 0.001 else f"p = {rounded(p_value, 2)}"
+
+
+def with_limits(value: float, lower: float, upper: float, whole: float = math.inf) -> list[str]:
+    """An estimate and its limits, to as many digits as their spread supports; limits round outward.
+
+    A number near `whole`, such as 100 for a percentage, gets the digits that tell it from that.
+    """
+
+    def text(number: float, rounding: Callable[[float], int]) -> str:
+        scales = [scale for scale in (upper - lower, number, abs(whole - number)) if scale > 0]
+        return rounded(number, 2, min(scales, default=None), rounding)
+
+    return [text(value, round), text(lower, math.floor), text(upper, math.ceil)]

@@ -7,7 +7,7 @@ import pytest
 
 from shapebridge import bridge
 from shapebridge.cli import main
-from shapebridge.messages import Message, Terms, worded
+from shapebridge.messages import Message, Terms, with_limits, worded
 
 
 @pytest.mark.parametrize(
@@ -40,3 +40,23 @@ def test_the_users_own_text_reaches_r_and_the_command_unchanged(text, capsys):
 def test_a_shape_named_none_is_not_reported_as_null():
     data = {"time": np.arange(1.0, 4).tobytes(), "status": np.ones(3).tobytes()}
     assert 'got "None"' in bridge.call("shape_test", {"data": data, "shape": "None"})["error"]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(12_200_000, "12200000"), (1234567.8, "1234568"), (2.5e-5, "0.000025")]
+)
+def test_times_are_written_without_an_exponent(value, text):
+    assert Message("{time:g}", time=value) == text
+
+
+@pytest.mark.parametrize(
+    ("numbers", "texts"),
+    [
+        ((1807.3, 1528.2, 2031.9), ["1,810", "1,520", "2,040"]),
+        ((12_234, 812, float("inf")), ["12,000", "810", "inf"]),
+        ((99.9712, 99.8211, 100, 100), ["99.971", "99.82", "100"]),
+        ((5, 5, 5), ["5", "5", "5"]),
+    ],
+)
+def test_digits_follow_the_spread_of_the_limits(numbers, texts):
+    assert with_limits(*numbers) == texts

@@ -6,7 +6,7 @@ from shapebridge._base import Array, caution
 from shapebridge.data import counting
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import Message, percent
+from shapebridge.messages import Message, in_full, percent
 
 
 def coarse_row(table: RiskTable) -> int | None:
@@ -65,7 +65,8 @@ def late_origin(table: RiskTable, title: str) -> None:
     """Warn that a class which compares used with new is being measured from a late origin."""
     if table.time[0] > 0:
         caution(
-            f"The earliest entry is {table.time[0]:g}, so that age is the origin. {title} depends "
+            f"The earliest entry is {in_full(table.time[0])}, so that age is the origin. {title} "
+            "depends "
             "on the origin: it may hold from age 0 and fail from there."
         )
 
@@ -80,7 +81,9 @@ def restricted_means(table: RiskTable, extrapolated: bool = False) -> None:
         if extrapolated
         else "Mean residual life is restricted to that time, so it falls to 0 whatever its shape."
     )
-    caution(f"An estimated {percent(alive)} outlive the last time, {table.time[-1]:g}. {effect}")
+    caution(
+        f"An estimated {percent(alive)} outlive the last time, {in_full(table.time[-1])}. {effect}"
+    )
 
 
 def unequal_origins(origins: list[float]) -> None:

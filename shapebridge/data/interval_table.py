@@ -8,6 +8,7 @@ import pandas as pd
 from shapebridge.data import intervals
 from shapebridge.data.checks import check_lifetimes
 from shapebridge.data.intervals import Intervals, Table
+from shapebridge.messages import in_full
 
 
 class IntervalTable:
@@ -109,7 +110,8 @@ class IntervalTable:
         return (
             f"<IntervalTable: {data.units:.12g} observations, "
             f"{data.weight[data.fails].sum():.12g} failures, "
-            f"times {data.time[0]:g} to {data.time[-1]:g}{' ' + data.unit if data.unit else ''}>"
+            f"times {in_full(data.time[0])} to "
+            f"{in_full(data.time[-1])}{' ' + data.unit if data.unit else ''}>"
         )
 
     def __lifetimes__(self) -> Table:

@@ -11,7 +11,7 @@ from shapebridge.data import counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.counting import Counts
 from shapebridge.data.failures import Failures
-from shapebridge.messages import refusal, setting
+from shapebridge.messages import in_full, refusal, setting
 
 
 class RiskTable:
@@ -152,16 +152,19 @@ def checked_table(
     early[0] |= not may_leave_at_origin and removed[0] > 0
     if early.any():
         raise ValueError(
-            f"entered is too small: more leave at time {table.time[early.argmax()]:g} than had "
+            f"entered is too small: more leave at time {in_full(table.time[early.argmax()])} than "
+            "had "
             "entered before it. Each subject must enter before leaving."
         )
     gap = table.first_gap()
     if gap is not None:
         resume = table.time[gap:][table.entered[gap:] > 0][0]
         fault = (
-            f"Kaplan-Meier reaches 0 at time {table.time[gap]:g}, before the last exit"
+            f"Kaplan-Meier reaches 0 at time {in_full(table.time[gap])}, before the last exit"
             if 0 < table.at_risk[gap] == table.observed[gap]
-            else f"nobody is at risk between times {table.time[gap]:g} and {table.time[gap + 1]:g}"
+            else "nobody is at risk between times {} and {}".format(
+                *map(in_full, table.time[gap : gap + 2])
+            )
         )
         raise refusal(
             "{@entry} leaves a gap: {fault}, so survival across it cannot be estimated.",

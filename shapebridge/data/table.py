@@ -11,6 +11,7 @@ from shapebridge.data.counting import Counts
 from shapebridge.data.partitions import count_partitions
 from shapebridge.data.risk import RiskTable, checked_table
 from shapebridge.data.sources import risk_table
+from shapebridge.messages import in_full
 
 
 class EventTable:
@@ -132,7 +133,8 @@ class EventTable:
             arrived, _ = non_negative("entered", entered, len(times))
             if abs(arrived.sum() - total) > 1e-12 * total:
                 raise ValueError(
-                    f"entered adds up to {arrived.sum():g} but observed and censored to {total:g}: "
+                    f"entered adds up to {in_full(arrived.sum())} but observed and censored to "
+                    f"{in_full(total)}: "
                     "count every subject's entry, with a row at time 0 for those who start there."
                 )
             parts = [Counts(times, failed, lost, arrived)]
@@ -189,7 +191,8 @@ class EventTable:
         return (
             f"<EventTable: {self._table.units:.12g} observations, {self.observed.sum():.12g} "
             "failures, "
-            f"times {self.time[0]:g} to {self.time[-1]:g}{' ' + self.unit if self.unit else ''}>"
+            f"times {in_full(self.time[0])} to "
+            f"{in_full(self.time[-1])}{' ' + self.unit if self.unit else ''}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from shapebridge.data.checks import as_time, check_positive
 from shapebridge.decisions.evidence import doubts, is_shown
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Clock, percent, refusal, rounded
+from shapebridge.messages import Clock, in_full, percent, refusal, rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,7 +71,8 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     mission = check_positive("mission", as_time("mission", mission, model.table.unit))
     if curve.origin > 0:
         raise ValueError(
-            f"Burn-in concerns the earliest failures, and these data start at {curve.origin:g}."
+            "Burn-in concerns the earliest failures, and these data start at "
+            f"{in_full(curve.origin)}."
         )
     if mission > curve.end:
         raise refusal(

@@ -21,7 +21,7 @@ from shapebridge.data.checks import (
 from shapebridge.fitted.draws import TAILS, Draws, tail_name, tail_of
 from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Clock, Message, percent, refusal, rounded
+from shapebridge.messages import Clock, Message, in_full, percent, refusal, rounded
 
 _MOST_GROUPS = 300  # of ages, in the simulation
 
@@ -176,7 +176,7 @@ def forecast(
         ~((ages >= curve.origin) & (ages < np.inf)),
         "ages",
         ages,
-        f"ages must be finite, and at least the origin, {curve.origin:g}.",
+        f"ages must be finite, and at least the origin, {in_full(curve.origin)}.",
     )
     counts = np.ones(len(ages)) if counts is None else non_negative("counts", counts, len(ages))[0]
     refuse_rows(counts != np.rint(counts), "counts", counts, "give whole numbers of units.")

@@ -15,7 +15,7 @@ from shapebridge.fitted.draws import Draws
 from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference.transform import follow_up_is_short
-from shapebridge.messages import Clock, percent, rounded
+from shapebridge.messages import Clock, in_full, percent, rounded
 
 _NEARLY = 1.02  # times the least cost
 
@@ -134,7 +134,8 @@ def optimal_replacement(
     curve, table = model.curve, model.table
     if curve.origin > 0:
         caution(
-            f"Failures before the earliest entry, {curve.origin:g}, are unknown and not priced."
+            f"Failures before the earliest entry, {in_full(curve.origin)}, are unknown and not "
+            "priced."
         )
 
     def cost_rate(ages: Array) -> Array:
@@ -170,7 +171,8 @@ def optimal_replacement(
     if artefact or rate >= baseline * (1 - 1e-9) or planned >= failure:
         if planned < failure and follow_up_is_short(table) and not _never_pays(model):
             advice = (
-                f"Follow-up is too short to find the best age. It is not before {curve.end:g}, the "
+                "Follow-up is too short to find the best age. It is not before "
+                f"{in_full(curve.end)}, the "
                 "last observed time, and may be later or never. The cost rate of replacing at "
                 f"that time is {rounded(at_end, 4)}."
             )

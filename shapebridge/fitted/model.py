@@ -17,7 +17,7 @@ from shapebridge.estimators import either
 from shapebridge.inference.beta_product import BetaProduct
 from shapebridge.inference.families import Parametric
 from shapebridge.inference.inspected import Profile, WeibullProfile
-from shapebridge.messages import Message, Terms, refusal
+from shapebridge.messages import Message, Terms, in_full, refusal
 from shapebridge.shapes import SHAPES, Shape
 
 RATES = ("hazard", "density", "odds_rate")
@@ -139,9 +139,7 @@ class Model:
         """How means treat the time past the last, where it matters."""
         if self.curve.final_survival == 0:
             return None
-        return (
-            f"{'extrapolated past' if self.curve.tail_mean else 'restricted to'} {self.curve.end:g}"
-        )
+        return f"{'extrapolated past' if self.curve.tail_mean else 'restricted to'} {in_full(self.curve.end)}"
 
     @property
     def is_of_residual_life(self) -> bool:

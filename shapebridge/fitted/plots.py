@@ -13,7 +13,7 @@ from shapebridge.estimators.either import unconstrained_name
 from shapebridge.fitted import intervals, scenes
 from shapebridge.fitted.model import Model
 from shapebridge.inference import rates
-from shapebridge.messages import Clock
+from shapebridge.messages import Clock, in_full
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -175,7 +175,7 @@ def _range(
     if not all(part is None or isinstance(part, slice) for part in (loc, iloc)):
         raise ValueError("loc and iloc must be slices, as in loc=slice(0, 100).")
     start, stop = model.curve.origin, model.known_until(quantity)
-    span = f"{start:g} to {stop:g}"
+    span = f"{in_full(start)} to {in_full(stop)}"
     if iloc is not None:
         loc = slice(timeline[iloc].min(initial=np.inf), timeline[iloc].max(initial=0))
     if loc is not None and loc.start is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitted.model import Model
-from shapebridge.messages import percent, rounded, share
+from shapebridge.messages import in_full, percent, rounded, share
 
 SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)  # of the failure times, at which a curve is tabulated
 
@@ -27,7 +27,7 @@ def facts(model: Model) -> dict[str, str]:
         "shape": description(model),
         "observations": f"{table.units:.12g} ({table.observed.sum():.10g} failed, "
         f"{table.units_censored:.12g} censored)",
-        "times": f"{curve.origin:g} to {curve.end:g}{unit}",
+        "times": f"{in_full(curve.origin)} to {in_full(curve.end)}{unit}",
     }
     if model.is_inspected:
         rows["times"] += ", known by inspection"
@@ -36,13 +36,13 @@ def facts(model: Model) -> dict[str, str]:
             shortfall if curve.shortfall else "reached" if model.is_smooth else "certified"
         )
     if "horizon" in model.settings:
-        rows["horizon"] = f"{stop:g}{unit}; Kaplan-Meier from there on"
+        rows["horizon"] = f"{in_full(stop)}{unit}; Kaplan-Meier from there on"
     if model.settings.get("between"):
-        rows["shape imposed"] = f"from {start:g} to {stop:g}{unit}"
+        rows["shape imposed"] = f"from {in_full(start)} to {in_full(stop)}{unit}"
     for name in ("method", "bandwidth", "intervals"):
         if model.settings.get(name) is not None:
             value = model.settings[name]
-            rows[name] = value if isinstance(value, str) else f"{value:g}"
+            rows[name] = value if isinstance(value, str) else in_full(value)
     if rows.get("method") == "npmle":
         rows["method"] += " (biased at any sample size; the projection is more accurate)"
     level = f"{percent(1 - model.alpha)} limits"
@@ -51,15 +51,15 @@ def facts(model: Model) -> dict[str, str]:
         top = f"to {rounded(upper, 4)}" if upper < np.inf else "upward"
         shown = "not reached" if np.isnan(value) else f"{rounded(value, 4)}{unit}"
         rows[name] = f"{shown} ({level} {rounded(lower, 4)} {top})"
-    rows["restricted mean"] += f", restricted to {curve.end:g}"
+    rows["restricted mean"] += f", restricted to {in_full(curve.end)}"
     if model.means_are is None or curve.tail_mean:
         rows["mean"] = f"{rounded(model.mean, 4)}{unit}" + (
             f" ({model.means_are})" if model.means_are else ""
         )
     if curve.log_likelihood is not None:
-        rows["log-likelihood"] = f"{curve.log_likelihood:.6g}"
+        rows["log-likelihood"] = in_full(curve.log_likelihood)
     if model.turn is not None:
-        rows[model.turn_name] = "from {:g} to {:g}".format(*model.turn)
+        rows[model.turn_name] = "from {} to {}".format(*map(in_full, model.turn))
     return rows
 
 
@@ -70,7 +70,7 @@ def text(model: Model, decimals: int) -> str:
     shown = curve_table(model, times).to_string(
         index=False,
         float_format=partial(share, decimals=decimals),
-        formatters={"time": "{:g}".format},
+        formatters={"time": in_full},
     )
     level = f"{100 * (1 - model.alpha):g}%"
     whose = "safe" if model.is_inspected else "Kaplan-Meier's pointwise"

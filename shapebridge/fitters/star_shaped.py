@@ -8,7 +8,7 @@ from shapebridge.data.checks import as_time, check_count
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.star_shaped import default_horizon, interpolated_hazard
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.messages import refusal
+from shapebridge.messages import in_full, refusal
 
 __all__ = ["DFRAFitter", "IFRAFitter", "InterpolatedHazardFitter", "NBUFitter", "NWUFitter"]
 
@@ -26,7 +26,8 @@ class _HorizonFitter(ShapeFitter):
             horizon = default_horizon(table)
             if horizon <= first:
                 caution(
-                    f"The default horizon, {horizon:g}, is not past the first failure, so nothing "
+                    f"The default horizon, {in_full(horizon)}, is not past the first failure, so "
+                    "nothing "
                     "is constrained and the fit is Kaplan-Meier's."
                 )
             return {"horizon": horizon}

@@ -12,7 +12,7 @@ from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
-from shapebridge.messages import Message, refusal
+from shapebridge.messages import Message, in_full, refusal
 
 MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
@@ -123,7 +123,7 @@ class MatchedNull:
             for name, present in (
                 ("censoring", len(self._censor_hazard) > 0),
                 ("entry times", self._entry is not None),
-                (f"rounding up to {self._step or 0:g}", self._step is not None),
+                (f"rounding up to {in_full(self._step or 0)}", self._step is not None),
             )
             if present
         ]

@@ -27,7 +27,7 @@ from shapebridge.inference.transition_intervals import (
     sum_after,
     wald_intervals,
 )
-from shapebridge.messages import percent
+from shapebridge.messages import percent, rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -175,7 +175,8 @@ def locate_transition(
     if p_value <= alpha:
         early, late = ("less", "more") if sign > 0 else ("more", "less")
         conclusion = (
-            f"Before about age {time:.4g} a used unit has {early} life left on average than a new "
+            f"Before about age {rounded(time, 4)} a used unit has {early} life left on average "
+            "than a new "
             f"one, and after it {late}."
         )
     if interval == "wald":

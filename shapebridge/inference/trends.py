@@ -16,7 +16,7 @@ from shapebridge.estimators.either import counts_of, smooth_hazard
 from shapebridge.inference import rates
 from shapebridge.inference.scan import Scan, scan_of
 from shapebridge.inference.simulation import require_enough_draws
-from shapebridge.messages import Clock, percent
+from shapebridge.messages import Clock, in_full, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -134,10 +134,8 @@ def trends_from(found: Scan, table: Table) -> HazardTrends:
             )
         elif len(spikes):
             caution(
-                f"Failure times are heaped at {', '.join(f'{time:g}' for time in spikes[:6])}, as "
-                "with "
-                "round numbers or visits. A rise or fall that rests on such a heap alone is not "
-                "claimed."
+                f"Failure times are heaped at {', '.join(map(in_full, spikes[:6]))}, as with round "
+                "numbers or visits. A rise or fall that rests on such a heap alone is not claimed."
             )
         if bunching is not None and pattern == "wavy":
             caution(
