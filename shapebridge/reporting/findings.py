@@ -1,0 +1,230 @@
+"""All that a report says of one sample, before it is laid out."""
+
+import dataclasses
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array, collected_cautions
+from shapebridge.data.checks import as_time, as_times, check_choice, check_positive, refuse_rows
+from shapebridge.data.intervals import Intervals
+from shapebridge.decisions.burn_in import burn_in
+from shapebridge.decisions.forecast import forecast
+from shapebridge.decisions.replacement import optimal_replacement
+from shapebridge.fitted.draws import TAILS
+from shapebridge.fitted.model import Model
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.inference.null import Observed
+from shapebridge.inference.parametric import family_p_value
+from shapebridge.inference.simulation import draws_for
+from shapebridge.inference.trends import HazardTrends
+from shapebridge.messages import Clock, p_value_text, percent, refusal, rounded
+from shapebridge.reporting.quoted import Quoted, fit_record, quoted
+
+_FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
+_PLAINLY_LARGE = 50  # draws as extreme as the data, after which its simulation stops
+
+
+class Request(NamedTuple):
+    """What a report is asked for, besides its usual parts."""
+
+    at: tuple[float, ...] = ()
+    costs: tuple[float, ...] | None = None
+    mission: float | None = None
+    forecast: float | None = None
+    tail: str | None = None
+
+    @classmethod
+    def checked(
+        cls, unit: str | None, at: Any, costs: Any, mission: Any, forecast: Any, tail: str | None
+    ) -> "Request":
+        """Check a user's arguments."""
+        times = as_times("at", () if at is None else at, unit)
+        refuse_rows(~((times >= 0) & (times < np.inf)), "at", times, "give times of 0 or more.")
+        if costs is not None and np.shape(costs) != (2,):
+            raise refusal("{@costs} takes two numbers: of a planned replacement, and of a failure.")
+
+        def span(name: str, value: Any) -> float | None:
+            return None if value is None else check_positive(name, as_time(name, value, unit))
+
+        return cls(
+            tuple(times.tolist()),
+            None if costs is None else tuple(check_positive("costs", cost) for cost in costs),
+            span("mission", mission),
+            span("forecast", forecast),
+            None if tail is None else check_choice("tail", tail, TAILS),
+        )
+
+
+class Decision(NamedTuple):
+    """A decision's question, its answer in words, and its numbers."""
+
+    question: str
+    advice: str
+    numbers: dict[str, Any]
+
+
+def _still_working(model: Model) -> tuple[Array, Array]:
+    """The ages of the censored units, and how many have each."""
+    data = model.data
+    if isinstance(data, Intervals):
+        ages, counts = data.lower[~data.fails], data.weight[~data.fails]
+    elif data.returns:
+        raise ValueError("Some units leave and come back, so the ages of those in use are unknown.")
+    else:
+        ages, counts = data.time, data.censored
+    if not counts.any():
+        raise ValueError("Every unit in the data has failed, so there are none to forecast.")
+    return ages, counts
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """An assessment's results, and on demand what a request adds to them."""
+
+    verdict: str
+    finding: str
+    tests: pd.DataFrame
+    fit: ShapeFitter
+    trends: HazardTrends
+    cautions: list[str]
+    seed: int
+    request: Request
+
+    @property
+    def model(self) -> Model:
+        """That of the recommended fit."""
+        return model_of(self.fit)
+
+    @property
+    def sentences(self) -> tuple[str, str]:
+        """The verdict's first sentence, and the rest."""
+        first, *rest = re.split(r"(?<=\.) (?=[A-Z])", self.verdict, maxsplit=1)
+        return first, "".join(rest)
+
+    @cached_property
+    def numbers(self) -> list[Quoted]:
+        """The quoted numbers."""
+        return quoted(self.model, self.request.at, self.request.tail)
+
+    @cached_property
+    def weibull(self) -> Decision:
+        """Whether a Weibull law would do."""
+        question = "Would a Weibull do?"
+        try:
+            law, p_value = self.model.weibull, self._weibull_p_value()
+        except ValueError as error:
+            return Decision(question, f"That cannot be judged. {error}", {})
+        if p_value <= self.model.alpha:
+            answer = f"No. The data reject a Weibull law ({p_value_text(p_value)})."
+        elif self.trends.pattern in ("hump", "bathtub", "wavy"):
+            answer = "No. The risk is shown to turn, which a Weibull law's never does."
+        elif np.isnan(p_value):
+            answer = (
+                "There is no test of that for inspection data. A Weibull line that leaves the "
+                "limits below speaks against it; one that stays inside is not thereby shown to hold."
+            )
+        else:
+            few = " So few failures seldom reject any law." * (self._failures < _FEW)
+            answer = (
+                f"Perhaps. It is not rejected ({p_value_text(p_value)}), which does not show that "
+                f"it holds, least of all past the data.{few}"
+            )
+        scale, unit = float(np.exp(min(law.log_scale, 700))), self.model.table.unit
+        best = f"The best one has shape {rounded(law.shape, 3)}"
+        if scale < 1e15:
+            best += f" and scale {rounded(scale, 2)}{' ' + unit if unit else ''}"
+        numbers = {"p_value": p_value, "shape": law.shape, "scale": scale}
+        return Decision(question, f"{answer} {best}.", numbers)
+
+    @property
+    def _failures(self) -> int:
+        return round(self.model.table.observed.sum())
+
+    def _weibull_p_value(self) -> float:
+        if self.model.is_inspected:
+            return np.nan
+        with collected_cautions():  # the assessment has given them
+            sample = Observed.of(self.model.table)
+        least = int(np.ceil(2 / self.model.alpha)) - 1
+        found, _, _ = family_p_value(
+            sample,
+            "weibull",
+            n_resamples=max(draws_for(None, self.model.table.total, 999), least),
+            rng=np.random.default_rng([self.seed, 3]),
+            n_jobs=None,
+            stop_after=_PLAINLY_LARGE,
+        )
+        return found.p_value
+
+    @cached_property
+    def decisions(self) -> dict[str, Decision]:
+        """Those asked for. One that these data cannot settle says why, and has no numbers."""
+        request, found = self.request, {}
+        for name, asked, question, decide in (
+            ("replacement", request.costs, "When should a unit be replaced?", self._replacement),
+            ("mission", request.mission, "Will a unit last the mission?", self._mission),
+            ("forecast", request.forecast, "How many more will fail?", self._forecast),
+        ):
+            if asked is not None:
+                try:
+                    with collected_cautions():  # the advice repeats them
+                        found[name] = Decision(question, *decide(asked))
+                except ValueError as error:
+                    found[name] = Decision(question, f"That cannot be answered. {error}", {})
+        return found
+
+    def _replacement(self, costs: Any) -> tuple[str, dict[str, Any]]:
+        planned, failure = costs
+        plan = optimal_replacement(self.fit, planned_cost=planned, failure_cost=failure)
+        given = f"A planned replacement costs {rounded(planned, 6)}, and a failure "
+        given += f"{rounded(failure, 6)}. "
+        if self.model.curve.origin > 0:
+            given += "Failures before the earliest entry are unknown and not priced. "
+        if plan.saving_interval[0] <= 0:
+            given = f"The data do not show that replacing early pays; this is a best guess. {given}"
+        early = None if np.isnan(plan.age) else plan.age < np.inf
+        return given + plan.advice, {"replace_early": early, **dataclasses.asdict(plan)}
+
+    def _mission(self, mission: Any) -> tuple[str, dict[str, Any]]:
+        model = self.model
+        clock = Clock.of(model.table)
+        (row,) = (x for x in quoted(model, [mission], self.request.tail) if x.of == "survival")
+        value, limits = row.texts(None)
+        chance = f"The chance of lasting to {clock.at(mission, 6)}"
+        level = f"{percent(1 - model.alpha)} limits"
+        numbers: dict[str, Any] = {"survival": row._asdict()}
+        if np.isnan(row.estimate):
+            return f"{chance} has no estimate; its {level} are {limits}. {row.assumes}", numbers
+        advice = f"{chance} is {value} ({level} {limits})."
+        if model.curve.origin > 0 or mission > model.curve.end:
+            return f"{advice} {row.assumes} These data cannot judge a burn-in.", numbers
+        plan = burn_in(self.fit, mission)
+        burn = plan.advice if plan.lost else "Burn-in does not help."
+        return f"{advice} {burn}", {**numbers, "burn_in": dataclasses.asdict(plan)}
+
+    def _forecast(self, period: Any) -> tuple[str, dict[str, Any]]:
+        ages, counts = _still_working(self.model)
+        found = forecast(self.fit, ages, period, counts, self.request.tail)
+        fleet = "Every censored unit is taken to be still in use, at the age when it was last seen."
+        return f"{fleet} {found.advice}", dataclasses.asdict(found)
+
+    def record(self) -> dict[str, Any]:
+        """All of it, for JSON."""
+        trends = self.trends
+        answers = {"weibull": self.weibull, **self.decisions}
+        return {
+            "verdict": self.verdict,
+            "pattern": trends.pattern,
+            "finding": self.finding,
+            "stretches": trends.stretches.to_dict("records"),
+            "turn_interval": trends.turn_interval,
+            "p_value": trends.p_value,
+            **fit_record(self.model, self.numbers),
+            **{name: {**found.numbers, "advice": found.advice} for name, found in answers.items()},
+            "tests": self.tests.to_dict("records"),
+        }

@@ -1,0 +1,96 @@
+"""The numbers that people quote from a fit, for a page, a terminal or JSON."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from shapebridge.fitted.estimates import quietly
+from shapebridge.fitted.model import Model
+from shapebridge.messages import Clock, with_limits
+
+
+class Quoted(NamedTuple):
+    """One estimate with its limits. `of` and `at` are as for `ShapeFitter.estimate`."""
+
+    name: str
+    of: str
+    at: float
+    estimate: float
+    lower: float
+    upper: float
+    assumes: str
+
+    def texts(self, unit: str | None) -> tuple[str, str]:
+        """The estimate and the limits, rounded to what the data support."""
+        if self.of == "survival":
+            shares = (100 * self.estimate, 100 * self.lower, 100 * self.upper)
+            value, lower, upper = (f"{text}%" for text in with_limits(*shares, whole=100))
+        else:
+            value, lower, upper = with_limits(self.estimate, self.lower, self.upper)
+            value += f" {unit}" if unit else ""
+        if math.isnan(self.estimate):
+            value = "not reached" if self.of == "quantile" else "past the data"
+        return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
+
+
+def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> list[Quoted]:
+    """B10, the median, survival at some times, and the mean as far as the data or a tail give it."""
+    clock, end = Clock.of(model.table), model.curve.end
+    asked = [
+        ("B10 (10% failed)", "quantile", 0.1),
+        ("Median", "quantile", 0.5),
+        *((f"Survival at {clock.at(time, 6)}", "survival", time) for time in at),
+        (f"Mean life up to {clock.at(end, 4)}", "restricted_mean", end),
+        *([("Mean life", "mean", None)] if tail else []),
+    ]
+    rows = []
+    for name, of, point in asked:
+        found = quietly(model, of, point, tail=tail)
+        estimate, lower, upper = map(float, found.iloc[0, :3])
+        if tail and (estimate if of == "quantile" else found.index[0]) > end:
+            name += ", by the assumed tail"
+        rows.append(
+            Quoted(name, of, float(found.index[0]), estimate, lower, upper, found.attrs["assumes"])
+        )
+    return rows
+
+
+def assumptions(rows: Iterable[Quoted]) -> str:
+    """What the limits of several numbers assume, with nothing said twice."""
+    sentences = (part for row in rows for part in re.split(r"(?<=\.) (?=[A-Z])", row.assumes))
+    return " ".join(dict.fromkeys(sentences))
+
+
+def fit_record(model: Model, rows: Sequence[Quoted]) -> dict[str, Any]:
+    """A fit's facts and quoted numbers, for JSON."""
+    return {
+        "shape": model.name,
+        "smooth": model.is_smooth,
+        "n": model.table.units,
+        "failures": model.table.observed.sum(),
+        "unit": model.table.unit,
+        "origin": model.curve.origin,
+        "end": model.curve.end,
+        "alpha": model.alpha,
+        "log_likelihood": model.curve.log_likelihood,
+        "numbers": [row._asdict() for row in rows],
+    }
+
+
+def as_json(record: Any) -> str:
+    """Strict JSON, in which a missing estimate and an open limit are null."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
+        if isinstance(value, dict):
+            return {key: plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(plain(record), indent=2, allow_nan=False) + "\n"
