@@ -135,6 +135,8 @@ def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
     ticks = np.array(
         [1e-6, 1e-5, 1e-4, 1e-3, 0.003, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999]
     )
+    if height(top) - height(bottom) > 6:  # their labels would touch
+        ticks = ticks[~np.isin(ticks, [0.75, 0.999])]
     ax.set_yticks(height(ticks), [f"{rounded(100 * tick)}%" for tick in ticks])
     names = {
         "xlabel": Clock.of(model.table).axis,

@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +12,14 @@ from shapebridge._base import Seed, caution, collected_cautions
 from shapebridge.data.checks import check_alpha, check_choice, check_count, check_jobs, check_rng
 from shapebridge.data.sources import any_table
 from shapebridge.files.output import write_whole
-from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference.scan import scan_of
 from shapebridge.inference.transition import TransitionPoint
 from shapebridge.inference.trends import HazardTrends, hazard_trends, trends_from
 from shapebridge.messages import Clock
-from shapebridge.reporting import page, verdict
+from shapebridge.reporting import figures, page, verdict
 from shapebridge.reporting.evidence import Evidence
+from shapebridge.reporting.findings import Findings, Request
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -100,7 +101,9 @@ class Assessment:
         return f"{textwrap.fill(self.verdict, 92)}\n\n{table}"
 
     def plot(self) -> "Figure":
-        """Draw the total time on test, and survival, hazard and mean residual life with bands.
+        """Draw the total time on test, survival, the hazard, and mean residual life.
+
+        Where follow-up is too short for the last, the Weibull plot takes its place.
 
         Examples
         --------
@@ -108,28 +111,75 @@ class Assessment:
         """
         from matplotlib import pyplot
 
-        return page.draw(section_of(self), pyplot.figure(**page.FIGURE))
+        figure = pyplot.figure(figsize=(11, 8.5), layout="constrained")
+        with collected_cautions():  # these repeat the assessment's own
+            axis = Clock.of(model_of(self.fit).table).axis
+            figures.overview(figure, self.fit, self.trends, axis, self._seed)
+        return figure
 
     def to_html(
-        self, path: str | os.PathLike[str] | None = None, title: str = "Ageing assessment"
+        self,
+        path: str | os.PathLike[str] | None = None,
+        title: str = "Ageing assessment",
+        *,
+        at: Any = None,
+        costs: tuple[float, float] | None = None,
+        mission: Any = None,
+        forecast: Any = None,
+        tail: str | None = None,
     ) -> str:
-        """Return the assessment as one self-contained HTML page, and write it to `path` if given.
+        """Return the report as one self-contained HTML page.
+
+        Parameters
+        ----------
+        path : path, optional
+            Where to write it as well.
+        title : str
+        at : float or array-like, optional
+            Times at which to quote survival.
+        costs : tuple of float, optional
+            Of a planned replacement and of a failure, for the best age at which to replace.
+        mission : float, optional
+            A length of time, for the chance of lasting it and any burn-in.
+        forecast : float, optional
+            A period, for the failures to expect among the censored units.
+        tail : {None, "constant", "weibull"}
+            A scenario past the data, as for `ShapeFitter.estimate`.
 
         Examples
         --------
-        >>> sb.assess([3, 5, 6, 8, 9], n_resamples=99, rng=0).to_html()[:15]
+        >>> sb.assess([3, 5, 6, 8, 9], n_resamples=99, rng=0).to_html(at=4)[:15]
         '<!DOCTYPE html>'
         """
-        text = page.render(title, {None: section_of(self)})
+        request = Request.checked(model_of(self.fit).table.unit, at, costs, mission, forecast, tail)
+        options = vars(self).get("_options", {})  # an assessment stored by 0.1.0 has none
+        call = f"shapebridge.assess({_arguments('data', options)})"
+        call += f".to_html({_arguments('path', request._asdict())})"
+        text = page.render(title, {None: findings_of(self, request)}, call, options.get("rng"))
         if path is not None:
             write_whole(path, text.encode())
         return text
 
 
-def section_of(result: Assessment) -> page.Section:
-    """An assessment as the page takes it."""
-    names = [*(part.name for part in fields(result)), "trends"]
-    return page.Section._make(getattr(result, name) for name in names)
+def _arguments(first: str, options: dict[str, Any]) -> str:
+    given = {name: value for name, value in options.items() if value not in (None, ())}
+    return ", ".join([first, *(f"{name}={value!r}" for name, value in given.items())])
+
+
+def findings_of(
+    result: Assessment, request: Request, cautions: list[str] | None = None
+) -> Findings:
+    """An assessment as a report takes it, with its cautions in other words if those are given."""
+    return Findings(
+        result.verdict,
+        result.finding,
+        result.summary,
+        result.fit,
+        result.trends,
+        result._cautions if cautions is None else cautions,
+        result._seed,
+        request,
+    )
 
 
 def assess(
@@ -183,7 +233,7 @@ def assess(
     >>> result.finding, "dfr" in result.not_rejected
     ('wear-out', False)
     """
-    alpha, rng, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
+    alpha, generator, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
     wording = check_choice("wording", wording, ("time", "age"))
     if n_resamples is not None:
         check_count("n_resamples", n_resamples)
@@ -193,7 +243,9 @@ def assess(
         trends = trends_from(scan, table)
     for message in messages:
         caution(message)
-    seed = int(rng.integers(2**32))
+    if not isinstance(rng, int):
+        rng = int(generator.integers(2**32))  # one number, which a report can quote
+    seed = int(check_rng(rng).integers(2**32))
     evidence = Evidence(table, scan, n_resamples, seed, n_jobs)
     smooth = verdict.smooth_fit(table, trends.pattern, alpha)
     sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
@@ -205,5 +257,14 @@ def assess(
         _cautions=[str(message) for message in messages],
         _seed=seed,
         _evidence=evidence,
+        _options={
+            "alpha": alpha,
+            "n_resamples": n_resamples,
+            "rng": rng,
+            "unit": unit,
+            "wording": wording,
+            "start_time": start_time,
+            "grouped": grouped or None,
+        },
     )
     return result

@@ -1,84 +1,151 @@
-"""The assessment's figure and HTML page."""
+"""The report as one HTML page."""
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
 
-import pandas as pd
-
+from shapebridge import __version__
 from shapebridge._base import collected_cautions
-from shapebridge.fitted import summary
-from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.inference.transform import plot_total_time_on_test
-from shapebridge.inference.transition import TransitionPoint
-from shapebridge.inference.trends import HazardTrends
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.estimators.either import smooth_hazard, unconstrained_name
+from shapebridge.fitted import comparison, summary
+from shapebridge.messages import Clock, percent
+from shapebridge.reporting import figures
+from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.quoted import assumptions
 from shapebridge.shapes import SHAPES
 
-if TYPE_CHECKING:
+# The risk, by its pattern: in a table, and in a sentence on several groups.
+_PATTERNS = {
+    "rises": ("rises", "rises"),
+    "falls": ("falls", "falls"),
+    "hump": ("rises, then falls", "rises and then falls"),
+    "bathtub": ("falls, then rises", "falls and then rises"),
+    "wavy": ("turns more than once", "turns more than once"),
+    "unclear": ("no trend shown", "shows no clear trend"),
+}
+_TRANSITIONS = {
+    "nbue-nwue": "used is worse than new, then better",
+    "nwue-nbue": "used is better than new, then worse",
+}
+
+
+def _image(draw: Callable[..., None], height: float = 3.9) -> str:
+    """What a function draws on fresh axes, as a data URI."""
     from matplotlib.figure import Figure
 
-FIGURE: dict[str, Any] = {"figsize": (10, 7.5), "layout": "constrained"}
-
-
-class Section(NamedTuple):
-    """What the page shows of one sample."""
-
-    verdict: str
-    finding: str
-    summary: pd.DataFrame
-    not_rejected: list[str]
-    fit: ShapeFitter
-    transition: TransitionPoint | None
-    cautions: list[str]
-    seed: int
-    trends: HazardTrends
-
-
-def draw(result: Section, figure: "Figure") -> "Figure":
-    """Draw the four panels."""
-    (transform, survival), (hazard, life) = figure.subplots(2, 2)
-    plot_total_time_on_test(result.fit, ax=transform)
-    result.fit.plot_survival_function(survival, band=True, title="Survival")
+    figure, buffer = Figure(figsize=(6.2, height), layout="constrained"), io.BytesIO()
     with collected_cautions():  # these repeat the assessment's own
-        result.trends.plot(hazard, title="Hazard")
-        result.fit.plot_mean_residual_life(
-            life, band=True, rng=result.seed, title="Mean residual life"
-        )
-    return figure
-
-
-def _png(figure: "Figure") -> str:
-    """A figure as a data URI."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130, metadata={"Software": None})
+        draw(figure.subplots())
+    figure.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
-def render(title: str, groups: Mapping[Any, Section | str], notes: Sequence[str] = ()) -> str:
-    """The page for one assessment, under the key None, or for groups; a string is a group's error."""
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-    from matplotlib.figure import Figure
+def _doubt_of_hazard(found: Findings) -> str:
+    """What to say where the smooth hazard is drawn, but is not the recommended curve."""
+    if found.model.is_smooth:
+        return ""
+    with collected_cautions():
+        curve: SmoothHazard = smooth_hazard(found.model.data)
+    if curve.misfit is not None:
+        return "A smooth curve misses these data in places: trust the crude rates and the bars."
+    return "Take this smooth curve as a sketch only."
 
-    sections: list[dict[str, Any]] = []
-    for name, result in groups.items():
-        if isinstance(result, str):
-            sections.append({"name": name, "error": result})
-            continue
-        with collected_cautions() as cautions:
-            image = _png(draw(result, Figure(**FIGURE)))
-        sections.append(
-            {
-                "name": name,
-                "error": None,
-                "verdict": result.verdict,
-                "facts": summary.facts(model_of(result.fit)),
-                "cautions": [*result.cautions, *cautions],
-                "image": image,
-                "tests": result.summary.to_dict("records"),
-            }
-        )
+
+def _section(found: Findings, axis: str) -> dict[str, Any]:
+    fit, model = found.fit, found.model
+    headline, rest = found.sentences
+    lives = figures.residual_life_until(model) is not None
+    return {
+        "headline": headline,
+        "rest": rest,
+        "n": f"{model.table.units:,.0f}",
+        "failures": f"{model.table.observed.sum():,.0f}",
+        "pattern": _PATTERNS[found.trends.pattern][0],
+        "level": percent(1 - model.alpha),
+        "cautions": found.cautions,
+        "hazard": _image(partial(figures.hazard, fit=fit, trends=found.trends, axis=axis)),
+        "doubt": _doubt_of_hazard(found),
+        "is_shaped": model.is_smooth and model.pattern is not None,
+        "has_stretches": len(found.trends.stretches) > 0,
+        "survival": _image(partial(figures.survival, fits=[fit], axis=axis), 4.0),
+        "reference": None if model.name == "none" else unconstrained_name(model.data),
+        "numbers": [(row, *row.texts(model.table.unit)) for row in found.numbers],
+        "assumes": assumptions(found.numbers),
+        "weibull": found.weibull,
+        "paper": found.weibull.numbers
+        and _image(partial(figures.weibull, fit=fit, axis=axis), 3.5),
+        "decisions": list(found.decisions.values()),
+        "facts": {
+            name: text
+            for name, text in summary.facts(model).items()
+            if "mean" not in name and name != "median"
+        },
+        "life": lives
+        and _image(partial(figures.residual_life, fit=fit, axis=axis, seed=found.seed), 3.3),
+        "tests": found.tests.to_dict("records"),
+    }
+
+
+def _overview(groups: Mapping[Any, Findings], axis: str) -> dict[str, Any]:
+    """What opens a page of several groups."""
+    by_pattern: dict[str, list[str]] = {}
+    for name, found in groups.items():
+        by_pattern.setdefault(found.trends.pattern, []).append(str(name))
+
+    def whose(names: list[str]) -> str:
+        if len(names) == len(groups) > 1:
+            return "any group" if "unclear" in by_pattern else "every group"
+        return " and ".join(names) if len(names) <= 2 else f"{len(names)} groups"
+
+    parts = [f"{_PATTERNS[pattern][1]} in {whose(names)}" for pattern, names in by_pattern.items()]
+    fits, models = [x.fit for x in groups.values()], {key: x.model for key, x in groups.items()}
+    draw = partial(figures.survival, fits=fits, axis=axis, names=list(map(str, groups)))
+    return {
+        "headline": f"The risk {'; it '.join(parts)}.",
+        "log_rank": comparison.log_rank(models)[1],
+        "unequal_origins": len({model.curve.origin for model in models.values()}) > 1,
+        "unnamed": len(groups) > figures.MOST_NAMED,
+        "image": _image(draw, 3.9 + 0.17 * min(len(groups), 8)),
+        "columns": [
+            row.name.removesuffix(", by the assumed tail")
+            for row in next(iter(groups.values())).numbers
+            if "mean" not in row.of
+        ],
+    }
+
+
+def render(
+    title: str,
+    groups: Mapping[Any, Findings | str],
+    made_by: str,
+    seed: int | None,
+    notes: Sequence[str] = (),
+    axis: str | None = None,
+) -> str:
+    """The page for one sample, under the key None, or for groups; a string is a group's error."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    assessed = {name: found for name, found in groups.items() if isinstance(found, Findings)}
+    axis = axis or Clock.of(next(iter(assessed.values())).model.table).axis
+    sections = [
+        {"name": name, "error": found}
+        if isinstance(found, str)
+        else {"name": name, "error": None, **_section(found, axis)}
+        for name, found in groups.items()
+    ]
     loader = PackageLoader("shapebridge.reporting", ".")
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-    template = environment.get_template("report.html")
-    return template.render(title=title, sections=sections, notes=notes, shapes=SHAPES)
+    return environment.get_template("report.html").render(
+        title=title,
+        overview=None if None in groups else _overview(assessed, axis),
+        sections=sections,
+        notes=notes,
+        titles={name: shape.title for name, shape in SHAPES.items()},
+        meanings={name: shape.meaning for name, shape in SHAPES.items()} | _TRANSITIONS,
+        version=__version__,
+        made_by=made_by,
+        seed=seed,
+    )

@@ -117,6 +117,12 @@ def _weibull_range(evidence: Evidence) -> str:
     return f"{low:.2f} to {high:.2f}" if high < 100 else f"{low:.2f} or more"
 
 
+def _if_weibull(evidence: Evidence) -> str:
+    low, high = evidence.weibull_shapes
+    says = "it rises" if low > 1 else "it falls" if high < 1 else "it could go either way"
+    return f"If a Weibull law is assumed, {says} (shape {_weibull_range(evidence)}; 1 is constant)."
+
+
 def _no_trend(evidence: Evidence) -> list[str]:
     shapes = f"a Weibull shape of {_weibull_range(evidence)}, where 1 is constant"
     if _is_nearly_constant(evidence):
@@ -126,7 +132,10 @@ def _no_trend(evidence: Evidence) -> list[str]:
             "does not prove there is none.",
         ]
     sentences = ["The data do not show whether the risk rises or falls."]
-    if evidence.failures >= _FEW:
+    low, high = evidence.weibull_shapes
+    if evidence.failures >= _FEW and not low <= 1 <= high:
+        sentences.append(_if_weibull(evidence))
+    elif evidence.failures >= _FEW:
         sentences.append(f"It need not be constant: a trend like {shapes}, would fit.")
     return sentences
 
@@ -137,12 +146,10 @@ def _few_failures(evidence: Evidence) -> list[str]:
     if failures >= _FEW:
         return []
     censored = table.units_censored / table.units
-    low, high = evidence.weibull_shapes
-    says = "it rises" if low > 1 else "it falls" if high < 1 else "it could go either way"
     return [
         f"There are only {failures} failures"
         + (f", with {percent(censored)} censored." if censored >= 0.5 else "."),
-        f"If a Weibull law is assumed, {says} (shape {_weibull_range(evidence)}; 1 is constant).",
+        _if_weibull(evidence),
     ]
 
 
