@@ -8,8 +8,10 @@ export MPLBACKEND = Agg
 
 demo: $(VENV)/.runtime
 	mkdir -p demo
-	"$(BIN)/shapebridge" fit heart_transplants --shape dfr --out demo/curve.csv --plot demo/curve.png
-	"$(BIN)/shapebridge" report heart_transplants --out demo/report.html
+	"$(BIN)/shapebridge" report breast_cancer --at 730 1825 --out demo/report.html
+	"$(BIN)/shapebridge" report turbine_wheels --wording age --costs 1 10 --mission 20 \
+	  --forecast 5 --tail weibull --out demo/decisions.html
+	"$(BIN)/shapebridge" fit breast_cancer --shape hump --out demo/curve.csv --plot demo/curve.png
 
 test: test-python test-r
 

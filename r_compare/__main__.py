@@ -11,7 +11,8 @@ import shapebridge as sb
 from r_compare._checks import STEP_FIT
 from r_compare._comparison import COLUMNS, compare
 from shapebridge._base import collected_cautions
-from shapebridge.cli import add_file_arguments, read_file, samples
+from shapebridge.cli import add_file_arguments
+from shapebridge.commands.files import read_file, samples
 from shapebridge.data.bundled import CATALOGUE
 from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.sources import any_table

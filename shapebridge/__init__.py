@@ -1,60 +1,33 @@
 """Survival curves that respect what is known about ageing.
 
-The names listed here, and `shapebridge.datasets`, are the public interface. The other modules
-are not, and may change.
+The names in `__all__` are the public interface. The other modules are not, and may change.
 """
 
-from shapebridge import datasets
-from shapebridge._base import EstimationWarning
-from shapebridge.data.interval_table import IntervalTable
-from shapebridge.data.table import EventTable
-from shapebridge.decisions.burn_in import BurnIn, burn_in
-from shapebridge.decisions.difference import difference
-from shapebridge.decisions.forecast import Forecast, forecast
-from shapebridge.decisions.replacement import Replacement, optimal_replacement
-from shapebridge.fitters import *
-from shapebridge.fitters.base import FITTERS as _FITTERS
-from shapebridge.fitters.base import ShapeFitter
-from shapebridge.fitters.by_name import fit
-from shapebridge.fitters.groups import GroupFits, fit_groups
-from shapebridge.inference.exponentiality import exponentiality_test
-from shapebridge.inference.membership import shape_test
-from shapebridge.inference.parametric import parametric_test
-from shapebridge.inference.result import HypothesisResult
-from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
-from shapebridge.inference.transition import TransitionPoint, transition_point
-from shapebridge.inference.trends import HazardTrends, hazard_trends
-from shapebridge.reporting.assessment import Assessment, assess
+import importlib.util
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Assessment",
-    "BurnIn",
-    "EstimationWarning",
-    "EventTable",
-    "Forecast",
-    "GroupFits",
-    "HazardTrends",
-    "HypothesisResult",
-    "IntervalTable",
-    "Replacement",
-    "ShapeFitter",
-    "TransitionPoint",
-    "assess",
-    "burn_in",
-    "datasets",
-    "difference",
-    "exponentiality_test",
-    "fit",
-    "fit_groups",
-    "forecast",
-    "hazard_trends",
-    "optimal_replacement",
-    "parametric_test",
-    "plot_total_time_on_test",
-    "shape_test",
-    "total_time_on_test",
-    "transition_point",
-]
-__all__ += sorted(fitter.__name__ for fitter in _FITTERS.values())
+if TYPE_CHECKING:
+    from shapebridge._public import *
+    from shapebridge.fitters import *
+else:
+    # lifelines takes a second to import, and `shapebridge --help` should not wait for it.
+
+    def _load() -> dict[str, Any]:
+        if "__all__" not in globals():
+            public = importlib.import_module("shapebridge._public")
+            globals().update({name: getattr(public, name) for name in [*public.__all__, "__all__"]})
+        return globals()
+
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or (name.isidentifier() and not name.startswith("_")):
+            # A module that is half imported may be asking for another, and must not load the rest.
+            if importlib.util.find_spec(f"shapebridge.{name}"):
+                return importlib.import_module(f"shapebridge.{name}")
+            if name in _load():
+                return globals()[name]
+        raise AttributeError(f"module 'shapebridge' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted(_load())

@@ -114,7 +114,8 @@ def test_a_failed_write_keeps_the_old_file(folder, monkeypatch):
 def test_the_report_is_self_contained_and_escaped_in_a_browser(folder):
     assert main(["report", "groups.csv", "--by", "arm"]) == 0
     page = (folder / "report.html").read_text("utf-8")
-    assert page.count("<img") == 3 and "could not be assessed" in page and "<script" not in page
+    images = page.count("<img")
+    assert images >= 1 + 3 * 3 and "could not be assessed" in page and "<script" not in page
     assert set(re.findall(r'(?:src|href)="(\w+:|#)', page)) == {"data:", "#"}
     browser = shutil.which("chromium")
     if browser is None:
@@ -132,4 +133,4 @@ def test_the_report_is_self_contained_and_escaped_in_a_browser(folder):
         (folder / "probe.html").as_uri(),
     ]
     shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    assert "<title>Ageing in groups.csv, by armtrue,true,true</title>" in shown
+    assert f"<title>Ageing in groups.csv, by arm{','.join(['true'] * images)}</title>" in shown

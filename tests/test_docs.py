@@ -35,6 +35,8 @@ LAYERS = [
     "fitters",
     "decisions",
     "reporting",
+    "_public",
+    "commands",
     "for_r",
     "bridge",
     "cli",
@@ -83,7 +85,7 @@ def test_imports_run_one_way():
         layer = path.relative_to(ROOT / "shapebridge").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if (
-                layer != "__init__"
+                path != ROOT / "shapebridge/__init__.py"
                 and isinstance(node, ast.ImportFrom)
                 and node.module.startswith("shapebridge")
             ):

@@ -1,0 +1,54 @@
+"""The public interface, which `shapebridge` itself loads at first use."""
+
+from shapebridge import datasets
+from shapebridge._base import EstimationWarning
+from shapebridge.data.interval_table import IntervalTable
+from shapebridge.data.table import EventTable
+from shapebridge.decisions.burn_in import BurnIn, burn_in
+from shapebridge.decisions.difference import difference
+from shapebridge.decisions.forecast import Forecast, forecast
+from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.fitters import *
+from shapebridge.fitters.base import FITTERS as _FITTERS
+from shapebridge.fitters.base import ShapeFitter
+from shapebridge.fitters.by_name import fit
+from shapebridge.fitters.groups import GroupFits, fit_groups
+from shapebridge.inference.exponentiality import exponentiality_test
+from shapebridge.inference.membership import shape_test
+from shapebridge.inference.parametric import parametric_test
+from shapebridge.inference.result import HypothesisResult
+from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
+from shapebridge.inference.transition import TransitionPoint, transition_point
+from shapebridge.inference.trends import HazardTrends, hazard_trends
+from shapebridge.reporting.assessment import Assessment, assess
+
+__all__ = [
+    "Assessment",
+    "BurnIn",
+    "EstimationWarning",
+    "EventTable",
+    "Forecast",
+    "GroupFits",
+    "HazardTrends",
+    "HypothesisResult",
+    "IntervalTable",
+    "Replacement",
+    "ShapeFitter",
+    "TransitionPoint",
+    "assess",
+    "burn_in",
+    "datasets",
+    "difference",
+    "exponentiality_test",
+    "fit",
+    "fit_groups",
+    "forecast",
+    "hazard_trends",
+    "optimal_replacement",
+    "parametric_test",
+    "plot_total_time_on_test",
+    "shape_test",
+    "total_time_on_test",
+    "transition_point",
+]
+__all__ += sorted(fitter.__name__ for fitter in _FITTERS.values())

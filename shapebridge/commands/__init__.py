@@ -1,0 +1,1 @@
+"""What the command does, once `cli` has read its flags. Each module's `run` takes those."""

@@ -1,0 +1,82 @@
+"""The file that a command reads, and those that it writes."""
+
+import argparse
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from shapebridge import __version__
+from shapebridge._base import caution
+from shapebridge.data.groups import Group, split
+from shapebridge.files.columns import Layout
+from shapebridge.files.output import write_whole
+from shapebridge.files.reader import Data, plain_unit, read_lifetimes
+from shapebridge.messages import worded
+from shapebridge.reporting.quoted import as_json
+
+
+def read_file(source: str, arguments: argparse.Namespace) -> Data:
+    """Read a file as those flags say."""
+    given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
+    data = read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+    if data.unit and arguments.unit and data.unit != plain_unit(arguments.unit):
+        raise ValueError(
+            f"The times are in {data.unit}, and --unit converts nothing: leave it out."
+        )
+    return data._replace(unit=arguments.unit or data.unit)
+
+
+def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
+    """The arguments that make each group's table. Without groups there is one, whose key is None."""
+    names = {name: name for name in data.rows if name != "by"}
+    whole: list[Group] = [(None, {name: data.rows[name].to_numpy() for name in names})]
+    groups = split(data.rows, names, "by") if "by" in data.rows else whole
+    return [
+        (
+            key,
+            {
+                **rows,
+                "start_time": arguments.start_time,
+                "unit": data.unit,
+                "grouped": arguments.grouped,
+            },
+        )
+        for key, rows in groups
+    ]
+
+
+def check_outputs(source: str, *outputs: str | None) -> None:
+    """Refuse, before any work, an output that could not be written or would overwrite a file in use."""
+    taken = [Path(source).resolve()]
+    for path in (Path(output) for output in outputs if output is not None and output != "-"):
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is already the input or another output: choose another name.")
+        if path.is_dir() or not path.parent.is_dir():
+            raise ValueError(f"Cannot write {path}: give a file name in a folder that exists.")
+        taken.append(path.resolve())
+
+
+def finish(
+    arguments: argparse.Namespace,
+    outputs: dict[str, bytes],
+    texts: list[str],
+    records: Mapping[Any, dict[str, Any]],
+    cautions: list[str],
+) -> None:
+    """Write the files, print the texts, and give any JSON of the groups' records."""
+    for message in cautions:
+        caution(message)
+    text = "".join(f"{part}\n\n" for part in texts)
+    if arguments.json is not None:
+        groups = [{"group": key if key is None else str(key), **x} for key, x in records.items()]
+        warnings = [worded(message, "command") for message in cautions]
+        numbers = as_json({"version": __version__, "groups": groups, "warnings": warnings})
+        if arguments.json == "-":
+            text = numbers
+        else:
+            outputs = {**outputs, arguments.json: numbers.encode()}
+    for path, content in outputs.items():
+        write_whole(path, content)
+        text += f"Wrote {path}\n" * (arguments.json != "-")
+    print(text, end="")
