@@ -72,3 +72,19 @@ def running_sum(values: Array) -> Array:
     total = np.zeros(len(values) + 1)
     values.cumsum(out=total[1:])
     return total
+
+
+def places(ordered: Array, values: Array) -> Index:
+    """`ordered.searchsorted(values)` for many values in no order, none negative, several times faster."""
+    if values.size < 20 * len(ordered) or len(ordered) < 8 or not 1e-100 < ordered[-2] < 1e100:
+        return ordered.searchsorted(values)
+    # Most values fall in a bin that holds none of `ordered`, and need no search.
+    bins = 16 * len(ordered)
+    known, asked = (
+        np.minimum(x * (bins / ordered[-2]), bins).astype(np.intp) for x in (ordered, values)
+    )
+    filled = np.bincount(known, minlength=bins + 1)
+    found = np.where(filled > 0, -1, filled.cumsum())[asked]
+    unsure = found < 0
+    found[unsure] = ordered.searchsorted(values[unsure])
+    return found

@@ -126,8 +126,14 @@ class Curve(ABC):
 
     def at_edges(self, edges: Array) -> tuple[Array, Array]:
         """Survival past the atom just before and at increasing times, the last being `end`."""
-        before = self._cumulative_hazard(*self._locate(edges, left=True))
-        at = self._cumulative_hazard(*self._locate(edges))
+        if self.slack or not self._widths.all():
+            before = self._cumulative_hazard(*self._locate(edges, left=True))
+            at = self._cumulative_hazard(*self._locate(edges))
+        else:  # the same from one search, as simulations spend much of their time here
+            piece = self.knots[1:-1].searchsorted(edges, "right")
+            offset = edges - self.knots[piece]
+            at = self._cumulative_hazard(piece, offset)
+            before = np.where(offset > 0, at, self._ends[piece - 1])
         at[-1] += self.final_drop
         return np.exp(-before), np.exp(-at)
 

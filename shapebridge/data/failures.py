@@ -55,6 +55,16 @@ class Failures:
         return self.survival[:-1] * self.widths
 
     @cached_property
+    def spacings(self) -> Array:
+        """Exposure before each failure, as a share of their sum; 0 within a tie. Needs whole weights."""
+        deaths, exposure = self.deaths[1:], self.exposure
+        if deaths[-1] == 0:
+            deaths, exposure = deaths[:-1], exposure[:-1]
+        spacings = np.zeros(int(deaths.sum()))
+        spacings[(deaths.cumsum() - deaths).astype(np.intp)] = exposure / exposure.sum()
+        return spacings
+
+    @cached_property
     def greenwood_terms(self) -> Array:
         """Variance of each jump in `hazard`; 0 where Kaplan-Meier reaches 0."""
         product = self.at_risk * (self.at_risk - self.deaths)

@@ -16,7 +16,7 @@ from shapebridge.data.sources import risk_table
 from shapebridge.inference import spacings
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.result import HypothesisResult, note_on_adjustment
-from shapebridge.inference.simulation import Simulated, draws_for, simulate
+from shapebridge.inference.simulation import Screened, Simulated, draws_for, simulate
 from shapebridge.inference.transform import DIRECTIONS, follow_up_is_short, transition_statistic
 from shapebridge.shapes import SHAPES
 
@@ -85,7 +85,12 @@ def ageing_p_values(
         return results, f"the Gaussian limit law, evaluated on {most:,} simulated paths"
     null = MatchedNull.on_boundary(sample, "exponential")
     draws = draws_for(n_resamples, null.rows, most)
-    results = simulate(null, tests, observed, n_resamples=draws, **options)
+    screened = {
+        name: Screened(test, partial(spacings.nbu_at_most, test.sign))
+        for name, test in tests.items()
+        if test.statistic is spacings.nbu
+    }
+    results = simulate(null, {**tests, **screened}, observed, n_resamples=draws, **options)
     return results, f"{draws:,} samples simulated from {null}"
 
 

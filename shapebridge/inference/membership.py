@@ -18,7 +18,8 @@ from shapebridge.inference.laws import Fitted
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.inference.result import HypothesisResult, note_on_adjustment
 from shapebridge.inference.scan import Scan, scanned
-from shapebridge.inference.simulation import Simulated, draws_for, simulate
+from shapebridge.inference.screens import window_gaps_at_most
+from shapebridge.inference.simulation import Screened, Simulated, draws_for, simulate
 from shapebridge.messages import refusal
 from shapebridge.shapes import SHAPES, find_shape
 
@@ -41,6 +42,16 @@ def ks_distance(shape: str, table: RiskTable, damped: bool = False) -> float:
     return math.sqrt(squares[squares.argmax()] / (table.total if damped else 1))
 
 
+def _window_distance_at_most(shape: str, damped: bool, table: RiskTable) -> float:
+    """A quick cap on `ks_distance` for NBU or NWU."""
+    steps, gaps = table.failures, window_gaps_at_most(table, most=shape == "nwu")
+    if damped:
+        gaps *= np.sqrt(
+            steps.at_risk[1 : len(gaps) + 1] / steps.survival[: len(gaps)] / table.total
+        )
+    return float(gaps.max())
+
+
 def kt_distance(shape: str, table: RiskTable) -> float:
     """Largest gap between the share failed, as a step function of exposure, and its minorant."""
     steps = table.failures
@@ -57,9 +68,13 @@ _DISTANCES = {"ks": ks_distance, "kt": kt_distance}
 
 def _calibrated(sample: Observed, shape: str, statistic: str) -> Callable[[RiskTable], float]:
     """The form of the statistic on which the p-value rests."""
-    if statistic == "ks" and not sample.recorded.is_complete:
-        return partial(ks_distance, shape, damped=True)
-    return partial(_DISTANCES[statistic], shape)
+    if statistic != "ks":
+        return partial(_DISTANCES[statistic], shape)
+    damped = not sample.recorded.is_complete
+    exact = partial(ks_distance, shape, damped=damped)
+    if shape in ("nbu", "nwu"):
+        return Screened(exact, partial(_window_distance_at_most, shape, damped))
+    return exact
 
 
 def _stand_in(shape: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shapebridge._base import Array, caution
+from shapebridge._base import Array, caution, places
 from shapebridge.data import cautions, counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.intervals import Intervals, Table
@@ -170,5 +170,5 @@ class MatchedNull:
         if self._entry is not None:
             passed = self._censor_times.searchsorted(self._entry, "right")
             hazard += np.append(0.0, self._censor_hazard)[passed]
-        censor = self._censor_times[self._censor_hazard.searchsorted(hazard)]
+        censor = self._censor_times[places(self._censor_hazard, hazard)]
         return np.minimum(time, censor), time <= censor

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -25,6 +26,18 @@ class Null(Protocol):
 
     def draw(self, rng: np.random.Generator, count: int) -> Iterable[Any]:
         """Yield `count` independent samples."""
+
+
+@dataclass(frozen=True)
+class Screened:
+    """A slow statistic, with a quick cap that spares working it out for most draws."""
+
+    exact: Callable[[Any], float]
+    at_most: Callable[[Any], float]
+
+    def __call__(self, sample: Any) -> float:
+        """The statistic itself."""
+        return self.exact(sample)
 
 
 class Simulated(NamedTuple):
@@ -125,7 +138,10 @@ def _run_batch(
         if not live:
             break
         for name in live:
+            statistic = statistics[name]
+            if isinstance(statistic, Screened) and statistic.at_most(sample) < cutoffs[name]:
+                continue
             # Written so that a NaN counts against rejection.
-            if not statistics[name](sample) < cutoffs[name]:
+            if not statistic(sample) < cutoffs[name]:
                 hits[name].append(number)
     return hits

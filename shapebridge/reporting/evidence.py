@@ -104,20 +104,25 @@ class Evidence:
     @cached_property
     def classes(self) -> dict[str, float]:
         """P-values against each class."""
-        tests = [(name, "ks") for name in self._affordable(CLASSES)]
-        with suppress(UntestableError):
-            options: dict[str, Any] = self._options(1) | {
-                "n_resamples": self._draws(499, 1),
-                "scan": self.scan,
-            }
-            found, _ = membership_p_values(self.sample, tests, settled_above=self.alpha, **options)
-            return {name: found[name, kind].p_value for name, kind in tests}
-        patterns = {
-            name: SHAPES[name].rule.pattern
+        by_scan = {
+            name: self.scan.p_against(SHAPES[name].rule.pattern)
             for name in CLASSES
             if SHAPES[name].rule.quantity == "hazard"
         }
-        return {name: self.scan.p_against(pattern) for name, pattern in patterns.items()}
+        with suppress(UntestableError):
+            draws, names = self._draws(499, 1), self._affordable(CLASSES)
+            # A turn's p-value is the lesser of the scan's and the draws', and those cannot go lower.
+            settled = [name for name in ("bathtub", "hump") if by_scan[name] <= 1 / (draws + 1)]
+            found, _ = membership_p_values(
+                self.sample,
+                [(name, "ks") for name in names if name not in settled],
+                settled_above=self.alpha,
+                scan=self.scan,
+                n_resamples=draws,
+                **self._options(1),
+            )
+            return {x: by_scan[x] if x in settled else found[x, "ks"].p_value for x in names}
+        return by_scan
 
     @cached_property
     def transitions(self) -> list[TransitionPoint]:
