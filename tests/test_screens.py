@@ -1,4 +1,4 @@
-"""The shortcuts that speed up simulations change no result."""
+"""The shortcuts that speed up simulations and large fits change no result."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import pytest
 import shapebridge as sb
 from shapebridge._base import places
 from shapebridge.data.sources import risk_table
+from shapebridge.fitters.base import model_of
 from shapebridge.inference import membership, simulation, spacings
 from shapebridge.inference.null import MatchedNull, Observed
 from shapebridge.shapes import SHAPES
@@ -63,3 +64,12 @@ def test_places_are_those_of_a_binary_search():
     ordered = np.append(np.sort(rng.exponential(size=40).round(1)), 460.0)
     values = np.append(rng.exponential(size=3000), [*ordered, 0.0, 1e3, 1e300]).reshape(2, -1)
     assert (places(ordered, values) == ordered.searchsorted(values)).all()
+
+
+@pytest.mark.parametrize("shape", ["dmrl", "imrl", "none"])
+def test_many_times_at_once_give_what_a_few_at_a_time_do(shape):
+    fit = sb.fit(np.random.default_rng(0).exponential(size=60_000), shape=shape)
+    curve = model_of(fit).curve
+    times = np.concatenate([np.nextafter(curve.knots, toward) for toward in (0, curve.knots, 99)])
+    expected = np.concatenate([curve.survival(part) for part in np.array_split(times, 20)])
+    np.testing.assert_array_equal(curve.survival(times), expected)

@@ -121,7 +121,13 @@ class Curve(ABC):
         if self.slack:
             slack = np.minimum(self.slack, 1e-6 * (inside - self.knots[0]))
             probe = inside - slack if left else inside + slack
-        piece = self.knots[1:-1].searchsorted(probe, "left" if left else "right")
+        if left or probe.size < 50_000 or len(self.knots) < 50_000:
+            piece = self.knots[1:-1].searchsorted(probe, "left" if left else "right")
+        else:
+            # interp starts each search from the last, which on ordered times is three times faster.
+            places = np.interp(probe, self.knots[:-1], np.arange(len(self.knots) - 1.0))
+            piece = np.fmin(places, len(self.knots) - 2).astype(np.intp)
+            piece -= self.knots[piece] > probe  # it was rounded up
         return piece, inside - self.knots[piece]
 
     def at_edges(self, edges: Array) -> tuple[Array, Array]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shapebridge._base import Array
+from shapebridge._base import Array, Index
 from shapebridge.data.counting import Counts
 
 
@@ -14,18 +14,17 @@ class Failures:
     """Kaplan-Meier's ingredients for those who survive the origin.
 
     `edges` holds the origin, each failure time after it, and the last observed time, once each.
-    `deaths`, `at_risk`, `survival` (Kaplan-Meier) and `hazard` (minus its log) have one value to an edge;
-    `exposure` has one to each interval between edges. `atom` is the cumulative hazard of the
-    deaths at time 0, which are in none of the arrays.
+    `deaths`, `at_risk`, `survival` (Kaplan-Meier) and `hazard` (minus its log) have one value to an edge.
+    `atom` is the cumulative hazard of the deaths at time 0, which are in none of the arrays.
     """
 
     edges: Array
     deaths: Array
     at_risk: Array
-    exposure: Array
     hazard: Array
     survival: Array
     atom: float
+    source: tuple[Array, Array, Index]  # the table's times and numbers at risk, and which are edges
 
     @classmethod
     def from_counts(cls, counts: Counts, at_risk: Array) -> "Failures":
@@ -34,15 +33,20 @@ class Failures:
         is_edge = counts.observed > 0
         is_edge[0] = is_edge[-1] = True
         rows = is_edge.nonzero()[0]
-        # Summed interval by interval: differences of a running total would vanish at near ties.
-        exposure = np.add.reduceat(at_risk[1:] * (time[1:] - time[:-1]), rows[:-1])
         deaths, risk = counts.observed[rows], at_risk[rows]
         with np.errstate(divide="ignore"):
             jumps = -np.log1p(-deaths / risk)
         atom = float(jumps[0])
         deaths[0] = jumps[0] = 0.0
         hazard = jumps.cumsum()
-        return cls(time[rows], deaths, risk, exposure, hazard, np.exp(-hazard), atom)
+        return cls(time[rows], deaths, risk, hazard, np.exp(-hazard), atom, (time, at_risk, rows))
+
+    @cached_property
+    def exposure(self) -> Array:
+        """Time at risk in each interval."""
+        time, at_risk, rows = self.source
+        # Summed interval by interval: differences of a running total would vanish at near ties.
+        return np.add.reduceat(at_risk[1:] * (time[1:] - time[:-1]), rows[:-1])
 
     @cached_property
     def widths(self) -> Array:

@@ -17,6 +17,7 @@ _IFR = fitter_terms("IFRFitter", "ifr")
 _MAX_STEPS = 5000
 _KINK_TOLERANCE = 1e-10  # on the gain per subject from a kink, with time in units of mean life
 _ROUGH = 1e-4
+_TRIED = 500
 _ACCEPTABLE = 1e-6  # on the same, once round-off stops all progress
 
 
@@ -75,12 +76,17 @@ def _maximise(sample: Sample, tail: bool) -> Density:
     allowed[0] = False
     allowed[-1] &= tail
     candidates = allowed.nonzero()[0]
+    complete = not sample.censored.any()
+    later = sum_from_right(sample.deaths + sample.censored)[1:]
+    observed_excess = sum_from_right(np.append(later * np.diff(sample.age), 0.0))
     best, stalled, worst = -np.inf, 0, np.inf
     for _ in range(_MAX_STEPS):
         # While knots are still far from right, there is no point in finishing the climb.
         rough = worst > _ROUGH
         density, value = _on_these_knots(sample, density, 1e-4 if rough else 1e-14)
-        gains = _kink_gains(sample, density)[candidates]
+        # Nor is there in trying every age, unless censoring needs a pass over them all anyway.
+        tried = candidates[:: len(candidates) // _TRIED + 1] if rough and complete else candidates
+        gains = _kink_gains(sample, density, tried) - observed_excess[tried]
         worst = gains.max(initial=0.0)
         stalled = stalled + 1 if value <= best + 1e-15 else 0
         if not rough and worst <= (_ACCEPTABLE if stalled > 2 else _KINK_TOLERANCE):
@@ -88,7 +94,7 @@ def _maximise(sample: Sample, tail: bool) -> Density:
         if stalled > 2:
             break
         best = max(best, value)
-        ages = sample.age[candidates]
+        ages = sample.age[tried]
         knots = np.union1d(density.knots, ages[_best_in_each_piece(density, ages, gains)])
         density = Density(knots, np.interp(knots, density.knots, density.values), tail)
     raise _not_converged()
@@ -114,8 +120,9 @@ def _on_these_knots(sample: Sample, density: Density, enough: float) -> tuple[De
         value, gradient, hessian = likelihood.derivatives(density)
         step = np.append(0.0, _ascent(gradient[1:], hessian[1:, 1:]))
         promised = gradient @ step
-        bends = np.maximum(-np.diff(density.slopes), 0.0)
-        unbending = np.diff(np.diff(step) / density.widths)
+        bends = np.maximum(density.slopes[:-1] - density.slopes[1:], 0.0)
+        tilt = (step[1:] - step[:-1]) / density.widths
+        unbending = tilt[1:] - tilt[:-1]
         room = np.full(len(bends), np.inf)
         np.divide(bends, unbending, out=room, where=unbending > 0)
         limit = room.min(initial=np.inf)
@@ -147,19 +154,17 @@ def _ascent(gradient: Array, hessian: Array) -> Array:
     return step
 
 
-def _kink_gains(sample: Sample, density: Density) -> Array:
-    """Derivative of the likelihood along -(x - t)+, for t at each observed time."""
-    age = sample.age
-    log_survival, life = density.residual_life(age)
+def _kink_gains(sample: Sample, density: Density, tried: Index) -> Array:
+    """Derivative of the likelihood along -(x - t)+ for some observed t, but for the data's own excess."""
+    lost = sample.censored > 0
+    log_survival, life = density.residual_life(sample.age if lost.any() else sample.age[tried])
     log_survival = log_survival - density.log_total
-    later = sum_from_right(sample.deaths + sample.censored)[1:]
-    observed_excess = sum_from_right(np.append(later * np.diff(age), 0.0))
-    gains: Array = np.exp(log_survival) * life - observed_excess
-    if sample.censored.any():
-        # A censored subject's excess over t is what the density itself expects of it.
-        lost, ratios = sample.censored > 0, np.full(len(age), -np.inf)
-        ratios[lost] = np.log(sample.censored[lost]) - log_survival[lost]
-        earlier = np.logaddexp.accumulate(ratios)
-        gains -= np.exp(earlier + log_survival) * life
-        gains[:-1] -= sum_from_right(sample.censored * life)[1:]
-    return gains
+    gains: Array = np.exp(log_survival) * life
+    if not lost.any():
+        return gains
+    # A censored subject's excess over t is what the density itself expects of it.
+    ratios = np.full(len(lost), -np.inf)
+    ratios[lost] = np.log(sample.censored[lost]) - log_survival[lost]
+    gains -= np.exp(np.logaddexp.accumulate(ratios) + log_survival) * life
+    gains[:-1] -= sum_from_right(sample.censored * life)[1:]
+    return gains[tried]

@@ -75,10 +75,7 @@ class Density:
     def remainder(self, age: Array) -> Remainder:
         """Describe the density past each age."""
         piece = self.knots[1:-1].searchsorted(age, "right")
-        if len(age) == 1 and age[0] == 0:  # all that complete data ask, at every step
-            mass, mean, variance = (values[:1] for values in self.pieces)
-        else:
-            mass, mean, variance = self._to_next_knot(piece, age)
+        mass, mean, variance = self._to_next_knot(piece, age)
         log_survival = np.logaddexp(mass, self.log_survival[piece + 1])
         with np.errstate(invalid="ignore"):  # nothing is left at the end of the support
             within = np.where(log_survival > -np.inf, np.exp(mass - log_survival), 1.0)
@@ -110,6 +107,8 @@ class Likelihood:
         """The log-likelihood; minus infinity if the tail does not decay."""
         if density.tail and density.slopes[-1] >= 0:
             return -np.inf
+        if len(self.age) == 1:
+            return float(self.deaths @ density.values - density.log_total)
         log_survival = density.remainder(self.age).log_survival
         return float(self.deaths @ density.values + self.weight @ log_survival)
 
@@ -119,6 +118,8 @@ class Likelihood:
         Those of a log survival are the mean and covariance of the knots' hat functions, given
         survival to that age.
         """
+        if len(self.age) == 1:
+            return self._uncensored_derivatives(density)
         rest, count = density.remainder(self.age), len(density.knots)
         pieces = np.arange(count - 1)
         onward = 1 - rest.within
@@ -149,6 +150,23 @@ class Likelihood:
         hessian -= basis.reshape(-1, count).T @ mixed.reshape(-1, count)
         value = float(self.deaths @ density.values + self.weight @ rest.log_survival)
         return value, gradient, hessian
+
+    def _uncensored_derivatives(self, density: Density) -> tuple[float, Array, Array]:
+        """The same where the only age is 0, in a fifth of the steps."""
+        log_masses, mean, variance = density.pieces
+        mass, right = np.exp(log_masses - density.log_total), mean / density.widths
+        products = mass * (right * (1 - right) - variance / density.widths**2)
+        hats, count = np.append(mass * (1 - right), 0.0), len(density.knots)
+        hats[1:] += mass * right
+        hessian = np.outer(hats, hats)
+        # Two neighbouring hats add up to 1, so a hat's square is itself less its products.
+        entries, squares = hessian.reshape(-1), hats.copy()
+        squares[:-1] -= products
+        squares[1:] -= products
+        entries[:: count + 1] -= squares
+        entries[1 :: count + 1] -= products
+        entries[count :: count + 1] -= products
+        return self.value(density), self.deaths - hats, hessian
 
 
 def _to_knots(piece: Index, left: Array, right: Array, count: int) -> Array:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge._base import Array, running_sum, sum_from_right
+from shapebridge._base import Array, Index, running_sum, sum_from_right
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data.failures import Failures
 from shapebridge.data.risk import RiskTable
@@ -134,15 +134,22 @@ def invert(
         rates[turns] = 0.0
     knots = edges
     if len(turns):
-        first = np.ones(len(edges) + len(turns), dtype=bool)
-        first[turns + np.arange(1, len(turns) + 1)] = False
-        knots = _woven(first, edges, turn)
-        rates, jumps = _woven(first[:-1], rates, second), _woven(first[:-1], jumps, 0.0)
+        inserted, is_first = (
+            turns + np.arange(1, len(turns) + 1),
+            np.ones(len(edges) + len(turns), bool),
+        )
+        is_first[inserted] = False
+        first = is_first.nonzero()[0]
+        knots = _woven(first, edges, inserted, turn)
+        rates, jumps = (
+            _woven(first[:-1], rates, inserted, second),
+            _woven(first[:-1], jumps, inserted, 0.0),
+        )
     starts = running_sum((rates * (knots[1:] - knots[:-1]))[:-1] + jumps[1:])
     return PiecewiseExponential(knots=knots, starts=starts, rates=rates, **fields)
 
 
-def _woven(first: Any, firsts: Array, seconds: Array | float) -> Array:
-    woven = np.empty(len(first))
-    woven[first], woven[~first] = firsts, seconds
+def _woven(first: Index, firsts: Array, second: Index, seconds: Array | float) -> Array:
+    woven = np.empty(len(first) + len(second))
+    woven[first], woven[second] = firsts, seconds
     return woven
