@@ -1,6 +1,6 @@
 """Accuracy of the smooth fits, beside Kaplan-Meier and R's bshazard and muhaz on the same samples."""
 
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -26,7 +26,6 @@ PEERS = {
 }
 
 
-@cache
 def peer(name):
     return _session.robjects().r(PEERS[name])
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapebridge as sb
 from benchmarks import laws
 from benchmarks.harness import main, percent, publish, repeat
-from benchmarks.laws import BATHTUB, DESIGNS, EXPONENTIAL, LOGNORMAL, Design, weibull
+from benchmarks.laws import BATHTUB, DESIGNS, EXPONENTIAL, LOGNORMAL, SMOOTH_LAWS, Design, weibull
 from shapebridge.inference.membership import membership_p_values
 from shapebridge.inference.null import Observed
 
@@ -185,5 +185,21 @@ def heaping():
     publish(PAGE, "heaping", header, rows)
 
 
+def _opening(sampler, rng):
+    result = sb.assess(sampler(rng))
+    return result.pattern in ("rises", "falls"), ", and may " in result.verdict.split(". ")[0]
+
+
+def hints():
+    rows = []
+    for law, shape in SMOOTH_LAWS[1:]:
+        trial = partial(_opening, Design(100, 0.2).sampler(law))
+        one_way, hinted = repeat(f"hints {law.name}", trial, 200).T
+        rows.append([law.name, shape, percent(one_way), percent(hinted[one_way > 0])])
+    publish(
+        PAGE, "hints", ["True law", "Shape", "One way is shown", "Of those, a turn is hinted"], rows
+    )
+
+
 if __name__ == "__main__":
-    main(__doc__, [heaping, power, turns, false_claims, turning_classes])
+    main(__doc__, [heaping, power, turns, false_claims, turning_classes, hints])

@@ -63,6 +63,19 @@ def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, r
     assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
 
 
+@pytest.mark.parametrize(
+    ("law", "n", "opening", "shape"),
+    [
+        (stats.fisk(2), 100, "The risk rises at first, and may fall later.", "smooth"),
+        (stats.weibull_min(1.5), 100, "The risk rises over time.", "ifr"),
+    ],
+)
+def test_half_a_hump_is_not_called_a_steady_trend(law, n, opening, shape):
+    result = sb.assess(ideal(law, n))
+    assert result.pattern == "rises" and result.verdict.startswith(opening)
+    assert model_of(result.fit).name == shape
+
+
 def test_ageing_is_spoken_of_on_request():
     verdict = sb.assess(load("guinea_pigs"), wording="age").verdict
     assert verdict.startswith("The risk rises with age: wear-out.") and "age 0" in verdict

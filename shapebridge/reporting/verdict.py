@@ -18,17 +18,36 @@ from shapebridge.reporting.evidence import Evidence
 _SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _NEARLY_CONSTANT = (0.8, 1.25)  # Weibull shapes
+_WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
+_REVERSAL = 1.4  # the factor by which it must go the other way
 _VERY_FEW, _FEW = 10, 30  # failures
 
 
 def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
-    """The smooth fit that has this pattern, or no set shape if the pattern is of no class."""
+    """The smooth fit that has this pattern; of no set shape if it is of no class, or may not be all."""
     with collected_cautions():  # the verdict speaks of a misfit and of coarse times
-        if (shape := _SHAPE_OF.get(pattern)) is None:
-            return fit(table, shape="smooth", alpha=alpha, label="smooth fit")
+        if pattern not in ("hump", "bathtub"):
+            free = fit(table, shape="smooth", alpha=alpha, label="smooth fit")
+            if pattern not in _SHAPE_OF or _reversal(free, pattern) is not None:
+                return free
+        shape = _SHAPE_OF[pattern]
         return fit(
             table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit"
         )
+
+
+def _reversal(smooth: ShapeFitter, pattern: str) -> float | None:
+    """A time at which a smooth hazard goes well against the one way that is shown, if there is one.
+
+    Half of a hump is often all that a sample can show, and must not be passed off as a steady trend.
+    """
+    model = model_of(smooth)
+    failed = model.table.observed.cumsum()
+    start, stop = model.table.time[failed.searchsorted(failed[-1] * np.array(_WELL_SEEN))]
+    times = np.linspace(start, stop, 200)
+    logs = np.log(model.curve.hazard(times) + 1e-300) * (1 if pattern == "rises" else -1)
+    against = np.maximum.accumulate(logs) - logs
+    return float(times[against.argmax()]) if against.max() > np.log(_REVERSAL) else None
 
 
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
@@ -89,12 +108,16 @@ def _turning(
     ]
 
 
-def _one_way(trends: HazardTrends, clock: Clock) -> list[str]:
+def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[str]:
     reach = clock.between(trends.stretches["start"].min(), trends.stretches["stop"].max())
     this, other = ("rise", "fall") if trends.pattern == "rises" else ("fall", "rise")
     opening = f"The risk {trends.pattern} over time."
     if clock.name == "age":
         opening = f"The risk {trends.pattern} with age: {'wear-out' if this == 'rise' else 'improvement'}."
+    if (turn := _reversal(smooth, trends.pattern)) is not None:
+        opening = f"The risk {trends.pattern} at first, and may {other} later."
+        if turn < trends.stretches["stop"].max():
+            opening = f"The risk {trends.pattern} for a time, and may {other} before that."
     return [
         opening,
         f"The {this} is shown {reach} ({percent(1 - trends.alpha)} confidence); no {other} is shown, "
@@ -174,7 +197,9 @@ def verdict(
     elif trends.pattern == "wavy":
         sentences = _waves(trends, clock)
     else:
-        sentences = _no_trend(evidence) if trends.pattern == "unclear" else _one_way(trends, clock)
+        sentences = (
+            _no_trend(evidence) if trends.pattern == "unclear" else _one_way(trends, smooth, clock)
+        )
         sentences += _few_failures(evidence)
         if evidence.transition is not None:
             sentences.append(
