@@ -9,24 +9,49 @@
 #' @param file If given, the assessment is also written there as one HTML page.
 #' @param unit The unit of the times, such as `"days"`, for the verdict and the page.
 #' @param wording With `"age"` the verdict speaks of age and wear-out, as suits parts.
+#' @param at,costs,mission,forecast,tail What the page adds: survival at the times `at`; the best
+#'   age for replacement at `costs = c(planned, failure)`; the chance of lasting a `mission`; the
+#'   failures among the censored units in the period `forecast`; and a scenario past the data, as
+#'   for [estimate()].
+#' @param rng A seed for the simulations. By default it comes from R's generator.
 #' @return A list with `verdict`, a few sentences; `pattern` and `trends`, as from
 #'   [hazard_trends()]; `finding`, one word; `summary`, a data frame of
 #'   the tests; `not_rejected`, the names of the classes that stand, which does not show that they
 #'   hold; `fit`, the recommended [shape_fit()]; and `transition`, if one is significant.
+#'   With several strata, a list of those by name.
 #' @examplesIf shapebridge_available()
 #' set.seed(1)
 #' assess(rweibull(40, 2), n_resamples = 99)
+#' assess(Surv(time, status) ~ sex, survival::lung, n_resamples = 99, unit = "days")
 #' @export
 assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_resamples = NULL,
                    n_jobs = 1, file = NULL, id, start.time = NULL, unit = NULL,
-                   wording = c("time", "age"), grouped = FALSE) {
+                   wording = c("time", "age"), grouped = FALSE, at = NULL, costs = NULL,
+                   mission = NULL, forecast = NULL, tail = NULL, rng = NULL) {
   call <- match.call()
-  rows <- one_sample(formula, call, parent.frame())
-  result <- bridge(
+  strata <- read_lifetimes(formula, call, parent.frame())$strata
+  if (is.null(file) && length(c(at, costs, mission, forecast, tail))) {
+    fail("`at`, `costs`, `mission`, `forecast` and `tail` add to the page: give `file` too.")
+  }
+  if (is.null(rng)) rng <- as.double(next_seed())
+  again <- call
+  again$rng <- rng
+  # As in a summary of several fits, the strata cross the bridge by number.
+  fits <- Map(function(rows, name) list(data = rows, label = name), strata, names(strata))
+  found <- bridge(
     "assess",
-    data = rows, alpha = alpha, n_resamples = n_resamples, n_jobs = n_jobs, rng = next_seed(),
-    wording = match.arg(wording), file = if (!is.null(file)) path.expand(file)
+    fits = stats::setNames(fits, paste0("fit", seq_along(fits))), alpha = alpha, rng = rng,
+    n_resamples = n_resamples, n_jobs = n_jobs, wording = match.arg(wording), at = at,
+    costs = costs, mission = mission, forecast = forecast, tail = tail,
+    file = if (!is.null(file)) path.expand(file),
+    made_by = if (!is.null(file)) paste(trimws(deparse(again, 500, nlines = 2)), collapse = " ")
   )
+  strata <- strata[as.integer(sub("fit", "", names(found)))]
+  results <- Map(function(rows, result) as_assessment(rows, result, call, alpha), strata, found)
+  if (length(fits) == 1) results[[1]] else structure(results, class = "shape_assessments")
+}
+
+as_assessment <- function(rows, result, call, alpha) {
   strata <- stats::setNames(list(list(data = rows, summary = result$fit)), "")
   structure(
     list(
@@ -41,6 +66,22 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
     ),
     class = "shape_assessment"
   )
+}
+
+#' @export
+print.shape_assessments <- function(x, ...) {
+  unused(...)
+  for (name in names(x)) writeLines(c(strwrap(paste0(name, ": ", x[[name]]$verdict)), ""))
+  cat("A trend shown in one group and not in another does not show that they differ.\n")
+  invisible(x)
+}
+
+#' @export
+plot.shape_assessments <- function(x, ...) {
+  old <- graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(x), 6))))
+  on.exit(graphics::par(old))
+  for (name in names(x)) plot(x[[name]]$trends, main = name, ...)
+  invisible(x)
 }
 
 #' @export

@@ -12,7 +12,7 @@ as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 
 vector_arguments <- c(
   "time", "status", "entry", "weights", "id", "lower", "upper", "times", "levels", "between", "at",
-  "ages", "counts"
+  "ages", "counts", "costs"
 )
 
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.

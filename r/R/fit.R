@@ -9,7 +9,8 @@ fit_format <- 2L
 #' @param formula A formula such as `Surv(time, status) ~ arm` or `Surv(entry, exit, status) ~ 1`.
 #'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit` or numeric failure times also serve.
 #'   Inspection data, as `Surv(lower, upper, type = "interval2")` or its kin, go with the shapes
-#'   `"ifr"`, `"dfr"`, `"bathtub"`, `"hump"`, `"smooth"` and `"none"`. A `difftime` is read in its own unit.
+#'   `"ifr"`, `"dfr"`, `"bathtub"`, `"hump"`, `"smooth"` and `"none"`.
+#'   A `difftime` is read in its own unit.
 #' @param data,subset,na.action As in [survival::survfit()]. Rows left out for missing values give
 #'   a warning unless you set `na.action`.
 #' @param weights Frequencies: weight 3 is the same as three rows.
@@ -108,8 +109,12 @@ stacked <- function(fit, pieces) {
   if (!has_strata(fit)) {
     return(frames[[1]])
   }
+  by_stratum(frames)
+}
+
+by_stratum <- function(frames, levels = names(frames)) {
   result <- do.call(rbind, unname(frames))
-  result$strata <- factor(rep(names(frames), vapply(frames, nrow, 0L)), names(frames))
+  result$strata <- factor(rep(names(frames), vapply(frames, nrow, 0L)), levels)
   result
 }
 

@@ -18,7 +18,13 @@ assess(
   start.time = NULL,
   unit = NULL,
   wording = c("time", "age"),
-  grouped = FALSE
+  grouped = FALSE,
+  at = NULL,
+  costs = NULL,
+  mission = NULL,
+  forecast = NULL,
+  tail = NULL,
+  rng = NULL
 )
 }
 \arguments{
@@ -49,12 +55,20 @@ reaching this time.}
 
 \item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
 \code{TRUE} finds the cells from the times; a number gives their width.}
+
+\item{at, costs, mission, forecast, tail}{What the page adds: survival at the times \code{at}; the best
+age for replacement at \code{costs = c(planned, failure)}; the chance of lasting a \code{mission}; the
+failures among the censored units in the period \code{forecast}; and a scenario past the data, as
+for \code{\link[=estimate]{estimate()}}.}
+
+\item{rng}{A seed for the simulations. By default it comes from R's generator.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from
 \code{\link[=hazard_trends]{hazard_trends()}}; \code{finding}, one word; \code{summary}, a data frame of
 the tests; \code{not_rejected}, the names of the classes that stand, which does not show that they
 hold; \code{fit}, the recommended \code{\link[=shape_fit]{shape_fit()}}; and \code{transition}, if one is significant.
+With several strata, a list of those by name.
 }
 \description{
 Says so in a few sentences, which rest on \code{\link[=hazard_trends]{hazard_trends()}}, and recommends a curve. It also
@@ -64,5 +78,6 @@ tests for ageing in both directions, tests each class, and looks for a transitio
 \dontshow{if (shapebridge_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 set.seed(1)
 assess(rweibull(40, 2), n_resamples = 99)
+assess(Surv(time, status) ~ sex, survival::lung, n_resamples = 99, unit = "days")
 \dontshow{\}) # examplesIf}
 }

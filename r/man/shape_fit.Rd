@@ -34,7 +34,8 @@ shape_fit(
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
 A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit} or numeric failure times also serve.
 Inspection data, as \code{Surv(lower, upper, type = "interval2")} or its kin, go with the shapes
-\code{"ifr"}, \code{"dfr"}, \code{"bathtub"}, \code{"hump"}, \code{"smooth"} and \code{"none"}. A \code{difftime} is read in its own unit.}
+\code{"ifr"}, \code{"dfr"}, \code{"bathtub"}, \code{"hump"}, \code{"smooth"} and \code{"none"}.
+A \code{difftime} is read in its own unit.}
 
 \item{data, subset, na.action}{As in \code{\link[survival:survfit]{survival::survfit()}}. Rows left out for missing values give
 a warning unless you set \code{na.action}.}

@@ -2,18 +2,14 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
-from shapebridge._base import caution, collected_cautions
+from shapebridge._base import collected_cautions
 from shapebridge.commands import files
-from shapebridge.data.sources import any_table
 from shapebridge.files.reader import Data, plain_unit
-from shapebridge.messages import message_of, worded
+from shapebridge.messages import worded
 from shapebridge.reporting import page
-from shapebridge.reporting.assessment import assess, findings_of
 from shapebridge.reporting.findings import Findings, Request
-
-MAX_GROUPS = 50
+from shapebridge.reporting.groups import assess_each
 
 
 def _axis(data: Data) -> str | None:
@@ -21,32 +17,6 @@ def _axis(data: Data) -> str | None:
     if data.name.casefold() == "time" or plain_unit(data.name) == data.unit:
         return None
     return f"{data.name} ({data.unit})" if data.unit else data.name
-
-
-def _assessed(arguments: argparse.Namespace, data: Data, request: Request) -> dict[Any, Any]:
-    """Each group's findings, or the reason why it has none."""
-    groups = dict(files.samples(data, arguments))
-    if len(groups) > MAX_GROUPS:
-        raise ValueError(
-            f"--by gives {len(groups):,} groups, and a report takes {MAX_GROUPS} at most."
-        )
-    options = {"alpha": arguments.alpha, "rng": arguments.seed, "wording": arguments.wording}
-    results: dict[Any, Findings | str] = {}
-    for name, rows in groups.items():
-        try:
-            with collected_cautions() as messages:
-                result = assess(any_table(**rows), **options)
-            results[name] = findings_of(result, request, [worded(x, "command") for x in messages])
-        except ValueError as error:
-            if name is None:
-                raise
-            results[name] = worded(message_of(error), "command")
-            caution(f"Group {name!r} could not be assessed: {results[name]}")
-        for message in messages:
-            caution(message if name is None else f"Group {name!r}: {worded(message, 'command')}")
-    if all(isinstance(result, str) for result in results.values()):
-        raise ValueError(f"No group could be assessed: {next(iter(results.values()))}")
-    return results
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -60,7 +30,10 @@ def run(arguments: argparse.Namespace) -> None:
     with collected_cautions() as cautions:
         data = files.read_file(arguments.file, arguments)
         notes = [worded(note, "command") for note in cautions]
-        results = _assessed(arguments, data, request)
+        options = {"alpha": arguments.alpha, "rng": arguments.seed, "wording": arguments.wording}
+        _, results = assess_each(
+            dict(files.samples(data, arguments)), request, "command", **options
+        )
     title = f"Ageing in {Path(arguments.file).name}" + (
         f", by {arguments.by}" if arguments.by else ""
     )

@@ -19,9 +19,11 @@ from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.files.output import write_whole
 from shapebridge.fitted import comparison, scenes, summary
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.intervals import curve_table
+from shapebridge.fitted.model import Model
 from shapebridge.fitters import by_name
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.inference import rates
@@ -32,7 +34,10 @@ from shapebridge.inference.transform import total_time_on_test
 from shapebridge.inference.transition import TransitionPoint, psi_curve, transition_point
 from shapebridge.inference.trends import HazardTrends, hazard_picture, hazard_trends
 from shapebridge.messages import refusal, worded
-from shapebridge.reporting.assessment import assess
+from shapebridge.reporting import page
+from shapebridge.reporting.assessment import Assessment
+from shapebridge.reporting.findings import Request
+from shapebridge.reporting.groups import assess_each
 
 _COLUMNS = ("time", "status", "entry", "weights")
 # Quantities whose limits follow from those of another.
@@ -43,11 +48,18 @@ _LIMITS_FROM: dict[str, tuple[str, Callable[[Any], Any]]] = {
 }
 
 
+def _arguments(data: dict[str, Any]) -> dict[str, Any]:
+    """Those of `any_table`."""
+    shared = ("entry", "weights", "id", "start_time", "unit", "grouped", "upper")
+    return {
+        "durations": data["lower" if "upper" in data else "time"],
+        "event_observed": data.get("status"),
+        **{name: data.get(name) for name in shared},
+    }
+
+
 def _table(data: dict[str, Any]) -> Table:
-    if "upper" in data:
-        data = {**data, "time": data["lower"]}
-    options = {name: data.get(name) for name in ("id", "start_time", "unit", "grouped", "upper")}
-    return any_table(*map(data.get, _COLUMNS), **options)
+    return any_table(**_arguments(data))
 
 
 def _check_units(data: dict[str, Any]) -> dict[str, Any]:
@@ -182,11 +194,8 @@ def _trends(trends: HazardTrends) -> dict[str, Any]:
     return {**public, "text": repr(trends), "picture": picture, "axis": picture.attrs["axis"]}
 
 
-def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any]:
-    result = assess(_table(data), **options)
+def _assessment(result: Assessment) -> dict[str, Any]:
     model = model_of(result.fit)
-    if file is not None:
-        result.to_html(file)
     return {
         **{
             name: getattr(result, name)
@@ -197,6 +206,48 @@ def _assess(data: Any, file: str | None = None, **options: Any) -> dict[str, Any
         "trends": _trends(result.trends),
         "fit": _describe(result.fit),
         "transition": result.transition and _turn(result.transition),
+    }
+
+
+def _assess(
+    fits: dict[str, Any], file: str | None = None, made_by: str = "", **options: Any
+) -> Any:
+    """The assessment of each stratum that has one, under the key by which it came."""
+    asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
+    names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
+    groups = {names[key]: _arguments(fit["data"]) for key, fit in fits.items()}
+    results, found = assess_each(groups, Request.checked(None, *asked), "r", **options)
+    if file is not None:
+        write_whole(file, page.render(page.TITLE, found, made_by, options["rng"]).encode())
+    return {key: _assessment(results[name]) for key, name in names.items() if name in results}
+
+
+def _tidy(model: Model) -> pd.DataFrame:
+    """The curve at each time in the data, with the counts there."""
+    table = model.table
+    kept = (table.observed + table.censored > 0) | model.is_inspected
+    curve = curve_table(model, table.time[kept])[["time", "survival", "upper", "lower"]]
+    if not model.is_inspected:
+        for place, name in enumerate(("at_risk", "observed", "censored"), 1):
+            curve.insert(place, name, getattr(table, name)[kept])
+    return curve
+
+
+def _glance(model: Model) -> dict[str, Any]:
+    """In broom's names for a survfit."""
+    median, mean = (quietly(model, of).iloc[0] for of in ("quantile", "restricted_mean"))
+    likelihood = model.curve.log_likelihood
+    return {
+        "shape": model.name,
+        "nobs": model.table.units,
+        "events": model.table.observed.sum(),
+        "rmean": mean["estimate"],
+        "rmean.std.error": mean.get("standard_error", np.nan),
+        "rmean.time": model.curve.end,
+        "median": median["estimate"],
+        "conf.low": median["lower"],
+        "conf.high": median["upper"],
+        "logLik": np.nan if likelihood is None else likelihood,
     }
 
 
@@ -234,6 +285,8 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
         lambda model: dict(zip(("lines", "points"), scenes.weibull_picture(model), strict=False))
     ),
     "undetermined": _on_model(scenes.undetermined),
+    "tidy": _on_model(_tidy),
+    "glance": _on_model(_glance),
     "compare": _compare,
     "difference": lambda fits, **options: _annotated(
         difference(_refit(**fits["a"]), _refit(**fits["b"]), **options)

@@ -49,7 +49,8 @@ class Assessment:
     not_rejected : list of str
         The classes that are not rejected, which does not show that they hold.
     fit : ShapeFitter
-        The recommended curve: the smooth one of the pattern. Where that cannot be trusted it is
+        The recommended curve: the smooth one of the pattern, or of no set shape if that hints at a
+        turn. Where it cannot be trusted it is
         `MeanResidualLifeFitter`, whose survival curve is Kaplan-Meier's.
     transition : TransitionPoint or None
         The transition, if one is significant.
@@ -120,7 +121,7 @@ class Assessment:
     def to_html(
         self,
         path: str | os.PathLike[str] | None = None,
-        title: str = "Ageing assessment",
+        title: str = page.TITLE,
         *,
         at: Any = None,
         costs: tuple[float, float] | None = None,

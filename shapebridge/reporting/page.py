@@ -17,6 +17,7 @@ from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.quoted import assumptions
 from shapebridge.shapes import SHAPES
 
+TITLE = "Ageing assessment"
 # The risk, by its pattern: in a table, and in a sentence on several groups.
 _PATTERNS = {
     "rises": ("rises", "rises"),
@@ -137,7 +138,9 @@ def render(
         for name, found in groups.items()
     ]
     loader = PackageLoader("shapebridge.reporting", ".")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment = Environment(
+        loader=loader, autoescape=True, keep_trailing_newline=True, undefined=StrictUndefined
+    )
     return environment.get_template("report.html").render(
         title=title,
         overview=None if None in groups else _overview(assessed, axis),

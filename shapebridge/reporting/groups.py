@@ -1,0 +1,42 @@
+"""Assess several groups for one page."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from shapebridge._base import caution, collected_cautions
+from shapebridge.data.sources import any_table
+from shapebridge.messages import Language, Message, message_of, worded
+from shapebridge.reporting.assessment import Assessment, assess, findings_of
+from shapebridge.reporting.findings import Findings, Request
+
+MAX_GROUPS = 50
+
+
+def assess_each(
+    groups: Mapping[Any, dict[str, Any]], request: Request, language: Language, **options: Any
+) -> tuple[dict[Any, Assessment], dict[Any, Findings | str]]:
+    """The assessments, and each group's findings or the reason why it has none.
+
+    A group is given as the arguments of its table. A lone sample has the key None, and its error is raised.
+    """
+    if len(groups) > MAX_GROUPS:
+        raise ValueError(
+            f"There are {len(groups):,} groups, and a report takes {MAX_GROUPS} at most."
+        )
+    results: dict[Any, Assessment] = {}
+    found: dict[Any, Findings | str] = {}
+    for key, rows in groups.items():
+        try:
+            with collected_cautions() as messages:
+                results[key] = assess(any_table(**rows), **options)
+            found[key] = findings_of(results[key], request, [worded(x, language) for x in messages])
+        except ValueError as error:
+            if key is None:
+                raise
+            found[key] = worded(message_of(error), language)
+            caution(Message("Group {key!r} could not be assessed: {why}", key=key, why=found[key]))
+        for message in messages:
+            caution(message if key is None else Message("Group {key!r}: {x}", key=key, x=message))
+    if not results:
+        raise ValueError(f"No group could be assessed: {next(iter(found.values()))}")
+    return results, found
