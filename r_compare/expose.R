@@ -16,6 +16,17 @@ function(files, call_python) {
       public[[name]] <- inner[[name]]
     }
   }
+  # Methods for the generics of suggested packages wait until those are loaded.
+  lapply(grep("^#' @exportS3Method ", code), function(line) {
+    generic <- strsplit(sub(".* ", "", code[line]), "::")[[1]]
+    name <- sub(" <- .*", "", code[line + 1])
+    register <- function(...) {
+      class <- sub("^[a-z]+\\.", "", name)
+      registerS3method(generic[2], class, inner[[name]], envir = asNamespace(generic[1]))
+    }
+    setHook(packageEvent(generic[1], "onLoad"), register)
+    if (isNamespaceLoaded(generic[1])) register()
+  })
   if ("shapebridge" %in% search()) detach("shapebridge")
   attach(public, name = "shapebridge", warn.conflicts = FALSE)
   invisible()

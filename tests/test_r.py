@@ -141,6 +141,22 @@ def test_exposed_functions(r):
     )
 
 
+def test_exposed_tidiers_and_plots_give_pythons_numbers(r):
+    r_compare.expose()
+    if not r('requireNamespace("broom") && requireNamespace("ggplot2")')[0]:
+        pytest.skip("broom or ggplot2 is not installed")
+    r("both <- assess(Surv(rfstime, status) ~ hormon, survival::gbsg, n_resamples = 39, rng = 5)")
+    time, event = (
+        np.array(r(f"subset(survival::gbsg, hormon == 1)${x}")) for x in ("rfstime", "status")
+    )
+    expected = sb.assess(time, event, n_resamples=39, rng=5)
+    assert r("broom::glance(both)$verdict")[1] == expected.verdict
+    np.testing.assert_array_equal(r("broom::tidy(both[[2]])$p.value"), expected.summary["p_value"])
+    median = r('unlist(broom::glance(both)[2, c("median", "conf.low", "conf.high")])')
+    np.testing.assert_array_equal(median, expected.fit.estimate("quantile").iloc[0])
+    assert "ggplot" in r("class(ggplot2::autoplot(both))")
+
+
 def test_the_bridge_carries_only_built_in_types():
     def types(value):
         inner = (
@@ -150,6 +166,6 @@ def test_the_bridge_carries_only_built_in_types():
 
     lives = sb.datasets.load_aarset_devices()["time"].to_numpy()
     data = {"time": bytearray(lives.tobytes()), "status": bytearray(np.ones(50).tobytes())}
-    reply = bridge.call("assess", {"data": data, "n_resamples": 19.0, "rng": 1})
-    assert reply["value"]["transition"]["significant"] is True
+    reply = bridge.call("assess", {"fits": {"fit1": {"data": data}}, "n_resamples": 19.0, "rng": 1})
+    assert reply["value"]["fit1"]["transition"]["significant"] is True
     assert types(reply) <= {dict, list, str, bool, bytearray, type(None)}

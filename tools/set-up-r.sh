@@ -4,7 +4,8 @@
 set -u
 python=$1
 packages=(r-base-core r-base-dev libtirpc-dev pandoc
-  r-cran-{survival,logcondens,fdrtool,iso,npsurv,nnls,reticulate,testthat,lintr,rmarkdown})
+  r-cran-{survival,logcondens,fdrtool,iso,npsurv,nnls,reticulate,testthat,lintr,rmarkdown}
+  r-cran-{broom,generics,ggplot2})
 
 skip() {
   echo "$1 Tests that need it are skipped; R's recorded outputs are still checked."

@@ -2,7 +2,7 @@
 # R CMD check with its examples and tests, then lintr and the R vignette, all in a scratch folder.
 set -euo pipefail
 root=$PWD
-needed='c("reticulate", "survival", "testthat", "lintr", "rmarkdown")'
+needed='c("reticulate", "survival", "testthat", "lintr", "rmarkdown", "broom", "ggplot2")'
 if ! Rscript -e "for (name in $needed) loadNamespace(name)" >/dev/null 2>&1; then
   echo "Skipped the R package's tests: they need R with $needed."
   [ -z "${SHAPEBRIDGE_REQUIRE_R:-}" ]

@@ -1,0 +1,66 @@
+test_that("tidy and glance of an unconstrained fit are broom's own for survfit", {
+  needs_python()
+  skip_if_not_installed("broom")
+  ours <- broom::tidy(shape_fit(Surv(time, status) ~ sex, lung, shape = "none"))
+  theirs <- broom::tidy(survival::survfit(Surv(time, status) ~ sex, lung, conf.type = "log-log"))
+  shared <- c("time", "n.risk", "n.event", "n.censor", "estimate", "conf.high", "conf.low")
+  expect_equal(ours[shared], as.data.frame(theirs[shared]))
+  expect_equal(as.character(ours$strata), theirs$strata)
+
+  ours <- broom::glance(suppressWarnings(shape_fit(Surv(time, status) ~ 1, lung, shape = "none")))
+  theirs <- broom::glance(survival::survfit(Surv(time, status) ~ 1, lung))
+  shared <- c("nobs", "events", "rmean", "rmean.std.error", "median")
+  expect_equal(ours[shared], as.data.frame(theirs[shared]))
+  expect_true(ours$conf.low < ours$median && ours$median < ours$conf.high)
+})
+
+test_that("estimates, trends and decisions are tidied", {
+  needs_python()
+  skip_if_not_installed("broom")
+  fit <- shape_fit(Surv(time, status) ~ 1, lung, shape = "ifr", smooth = TRUE)
+  b10 <- estimate(fit, "quantile", 0.1)
+  expect_equal(broom::tidy(b10), data.frame(
+    at = 0.1, estimate = b10$estimate, conf.low = b10$lower, conf.high = b10$upper
+  ))
+  trends <- hazard_trends(Surv(rfstime, status) ~ 1, survival::gbsg)
+  expect_equal(unique(broom::tidy(trends)$direction), c("rises", "falls"))
+  expect_equal(unname(unlist(broom::glance(trends)[3:4])), trends$turn_interval)
+  coming <- forecast(fit, ages = c(100, 200), period = 90)
+  expect_equal(broom::glance(coming)$expected, coming$expected)
+})
+
+test_that("each stratum is assessed as it would be alone, and one that cannot be is named", {
+  needs_python()
+  data <- rbind(lung[c("time", "status", "sex")], data.frame(time = 5, status = 1, sex = 0))
+  page <- tempfile(fileext = ".html")
+  expect_warning(
+    both <- assess(Surv(time, status) ~ sex, data, n_resamples = 39, rng = 1, file = page, at = 90),
+    "sex=0.* could not be assessed"
+  )
+  alone <- assess(Surv(time, status) ~ 1, lung, subset = sex == 2, n_resamples = 39, rng = 1)
+  expect_named(both, c("sex=1", "sex=2"))
+  expect_equal(both[["sex=2"]][c("verdict", "summary")], alone[c("verdict", "summary")])
+  expect_equal(predict(both[["sex=2"]]$fit, 365), predict(alone$fit, 365))
+  expect_output(print(both), "sex=2: The risk rises")
+  expect_match(readLines(page), "Survival at time 90", all = FALSE)
+  expect_match(readLines(page), "<code>assess\\(.*rng = 1\\)", all = FALSE)
+  expect_error(assess(Surv(time, status) ~ 1, lung, at = 90), "give `file`")
+})
+
+test_that("autoplot draws the fit's own numbers, and takes more layers", {
+  needs_python()
+  skip_if_not_installed("ggplot2")
+  fit <- shape_fit(Surv(time, status) ~ sex, lung, shape = "ifr", smooth = TRUE)
+  for (of in c("survival", "hazard")) {
+    picture <- ggplot2::autoplot(fit, of) + ggplot2::theme_minimal()
+    drawn <- ggplot2::layer_data(picture, length(picture$layers) - 1)
+    drawn <- drawn[drawn$group == 2, ][c(50, 200), ]
+    expected <- predict(fit, drawn$x, of = of)
+    expect_equal(drawn$y, expected[[of]][expected$strata == "sex=2"])
+  }
+  found <- assess(Surv(rfstime, status) ~ hormon, survival::gbsg, n_resamples = 39)
+  bars <- ggplot2::layer_data(ggplot2::autoplot(found[[1]]), 4)
+  expect_equal(bars$x, found[[1]]$trends$stretches$start)
+  expect_equal(nlevels(ggplot2::layer_data(ggplot2::autoplot(found))$PANEL), 2)
+  expect_equal(max(ggplot2::layer_data(ggplot2::autoplot(found, "survival"))$group), 2)
+})
