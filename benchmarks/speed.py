@@ -1,7 +1,10 @@
 """Time shapebridge beside its peers, in one run."""
 
+import pickle
 import platform
 import subprocess
+import sys
+import tempfile
 import timeit
 from functools import partial
 from importlib.metadata import version
@@ -18,7 +21,8 @@ from shapebridge._base import collected_cautions
 from shapebridge.data.sources import risk_table
 from shapebridge.shapes import SHAPES
 
-PAGE = "performance.md"
+PAGE, ROOT = "performance.md", Path(__file__).parent.parent
+FIRST_RELEASE = "dcba2a6"  # the commit of 0.1.0
 LINEAR = ("ifr", "dfr", "ifra", "dfra", "dmrl", "imrl", "nbue", "ior")
 
 
@@ -48,30 +52,25 @@ def _shown(time):
     return f"{time:.2g} s" if time >= 1 else f"{1000 * time:.3g} ms"
 
 
-def _row(work, n, time, peer, peer_time, most):
-    ratio = time / peer_time
-    result, target = (
-        (f"{ratio:.2f}", f"≤ {most:g}")
-        if most >= 0.25
-        else (f"1/{1 / ratio:.0f}", f"≤ 1/{1 / most:.0f}")
-    )
-    return [
-        work,
-        f"{n:,}",
-        _shown(time),
-        peer,
-        _shown(peer_time),
-        result,
-        target + ("" if ratio <= most else " (missed)"),
-    ]
+def row_of(work, n, time, peer, peer_time, most=None):
+    """One line of a table. `most` is the target for our time over the peer's."""
+
+    def written(ratio, places):
+        return f"{ratio:.{places}f}" if ratio >= 0.11 else f"1/{1 / ratio:,.0f}"
+
+    ratio, target = time / peer_time, ""
+    if most is not None:
+        target = f"≤ {written(most, 0 if most >= 1 else 2)}" + " (missed)" * (ratio > most)
+    result = written(ratio, 0 if ratio >= 10 else 2)
+    return [work, f"{n:,}" if n else "", _shown(time), peer, _shown(peer_time), result, target]
 
 
 def _against_lifelines():
-    for n, most in ((10**6, 0.3), (100, 0.25)):
+    for n, most in ((10**6, 0.15), (100, 0.25)):
         data = lifetimes(n)
         peer = seconds(lifelines(data))
         for shape in LINEAR:
-            yield _row(shape.upper(), n, seconds(ours(shape, data)), "lifelines", peer, most)
+            yield row_of(shape.upper(), n, seconds(ours(shape, data)), "lifelines", peer, most)
     for work, shape, law, most in (
         ("NBU", "nbu", 1.5, 3),
         ("NWU, Weibull 0.6", "nwu", 0.6, 3),
@@ -80,7 +79,7 @@ def _against_lifelines():
         ("Bathtub", "bathtub", 1.5, 5),
     ):
         data = lifetimes(10**5, law)
-        yield _row(
+        yield row_of(
             work, 10**5, seconds(ours(shape, data)), "lifelines", seconds(lifelines(data)), most
         )
     data, draws = lifetimes(100), 1000
@@ -92,7 +91,7 @@ def _against_lifelines():
         ("One null draw, transition", partial(sb.exponentiality_test, alternative="nwue-nbue"), 1),
     ):
         time = seconds(partial(test, *data, n_resamples=draws, rng=0)) / (laws * draws)
-        yield _row(work, 100, time, "lifelines", peer, 1 / 50)
+        yield row_of(work, 100, time, "lifelines", peer, 1 / 50)
 
 
 def _against_r():
@@ -114,7 +113,7 @@ def _against_r():
             "cbind(time, ifelse(event == 1, time, Inf)), deg = 0",
             1 / 100,
         ),
-        ("Log-concave", 10**4, False, "logcondens::activeSetLogCon", "time", 1 / 5),
+        ("Log-concave", 10**4, False, "logcondens::activeSetLogCon", "time", 1 / 15),
     ):
         data = lifetimes(n, censored=censored)
         time = seconds(ours(work.lower(), data))
@@ -132,12 +131,12 @@ def _against_r():
         peer = partial(
             r(f"function(d) with(d, {{ {call}({arguments}); NULL }})"), _session.to_r(values)
         )
-        yield _row(work, n, time, call, seconds(peer), most)
+        yield row_of(work, n, time, call, seconds(peer), most)
 
 
 def _smooth_fits():
     data = lifetimes(10**6)
-    yield _row(
+    yield row_of(
         "Smooth IFR",
         10**6,
         seconds(ours("ifr", data, smooth=True)),
@@ -150,7 +149,7 @@ def _smooth_fits():
     if _session.robjects().r["requireNamespace"]("bshazard", quietly=True)[0]:
         theirs = seconds(partial(smoother("bshazard"), values))
         for shape in ("ifr", "hump"):
-            yield _row(
+            yield row_of(
                 f"Smooth {SHAPES[shape].title}",
                 200,
                 seconds(ours(shape, data, smooth=True)),
@@ -160,15 +159,61 @@ def _smooth_fits():
             )
 
 
+def _in_a_new_process(folder, data, asked):
+    """Seconds that the code in a folder takes over an assessment, with nothing kept from an earlier one."""
+    program = f"""
+import pickle, sys, time, shapebridge as sb
+assess, data = sb.assess, pickle.load(sys.stdin.buffer)
+start = time.perf_counter()
+assess(*data, rng=0).{asked}
+print(time.perf_counter() - start)"""
+    command = [sys.executable, "-W", "ignore", "-c", program]
+    return min(
+        float(subprocess.check_output(command, cwd=folder, input=pickle.dumps(data)))
+        for _ in range(2)
+    )
+
+
+def _assessments():
+    cancer = sb.datasets.load_breast_cancer()
+    with tempfile.TemporaryDirectory() as released:
+        archive = subprocess.check_output(
+            ["git", "archive", FIRST_RELEASE, "shapebridge"], cwd=ROOT
+        )
+        subprocess.run(["tar", "-xC", released], input=archive, check=True)
+        for name, data in (
+            ("", lifetimes(700)),
+            ("", lifetimes(3000)),
+            (", breast cancer", (cancer["time"].to_numpy(), cancer["event"].to_numpy())),
+        ):
+            n, peer = len(data[0]), seconds(lifelines(data))
+            yield row_of(
+                f"The verdict{name}",
+                n,
+                _in_a_new_process(ROOT, data, "verdict"),
+                "lifelines",
+                peer,
+                200,
+            )
+            now, then = (_in_a_new_process(folder, data, "summary") for folder in (ROOT, released))
+            yield row_of(f"The table of tests{name}", n, now, "version 0.1.0", then, 1 / 3)
+
+
+def _help():
+    ours, theirs = (
+        seconds(partial(subprocess.check_output, [sys.executable, *command]))
+        for command in (["-m", "shapebridge", "--help"], ["-c", "import lifelines"])
+    )
+    return row_of("`shapebridge --help`", 0, ours, "importing lifelines", theirs, 0.3)
+
+
 def speeds():
-    rows = [*_against_lifelines(), *_against_r(), *_smooth_fits()]
+    rows = [*_against_lifelines(), *_against_r(), *_smooth_fits(), *_assessments(), _help()]
     with collected_cautions():
         time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
     rows.append(
         ["DMRL, maximum likelihood", "1,000", _shown(time), "none exists", "", "", "about 1 s"]
     )
-    time = timeit.timeit(partial(sb.assess, *lifetimes(200), rng=0), number=1)
-    rows.append(["`assess`, run once", "200", _shown(time), "none exists", "", "", "about 10 s"])
     python = seconds(ours("ifr", lifetimes(10**6)))
     from_r = float(subprocess.check_output(["Rscript", Path(__file__).with_name("from_r.R")]))
     verdict = "≤ 2, plus 1 s" + ("" if from_r <= 2 * python + 1 else " (missed)")
