@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 R_ENV := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(abspath $(VENV))/r-library:$(R_LIBS)"
 export MPLBACKEND = Agg
 
-.PHONY: demo test test-python test-r test-install test-oldest lint bench simulations vignettes r-setup r-package
+.PHONY: demo test test-python test-r test-install test-oldest lint docs bench simulations vignettes r-setup r-package
 
 demo: $(VENV)/.runtime
 	mkdir -p demo
@@ -34,12 +34,18 @@ lint: r-setup
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 
+# The manual as a site, in site/. A broken link or reference is an error.
+docs: $(VENV)/.dev
+	"$(BIN)/python" tools/gather_manual.py
+	"$(BIN)/mkdocs" build --strict
+
 bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.speed
 	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
+	$(R_ENV) "$(BIN)/python" -m benchmarks.inspection_speed
 
 simulations: r-setup
-	for study in papers accuracy calibration trends smoothing limits inspection real_data; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
+	for study in papers accuracy calibration trends smoothing limits inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py
