@@ -66,8 +66,7 @@ def late_origin(table: RiskTable, title: str) -> None:
     if table.time[0] > 0:
         caution(
             f"The earliest entry is {in_full(table.time[0])}, so that age is the origin. {title} "
-            "depends "
-            "on the origin: it may hold from age 0 and fail from there."
+            "depends on the origin: it may hold from age 0 and fail from there."
         )
 
 
@@ -92,8 +91,8 @@ def unequal_origins(origins: list[float]) -> None:
         caution(
             Message(
                 "The groups' earliest entries run from {low:g} to {high:g}. Each curve is "
-                "conditional on "
-                "reaching its own, so to compare them give them one origin, with {@start_time}.",
+                "conditional on reaching its own, so to compare them give them one origin, with "
+                "{@start_time}.",
                 low=min(origins),
                 high=max(origins),
             )

@@ -109,8 +109,7 @@ class IntervalTable:
         data = self._data
         return (
             f"<IntervalTable: {data.units:.12g} observations, "
-            f"{data.weight[data.fails].sum():.12g} failures, "
-            f"times {in_full(data.time[0])} to "
+            f"{data.weight[data.fails].sum():.12g} failures, times {in_full(data.time[0])} to "
             f"{in_full(data.time[-1])}{' ' + data.unit if data.unit else ''}>"
         )
 

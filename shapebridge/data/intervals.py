@@ -186,8 +186,7 @@ def counted(lower: Array, upper: Array, entry: Array, weight: Array, unit: str |
     if empty.any():
         raise refusal(
             "{@entry} leaves a gap: nobody is known to have survived from time {start:g} to "
-            "{stop:g}, so "
-            "survival across it cannot be estimated.",
+            "{stop:g}, so survival across it cannot be estimated.",
             "Use a later origin, with {@start_time}.",
             start=reach[empty.argmax()],
             stop=reach[empty.argmax() + 1],

@@ -153,8 +153,7 @@ def checked_table(
     if early.any():
         raise ValueError(
             f"entered is too small: more leave at time {in_full(table.time[early.argmax()])} than "
-            "had "
-            "entered before it. Each subject must enter before leaving."
+            "had entered before it. Each subject must enter before leaving."
         )
     gap = table.first_gap()
     if gap is not None:

@@ -134,8 +134,8 @@ class EventTable:
             if abs(arrived.sum() - total) > 1e-12 * total:
                 raise ValueError(
                     f"entered adds up to {in_full(arrived.sum())} but observed and censored to "
-                    f"{in_full(total)}: "
-                    "count every subject's entry, with a row at time 0 for those who start there."
+                    f"{in_full(total)}: count every subject's entry, with a row at time 0 for "
+                    "those who start there."
                 )
             parts = [Counts(times, failed, lost, arrived)]
         return cls(checked_table(counting.without_empty(counting.merge(parts)), unit))
@@ -190,8 +190,7 @@ class EventTable:
     def __repr__(self) -> str:
         return (
             f"<EventTable: {self._table.units:.12g} observations, {self.observed.sum():.12g} "
-            "failures, "
-            f"times {in_full(self.time[0])} to "
+            f"failures, times {in_full(self.time[0])} to "
             f"{in_full(self.time[-1])}{' ' + self.unit if self.unit else ''}>"
         )
 

@@ -205,9 +205,8 @@ def forecast(
     if beyond and tail is None:
         advice = (
             f"Among {counts.sum():,.0f} units in {span}, expect {rounded(expected)} failures at "
-            "ages that "
-            f"the data cover. But {passing}, so the total needs a tail. With none, the {limits} "
-            "lets all or none of those fail."
+            f"ages that the data cover. But {passing}, so the total needs a tail. With none, the "
+            f"{limits} lets all or none of those fail."
         )
         caution(
             Message(

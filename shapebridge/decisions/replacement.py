@@ -172,9 +172,8 @@ def optimal_replacement(
         if planned < failure and follow_up_is_short(table) and not _never_pays(model):
             advice = (
                 "Follow-up is too short to find the best age. It is not before "
-                f"{in_full(curve.end)}, the "
-                "last observed time, and may be later or never. The cost rate of replacing at "
-                f"that time is {rounded(at_end, 4)}."
+                f"{in_full(curve.end)}, the last observed time, and may be later or never. The "
+                f"cost rate of replacing at that time is {rounded(at_end, 4)}."
             )
             caution(advice)
             return Replacement(np.nan, at_end, 0.0, advice)
@@ -199,10 +198,9 @@ def optimal_replacement(
     limits = float(min(low, saving)), float(max(high, saving))
     advice = (
         f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
-        f"{clock.number(near[1], 3)} "
-        f"costs nearly as little. The cost rate is then {rounded(rate)}, an estimated "
-        f"{percent(saving)} less than "
-        f"{rival} ({percent(1 - model.alpha)} limits {limits[0]:.0%} to {percent(limits[1])})."
+        f"{clock.number(near[1], 3)} costs nearly as little. The cost rate is then "
+        f"{rounded(rate)}, an estimated {percent(saving)} less than {rival} "
+        f"({percent(1 - model.alpha)} limits {limits[0]:.0%} to {percent(limits[1])})."
     )
     return Replacement(
         age, rate, saving, advice + doubts(model, shown, "rise", "saving"), near, limits

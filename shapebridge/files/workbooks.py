@@ -137,7 +137,7 @@ def open_workbook(path: Path, key: tables.Key, name: str | None, decimal: str | 
     if not is_xlsx and (empty := (frame == "").all(axis=1)).any():
         caution(
             f"{empty.sum():,} row(s), the first on {place(empty.idxmax())}, are left out as "
-            "blank. In "
-            "this kind of file, cells with errors look blank too: to be sure, save it as xlsx."
+            "blank. In this kind of file, cells with errors look blank too: to be sure, save it "
+            "as xlsx."
         )
     return Sheet(heads[sheet], record, iter([frame]), place)

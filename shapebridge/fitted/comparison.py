@@ -78,8 +78,8 @@ def summary(models: Models, at: Any = None) -> Annotated:
     shape = f"only that {first.shape.meaning}" if first.shape else "no shape"
     note = (
         "Survival is at, and every mean is restricted to, "
-        f"{Clock.of(first.table).at(horizon, 6)}. The "
-        f"{percent(1 - first.alpha)} limits assume {shape}. A missing median is not reached. {test}"
+        f"{Clock.of(first.table).at(horizon, 6)}. The {percent(1 - first.alpha)} limits assume "
+        f"{shape}. A missing median is not reached. {test}"
     ).strip()
     columns = pd.DataFrame(rows).assign(log_rank_p=p_value).to_dict("list")
     return Annotated.of(columns, pd.Index(list(models)), note)

@@ -214,9 +214,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             if curve.shortfall:
                 caution(
                     "The search stopped before it could certify this fit as the maximum. It has "
-                    "the shape, "
-                    f"but its log-likelihood may be up to {curve.shortfall:.2g} short. A smooth "
-                    "fit needs no such search."
+                    f"the shape, but its log-likelihood may be up to {curve.shortfall:.2g} short. "
+                    "A smooth fit needs no such search."
                 )
         else:
             settings = self._settle(table)

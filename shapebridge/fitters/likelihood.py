@@ -32,9 +32,8 @@ def _warn_of_misfit(table: Table, curve: Curve, remedy: str) -> None:
         caution(
             Message(
                 "The smooth fit misses the data: {where} it expects {expected:,.1f} failures, "
-                "and there "
-                "are {seen:,.0f}. The hazard may jump there, or have another shape, or times may "
-                "be heaped.",
+                "and there are {seen:,.0f}. The hazard may jump there, or have another shape, or "
+                "times may be heaped.",
                 remedy,
                 where=Clock.of(table).between(start, stop),
                 seen=seen,

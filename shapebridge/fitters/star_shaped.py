@@ -27,8 +27,7 @@ class _HorizonFitter(ShapeFitter):
             if horizon <= first:
                 caution(
                     f"The default horizon, {in_full(horizon)}, is not past the first failure, so "
-                    "nothing "
-                    "is constrained and the fit is Kaplan-Meier's."
+                    "nothing is constrained and the fit is Kaplan-Meier's."
                 )
             return {"horizon": horizon}
         horizon = as_time("horizon", self.horizon, table.unit)

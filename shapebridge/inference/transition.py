@@ -176,8 +176,7 @@ def locate_transition(
         early, late = ("less", "more") if sign > 0 else ("more", "less")
         conclusion = (
             f"Before about age {rounded(time, 4)} a used unit has {early} life left on average "
-            "than a new "
-            f"one, and after it {late}."
+            f"than a new one, and after it {late}."
         )
     if interval == "wald":
         intervals = wald_intervals(steps, transform, extreme, sample.recorded.total, alpha)
