@@ -215,3 +215,32 @@ def test_the_statistic_is_anderson_and_darlings_on_the_scale_of_exposure():
     share = (np.arange(30) + 0.5) / 30
     found = sb.parametric_test(lives, family="exponential", n_resamples=1).test_statistic
     assert found == pytest.approx(((share - exposure) ** 2 / (share * (1 - share))).sum())
+
+
+def late_entrants():
+    rng = np.random.default_rng(3)
+    life, entry = 1000 * rng.weibull(2.5, 200), rng.uniform(400, 900, 200)
+    return sb.EventTable.from_lifetimes(life[life > entry], entry=entry[life > entry])
+
+
+def test_the_earliest_entry_is_not_taken_for_the_best_age():
+    fit = sb.fit(late_entrants(), shape="ifr", smooth=True)
+    with pytest.warns(sb.EstimationWarning, match="start too late"):
+        plan = sb.optimal_replacement(fit, planned_cost=1, failure_cost=10)
+    assert np.isnan([plan.age, plan.cost_rate, plan.relative_saving]).all()
+
+
+def test_a_report_claims_nothing_before_the_earliest_entry():
+    page = sb.assess(late_entrants(), n_resamples=39).to_html(at=300, mission=300)
+    assert "outside the data" in page and "say nothing of failures before" in page
+
+
+def test_burn_in_does_not_chase_the_longest_life():
+    plan = sb.burn_in(sb.fit(load("insulating_fluid"), shape="dfr", smooth=True), mission=5)
+    assert 0 < plan.lost <= 0.5 and "95% limits" in plan.advice
+
+
+def test_a_forecast_says_when_its_interval_trusts_the_tail():
+    fit = sb.fit([4, 5, 6, 7, 7], [1, 1, 1, 0, 0], shape="ifr")
+    assert "trusts that tail" in sb.forecast(fit, [7], 10, tail="weibull").advice
+    assert sb.forecast(fit, [7], 10).advice.startswith("There is no forecast")

@@ -127,7 +127,7 @@ def test_groups_open_with_one_overlay_and_one_table(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
-        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "Among 793 units"]),
+        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "for 793 units"]),
         ("turbine_wheels", {"mission": 60}, ["no test of that", "has no estimate"]),
         ("insulating_fluid", {"forecast": 1}, ["Every unit in the data has failed"]),
         ("bearing_cages", {"costs": (1, 20)}, ["do not show that replacing early pays"]),

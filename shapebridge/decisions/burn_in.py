@@ -8,6 +8,7 @@ import numpy as np
 
 from shapebridge.data.checks import as_time, check_positive
 from shapebridge.decisions.evidence import doubts, is_shown
+from shapebridge.fitted.estimates import quietly
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import Clock, in_full, percent, refusal, rounded
 
@@ -46,7 +47,8 @@ class BurnIn:
 def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     """Find the burn-in that makes a unit most likely to last a mission.
 
-    Burn-in and mission must together lie within the data. The gain is optimistic, as the age is
+    Burn-in and mission must together lie within the data, and burn-in may lose at most half of
+    the units. The gain is optimistic, as the age is
     chosen on the curve that also measures it, and the cost of burn-in is not weighed against it.
 
     Parameters
@@ -80,7 +82,8 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
             end=curve.end,
             mission=mission,
         )
-    latest = curve.end - mission
+    # Late in the data a few long lives always look reliable, but nobody would scrap most units.
+    latest = min(curve.end - mission, np.nextafter(curve.quantile(np.array([0.5]))[0], 0))
     ages = np.concatenate(
         (curve.knots, np.nextafter(curve.knots - mission, 0), np.linspace(0, latest, 2001))
     )
@@ -106,15 +109,15 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
             0.0,
             f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}.",
         )
+    _, low, high = quietly(model, "conditional_survival", mission, age=age).iloc[0]
     advice = (
         (f"Burn in until {clock.at(age, 3)}. " if age else "Weed out the units that fail at once. ")
         + f"That loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "
-        f"{percent(without, 1)} to {percent(reliability, 1)}."
+        f"{percent(without, 1)} to {percent(reliability, 1)} ({percent(1 - model.alpha)} limits "
+        f"{percent(low, 1)} to {percent(high, 1)})."
     )
     if age >= 0.99 * latest > 0:
-        advice += (
-            " The data can judge no longer burn-in, and a shorter one may gain nearly as much."
-        )
+        advice += " That is the longest that was tried, and a shorter one may gain nearly as much."
     return BurnIn(
         age,
         reliability,

@@ -204,10 +204,11 @@ def forecast(
     passing = f"{beyond:,} of them would pass the oldest age seen, {clock.at(curve.end, 4)}"
     if beyond and tail is None:
         advice = (
-            f"Among {counts.sum():,.0f} units in {span}, expect {rounded(expected)} failures at "
-            f"ages that the data cover. But {passing}, so the total needs a tail. With none, the "
-            f"{limits} lets all or none of those fail."
+            f"There is no forecast for {counts.sum():,.0f} units in {span} without a tail: "
+            f"{passing}. The {limits} lets all or none of those fail."
         )
+        if expected > 0:
+            advice += f" At the ages that the data cover, expect {rounded(expected)} failures."
         caution(
             Message(
                 "{passing}, so the expected number is {nan!r}.",
@@ -220,4 +221,6 @@ def forecast(
     elif beyond:
         advice += f" {passing}; past that this rests on an unchecked {tail_name(tail)} tail."
     assumed = "a smooth hazard" if model.is_uneven else "no shape"
+    if beyond and tail is not None:
+        assumed += " within the data, and trusts that tail past them"
     return Forecast(expected, lower, upper, beyond, f"{advice} The interval assumes {assumed}.")

@@ -28,7 +28,8 @@ class Replacement:
     ----------
     age : float
         Replace just before this age; inf means "do not replace early". NaN means that follow-up
-        ends too soon: the best age is the last observed time or later, perhaps never.
+        ends too soon: the best age is the last observed time or later, perhaps never. With delayed
+        entry it can also mean that the data start too late, and then all the numbers are NaN.
     cost_rate : float
         Long-run cost per unit of time under that policy. Where that needs ages past the data, it
         is the cost of replacing at the last observed time.
@@ -177,11 +178,20 @@ def optimal_replacement(
             )
             caution(advice)
             return Replacement(np.nan, at_end, 0.0, advice)
-        advice = (
-            f"Do not replace early: no earlier age beats {rival}. The cost rate of that is "
-            f"{rounded(baseline, 4)}."
-        )
+        why = f"no earlier age beats {rival}"
+        if planned >= failure:
+            why = "a planned replacement costs no less than a failure"
+        advice = f"Do not replace early: {why}. The cost rate is {rounded(baseline, 4)}."
         return Replacement(np.inf, baseline, 0.0, advice)
+    if curve.origin > age / 2:
+        # The curve takes life before the origin as safe, which makes the origin itself look cheap.
+        advice = (
+            "The data start too late to find the best age. They say nothing of failures before "
+            f"{in_full(curve.origin)}, the earliest entry, and the best age may lie on either side "
+            "of that."
+        )
+        caution(advice)
+        return Replacement(np.nan, np.nan, np.nan, advice)
     saving, clock = 1 - rate / baseline, Clock.of(table)._replace(name="age")
     near = _nearly_best(cost_rate, ages, age, rate)
     low, high = _saving_limits(model, age, planned, failure, rng)
@@ -200,8 +210,11 @@ def optimal_replacement(
         f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
         f"{clock.number(near[1], 3)} costs nearly as little. The cost rate is then "
         f"{rounded(rate)}, an estimated {percent(saving)} less than {rival} "
-        f"({percent(1 - model.alpha)} limits {limits[0]:.0%} to {percent(limits[1])})."
+        f"({percent(1 - model.alpha)} limits {round(limits[0], 2) + 0.0:.0%} to "
+        f"{percent(limits[1])})."
     )
+    if curve.origin > 0:
+        advice += " Failures before the earliest entry are not priced, which overstates the saving."
     return Replacement(
         age, rate, saving, advice + doubts(model, shown, "rise", "saving"), near, limits
     )

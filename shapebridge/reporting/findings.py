@@ -183,25 +183,27 @@ class Findings:
         plan = optimal_replacement(self.fit, planned_cost=planned, failure_cost=failure)
         given = f"A planned replacement costs {rounded(planned, 6)}, and a failure "
         given += f"{rounded(failure, 6)}. "
-        if self.model.curve.origin > 0:
-            given += "Failures before the earliest entry are unknown and not priced. "
         if plan.saving_interval[0] <= 0:
             given = f"The data do not show that replacing early pays; this is a best guess. {given}"
-        early = None if np.isnan(plan.age) else plan.age < np.inf
+        early = False if plan.age == np.inf else True if plan.saving_interval[0] > 0 else None
         return given + plan.advice, {"replace_early": early, **dataclasses.asdict(plan)}
 
     def _mission(self, mission: Any) -> tuple[str, dict[str, Any]]:
         model = self.model
-        clock = Clock.of(model.table)
+        clock, origin = Clock.of(model.table), model.curve.origin
+        if mission <= origin:
+            raise ValueError(f"The data say nothing of failures before {clock.at(origin, 4)}.")
         (row,) = (x for x in quoted(model, [mission], self.request.tail) if x.of == "survival")
         value, limits = row.texts(None)
         chance = f"The chance of lasting to {clock.at(mission, 6)}"
+        if origin > 0:
+            chance += f", for a unit that has reached {clock.at(origin, 4)},"
         level = f"{percent(1 - model.alpha)} limits"
         numbers: dict[str, Any] = {"survival": row._asdict()}
         if np.isnan(row.estimate):
             return f"{chance} has no estimate; its {level} are {limits}. {row.assumes}", numbers
         advice = f"{chance} is {value} ({level} {limits})."
-        if model.curve.origin > 0 or mission > model.curve.end:
+        if origin > 0 or mission > model.curve.end:
             return f"{advice} {row.assumes} These data cannot judge a burn-in.", numbers
         plan = burn_in(self.fit, mission)
         burn = plan.advice if plan.lost else "Burn-in does not help."

@@ -76,6 +76,7 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "numbers": [(row, *row.texts(model.table.unit)) for row in found.numbers],
         "assumes": assumptions(found.numbers),
         "weibull": found.weibull,
+        "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers
         and _image(partial(figures.weibull, fit=fit, axis=axis), 3.5),
         "decisions": list(found.decisions.values()),

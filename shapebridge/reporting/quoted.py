@@ -10,7 +10,9 @@ import numpy as np
 
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.model import Model
-from shapebridge.messages import Clock, with_limits
+from shapebridge.messages import Clock, percent, with_limits
+
+_TINY = 1e-5  # a share that is not worth its digits
 
 
 class Quoted(NamedTuple):
@@ -27,13 +29,15 @@ class Quoted(NamedTuple):
     def texts(self, unit: str | None) -> tuple[str, str]:
         """The estimate and the limits, rounded to what the data support."""
         if self.of == "survival":
-            shares = (100 * self.estimate, 100 * self.lower, 100 * self.upper)
+            floor = 100 * self.lower if self.lower >= _TINY else 0.0
+            shares = (100 * self.estimate, floor, 100 * max(self.upper, _TINY))
             value, lower, upper = (f"{text}%" for text in with_limits(*shares, whole=100))
+            value = f"under {percent(_TINY)}" if 0 < self.estimate < _TINY else value
         else:
             value, lower, upper = with_limits(self.estimate, self.lower, self.upper)
             value += f" {unit}" if unit else ""
         if math.isnan(self.estimate):
-            value = "not reached" if self.of == "quantile" else "past the data"
+            value = "not reached" if self.of == "quantile" else "outside the data"
         return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
 
 
@@ -51,6 +55,8 @@ def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> l
     for name, of, point in asked:
         found = quietly(model, of, point, tail=tail)
         estimate, lower, upper = map(float, found.iloc[0, :3])
+        if of == "survival" and found.index[0] < model.curve.origin:
+            estimate, lower, upper = math.nan, 0.0, 1.0
         if tail and (estimate if of == "quantile" else found.index[0]) > end:
             name += ", by the assumed tail"
         rows.append(
