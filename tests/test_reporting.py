@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from lifelines import WeibullFitter
 from scipy import integrate, optimize, stats
 
 import shapebridge as sb
@@ -57,7 +58,7 @@ def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, r
     for narrow in result.not_rejected:
         assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
     model = model_of(result.fit)
-    assert model.is_smooth != ("Kaplan-Meier" in result.verdict)
+    assert model.is_smooth != ("Use the Kaplan-Meier" in result.verdict)
     assert model.pattern in (pattern, None)
     trends = result.summary.dropna()
     assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
@@ -74,6 +75,22 @@ def test_half_a_hump_is_not_called_a_steady_trend(law, n, opening, shape):
     result = sb.assess(ideal(law, n))
     assert result.pattern == "rises" and result.verdict.startswith(opening)
     assert model_of(result.fit).name == shape
+
+
+def test_the_quoted_weibull_shapes_are_lifelines_with_late_entry():
+    rng = np.random.default_rng(0)
+    life, entry = rng.weibull(4, 25), rng.uniform(0.5, 0.7, 25)
+    life, entry = life[life > entry], entry[life > entry]
+    shapes = re.search(r"shape ([\d.]+) to ([\d.]+);", sb.assess(life, entry=entry).verdict)
+    best = WeibullFitter().fit(life, entry=entry).log_likelihood_
+    for shape in map(float, shapes.groups()):
+        rate = len(life) / (life**shape - entry**shape).sum()
+        likelihood = np.log(rate * shape * life ** (shape - 1)).sum() - len(life)
+        assert 2 * (best - likelihood) == pytest.approx(3.84, abs=0.05)
+
+
+def test_no_peak_is_quoted_from_a_curve_that_misses():
+    assert sb.assess(load("aarset_devices")).verdict.startswith("The risk falls, then rises. The")
 
 
 def test_ageing_is_spoken_of_on_request():

@@ -85,13 +85,13 @@ class Fitted:
         return times
 
 
-def weibull_shapes(table: RiskTable, alpha: float) -> tuple[float, float]:
-    """Likelihood interval for a Weibull shape, within 0.01 to 100."""
-    log_age = np.log((table.time[1:] - table.time[0]) / (table.time[-1] - table.time[0]))
-    failures, total = table.observed.sum(), table.observed[1:] @ log_age
+def weibull_shapes(table: RiskTable, alpha: float, zero: float) -> tuple[float, float]:
+    """Likelihood interval for a Weibull shape, within 0.01 to 100, for time counted from `zero`."""
+    age = (table.time - zero) / (table.time[-1] - zero)
+    failures, total = table.observed.sum(), table.observed[1:] @ np.log(age[1:])
 
     def cost(shape: float) -> float:
-        exposure = table.at_risk[1:] @ np.diff(np.exp(shape * log_age), prepend=0.0)
+        exposure = table.at_risk[1:] @ np.diff(age**shape)
         return float(failures * np.log(exposure / shape) - shape * total)
 
     best = minimize_scalar(cost, bounds=(0.01, 100))

@@ -129,17 +129,17 @@ def trends_from(found: Scan, table: Table) -> HazardTrends:
         period, spikes, bunching = found.heaping
         if period is not None:
             caution(
-                f"Failure times are heaped at multiples of {clock.number(period, 3)}, as with round "
+                f"Failure times look heaped at multiples of {clock.number(period, 3)}, as with round "
                 "numbers or visits. Only changes over longer times than that are looked for."
             )
         elif len(spikes):
             caution(
-                f"Failure times are heaped at {', '.join(map(in_full, spikes[:6]))}, as with round "
+                f"Failure times look heaped at {', '.join(map(in_full, spikes[:6]))}, as with round "
                 "numbers or visits. A rise or fall that rests on such a heap alone is not claimed."
             )
         if bunching is not None and pattern == "wavy":
             caution(
-                f"Failure times are heaped near multiples of {clock.number(bunching)}. If those are "
+                f"Failure times look heaped near multiples of {clock.number(bunching)}. If those are "
                 "visits, the waves are in the records and not in the risk."
             )
     claims = [(("rises", "falls")[way], start, stop) for way, start, stop in found.claims()]

@@ -83,12 +83,21 @@ class Evidence:
         slow = ("nbu", "nwu") if self.failures > _MOST_FOR_NBU else ()
         return [name for name in names if name not in slow]
 
+    def _weibull_shapes(self, from_origin: bool) -> tuple[float, float]:
+        if isinstance(self.data, Intervals):
+            return WeibullProfile(self.data, self.data.time[0] * from_origin).shapes(self.alpha)
+        table = self.sample.untied
+        return weibull_shapes(table, self.alpha, table.time[0] * from_origin)
+
     @cached_property
     def weibull_shapes(self) -> tuple[float, float]:
-        """The interval for a Weibull shape: a yardstick for a trend that may have been missed."""
-        if isinstance(self.data, Intervals):
-            return WeibullProfile(self.data, self.data.time[0]).shapes(self.alpha)
-        return weibull_shapes(self.sample.untied, self.alpha)
+        """The interval for the shape of a Weibull law, as anyone would fit it."""
+        return self._weibull_shapes(False)
+
+    @cached_property
+    def steady_trend(self) -> tuple[float, float]:
+        """The same with time counted from the origin: a yardstick for a trend that was missed."""
+        return self._weibull_shapes(True) if self.data.time[0] > 0 else self.weibull_shapes
 
     @cached_property
     def ageing(self) -> dict[str, float]:

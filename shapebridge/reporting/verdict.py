@@ -50,11 +50,23 @@ def _reversal(smooth: ShapeFitter, pattern: str) -> float | None:
     return float(times[against.argmax()]) if against.max() > np.log(_REVERSAL) else None
 
 
+def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
+    """Whether the hazard ends further along the shown way than it had got before a reversal."""
+    curve = model_of(smooth).curve
+    rates = curve.hazard(np.append(np.linspace(curve.origin, turn, 200), curve.end))
+    return bool((rates.argmax() if pattern == "rises" else rates.argmin()) == len(rates) - 1)
+
+
+def _misses(smooth: ShapeFitter) -> bool:
+    curve = model_of(smooth).curve
+    return isinstance(curve, SmoothHazard) and curve.misfit is not None
+
+
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
     model = model_of(smooth)
     if not model.is_inspected and coarse_row(model.table) is not None:
         return "the times are coarse"
-    if isinstance(model.curve, SmoothHazard) and model.curve.misfit is not None:
+    if _misses(smooth):
         return "a smooth curve misses these data"
     if pattern == "unclear" and model.table.observed.sum() < _VERY_FEW:
         return "failures are so few"
@@ -75,7 +87,7 @@ def recommended(smooth: ShapeFitter, pattern: str) -> ShapeFitter:
 
 
 def _is_nearly_constant(evidence: Evidence) -> bool:
-    low, high = evidence.weibull_shapes
+    low, high = evidence.steady_trend
     return _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
 
 
@@ -102,10 +114,12 @@ def _turning(
         ("rises", "peak", "falls") if trends.pattern == "hump" else ("falls", "low", "rises")
     )
     sure = "" if evidence.scan.order_is_shown else ", though that order is only likely"
-    return [
-        f"The risk {first} to a {place} near {near}, then {then}{sure}.",
-        f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence).",
-    ]
+    turn = f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence)."
+    if not _misses(smooth):
+        return [f"The risk {first} to a {place} near {near}, then {then}{sure}.", turn]
+    visits = ["If failures are found at visits, so sharp a peak may be only in the records."]
+    is_exact_hump = trends.pattern == "hump" and not model_of(smooth).is_inspected
+    return [f"The risk {first}, then {then}{sure}.", turn, *visits * is_exact_hump]
 
 
 def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[str]:
@@ -118,6 +132,8 @@ def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[st
         opening = f"The risk {trends.pattern} at first, and may {other} later."
         if turn < trends.stretches["stop"].max():
             opening = f"The risk {trends.pattern} for a time, and may {other} before that."
+        elif _resumes(smooth, turn, trends.pattern):
+            opening = f"The risk {trends.pattern}, and may waver on the way."
     return [
         opening,
         f"The {this} is shown {reach} ({percent(1 - trends.alpha)} confidence); no {other} is shown, "
@@ -135,20 +151,20 @@ def _waves(trends: HazardTrends, clock: Clock) -> list[str]:
     ]
 
 
-def _weibull_range(evidence: Evidence) -> str:
-    low, high = evidence.weibull_shapes
+def _range(low: float, high: float) -> str:
     return f"{low:.2f} to {high:.2f}" if high < 100 else f"{low:.2f} or more"
 
 
 def _if_weibull(evidence: Evidence) -> str:
     low, high = evidence.weibull_shapes
     says = "it rises" if low > 1 else "it falls" if high < 1 else "it could go either way"
-    return f"If a Weibull law is assumed, {says} (shape {_weibull_range(evidence)}; 1 is constant)."
+    return f"If a Weibull law is assumed, {says} (shape {_range(low, high)}; 1 is constant)."
 
 
 def _no_trend(evidence: Evidence) -> list[str]:
-    shapes = f"a Weibull shape of {_weibull_range(evidence)}, where 1 is constant"
     if _is_nearly_constant(evidence):
+        timed = " from the earliest entry" if evidence.data.time[0] > 0 else ""
+        shapes = f"a Weibull shape of {_range(*evidence.steady_trend)}{timed}, where 1 is constant"
         return [
             "The risk is close to constant.",
             f"No rise or fall is shown, and any steady trend is small (like {shapes}), but that "
@@ -159,6 +175,7 @@ def _no_trend(evidence: Evidence) -> list[str]:
     if evidence.failures >= _FEW and not low <= 1 <= high:
         sentences.append(_if_weibull(evidence))
     elif evidence.failures >= _FEW:
+        shapes = f"a Weibull shape of {_range(low, high)}, where 1 is constant"
         sentences.append(f"It need not be constant: a trend like {shapes}, would fit.")
     return sentences
 
@@ -176,14 +193,14 @@ def _few_failures(evidence: Evidence) -> list[str]:
     ]
 
 
-def _reach(table: RiskTable, clock: Clock) -> list[str]:
+def _reach(table: RiskTable, reference: str, clock: Clock) -> list[str]:
     sentences = []
     if table.time[0] > 0:
         sentences.append(f"This concerns only those who reach {clock.at(table.time[0], 4)}.")
     if follow_up_is_short(table):
         alive = percent(table.survival[-1])
         sentences.append(
-            f"Follow-up ends at {clock.at(table.time[-1], 4)}, with {alive} surviving."
+            f"Follow-up ends at {clock.at(table.time[-1], 4)}, with {alive} surviving by {reference}."
         )
     return sentences
 
@@ -215,6 +232,6 @@ def verdict(
     return [
         *sentences,
         *filter(None, [evidence.scan.limit]),
-        *_reach(evidence.table, clock),
+        *_reach(evidence.table, unconstrained_name(evidence.data), clock),
         advice,
     ]
