@@ -18,7 +18,8 @@
 #'   [hazard_trends()]; `finding`, one word; `summary`, a data frame of
 #'   the tests; `not_rejected`, the names of the classes that stand, which does not show that they
 #'   hold; `fit`, the recommended [shape_fit()]; and `transition`, if one is significant.
-#'   With several strata, a list of those by name.
+#'   With several strata, a list of those by name, whose `summary()` sets them side by side.
+#'   [estimate()], [difference()] and the decisions take either in place of a fit.
 #' @examplesIf shapebridge_available()
 #' set.seed(1)
 #' assess(rweibull(40, 2), n_resamples = 99)
@@ -74,6 +75,12 @@ print.shape_assessments <- function(x, ...) {
   for (name in names(x)) writeLines(c(strwrap(paste0(name, ": ", x[[name]]$verdict)), ""))
   cat("A trend shown in one group and not in another does not show that they differ.\n")
   invisible(x)
+}
+
+#' @export
+summary.shape_assessments <- function(object, ...) {
+  unused(...)
+  side_by_side(checked_fit(object))
 }
 
 #' @export

@@ -26,7 +26,8 @@
 #' @export
 estimate <- function(fit, of = "survival", at = NULL, age = NULL, side = "both", method = "safe",
                      tail = NULL, alpha = NULL, rng = 0) {
-  if (is.null(at) && identical(of, "restricted_mean")) at <- common_end(checked_fit(fit))
+  fit <- checked_fit(fit)
+  if (is.null(at) && identical(of, "restricted_mean")) at <- common_end(fit)
   found <- each_stratum(
     fit, "estimate",
     of = of, at = at, age = age, side = side, method = method, tail = tail, alpha = alpha, rng = rng
@@ -50,9 +51,10 @@ print.shape_estimate <- function(x, ...) {
 
 # Each stratum as the bridge takes a whole fit.
 whole_fits <- function(fit) {
-  labels <- if (has_strata(checked_fit(fit))) names(fit$strata) else fit$label
+  fit <- checked_fit(fit)
+  labels <- if (has_strata(fit)) names(fit$strata) else fit$label
   stats::setNames(Map(function(stratum, label) {
-    list(data = stratum$data, model = c(fit$model, label = label))
+    list(data = stratum$data, model = c(model_for(fit, stratum), label = label))
   }, fit$strata, labels), paste0("fit", seq_along(labels)))
 }
 

@@ -87,21 +87,30 @@ new_shape_fit <- function(call, model, strata, na.action = NULL, label = NULL) {
   )
 }
 
+# An assessment stands for its recommended fit. Those of strata may differ in shape.
 checked_fit <- function(fit) {
-  if (!inherits(fit, "shape_fit")) fail("`fit` must come from shape_fit().")
+  if (inherits(fit, "shape_assessment")) fit <- fit$fit
+  if (inherits(fit, "shape_assessments")) {
+    strata <- lapply(fit, function(one) c(one$fit$strata[[1]], list(model = one$fit$model)))
+    fit <- new_shape_fit(fit[[1]]$fit$call, fit[[1]]$fit$model, strata)
+  }
+  if (!inherits(fit, "shape_fit")) fail("`fit` must come from shape_fit() or assess().")
   if (!isTRUE(fit$version <= fit_format)) {
     fail("This fit was saved by a later version of shapebridge: upgrade to use it.")
   }
   fit
 }
 
-has_strata <- function(fit) nzchar(names(fit$strata)[1])
+has_strata <- function(fit) nzchar(names(checked_fit(fit)$strata)[1])
+
+model_for <- function(fit, stratum) if (is.null(stratum$model)) fit$model else stratum$model
 
 # One Python operation on each stratum.
 each_stratum <- function(fit, operation, ...) {
+  fit <- checked_fit(fit)
   Map(function(stratum, name) {
-    bridge(operation, data = stratum$data, model = fit$model, ..., stratum = name)
-  }, checked_fit(fit)$strata, names(fit$strata))
+    bridge(operation, data = stratum$data, model = model_for(fit, stratum), ..., stratum = name)
+  }, fit$strata, names(fit$strata))
 }
 
 stacked <- function(fit, pieces) {

@@ -33,6 +33,8 @@ read_lifetimes <- function(x, call, env) {
   starting_at(found, eval(call$start.time, env))
 }
 
+one_cause <- "Then 1 less the curve overstates the share who fail of that cause."
+
 row_options <- c("weights", "subset", "na.action", "id")
 
 starting_at <- function(found, start) {
@@ -89,7 +91,9 @@ response_columns <- function(y) {
   y <- with_two_states(y)
   type <- attr(y, "type")
   if (!type %in% c("right", "counting", "left", "interval")) {
-    fail("Surv data of type \"", type, "\" cannot be used: choose one cause of failure.")
+    fail(
+      "Surv data of type \"", type, "\" cannot be used: choose one cause of failure. ", one_cause
+    )
   }
   y <- unname(unclass(y))
   if (type %in% c("left", "interval")) {
@@ -145,6 +149,12 @@ split_strata <- function(columns, groups) {
   if (anyNA(groups)) fail("A grouping variable is NA: use na.action = na.omit.")
   labelled <- all(startsWith(names(groups), "strata("))
   stratum <- survival::strata(groups, shortlabel = labelled)
+  if (nlevels(stratum) > max(10, length(stratum) / 2)) {
+    caution(
+      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. There is no ",
+      "regression: cut a continuous variable into a few groups first."
+    )
+  }
   lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) lapply(columns, `[`, i))
 }
 

@@ -4,7 +4,7 @@ from_survfit <- function(fit, env) {
   if (inherits(fit, "survfitms")) {
     fail(
       "This survfit has several states, or a factor for its status. Pass the formula and data ",
-      "instead, with one cause of failure."
+      "instead, with one cause of failure. ", one_cause
     )
   }
   if (inherits(fit, "survfitcox") || !isTRUE(fit$type %in% c("right", "counting"))) {

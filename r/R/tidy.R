@@ -10,6 +10,8 @@
 #'
 #' @param x A result of [shape_fit()], [estimate()], [hazard_trends()] or [assess()]; for
 #'   `glance()`, also of [forecast()] or [burn_in()].
+#' @param rmean The time to which means are restricted: by default one that every stratum reaches,
+#'   or with `"individual"` each one's last. It is given as `rmean.time`.
 #' @param ... Not used.
 #' @return A data frame.
 #' @examplesIf shapebridge_available() && requireNamespace("broom", quietly = TRUE)
@@ -40,9 +42,12 @@ tidy.shape_fit <- function(x, ...) {
 
 #' @rdname tidiers
 #' @exportS3Method generics::glance
-glance.shape_fit <- function(x, ...) {
+glance.shape_fit <- function(x, ..., rmean = "common") {
   unused(...)
-  stacked(x, each_stratum(x, "glance"))
+  if (!is.numeric(rmean)) {
+    rmean <- switch(match.arg(rmean, c("common", "individual")), common = common_end(x))
+  }
+  stacked(x, each_stratum(x, "glance", horizon = rmean))
 }
 
 #' @rdname tidiers
@@ -84,8 +89,7 @@ tidy.shape_assessment <- function(x, ...) {
 #' @rdname tidiers
 #' @exportS3Method generics::glance
 glance.shape_assessment <- function(x, ...) {
-  unused(...)
-  data.frame(glance.hazard_trends(trends_of(x)), glance.shape_fit(x$fit), verdict = x$verdict)
+  data.frame(glance.hazard_trends(trends_of(x)), glance.shape_fit(x$fit, ...), verdict = x$verdict)
 }
 
 #' @rdname tidiers
@@ -94,4 +98,7 @@ tidy.shape_assessments <- function(x, ...) by_stratum(lapply(x, tidy.shape_asses
 
 #' @rdname tidiers
 #' @exportS3Method generics::glance
-glance.shape_assessments <- function(x, ...) by_stratum(lapply(x, glance.shape_assessment, ...))
+glance.shape_assessments <- function(x, ..., rmean = "common") {
+  if (identical(rmean, "common")) rmean <- common_end(checked_fit(x))
+  by_stratum(lapply(x, glance.shape_assessment, ..., rmean = rmean))
+}

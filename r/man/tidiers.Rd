@@ -16,7 +16,7 @@
 \usage{
 tidy.shape_fit(x, ...)
 
-glance.shape_fit(x, ...)
+glance.shape_fit(x, ..., rmean = "common")
 
 tidy.shape_estimate(x, ...)
 
@@ -32,13 +32,16 @@ glance.shape_assessment(x, ...)
 
 tidy.shape_assessments(x, ...)
 
-glance.shape_assessments(x, ...)
+glance.shape_assessments(x, ..., rmean = "common")
 }
 \arguments{
 \item{x}{A result of \code{\link[=shape_fit]{shape_fit()}}, \code{\link[=estimate]{estimate()}}, \code{\link[=hazard_trends]{hazard_trends()}} or \code{\link[=assess]{assess()}}; for
 \code{glance()}, also of \code{\link[=forecast]{forecast()}} or \code{\link[=burn_in]{burn_in()}}.}
 
 \item{...}{Not used.}
+
+\item{rmean}{The time to which means are restricted: by default one that every stratum reaches,
+or with \code{"individual"} each one's last. It is given as \code{rmean.time}.}
 }
 \value{
 A data frame.

@@ -233,9 +233,10 @@ def _tidy(model: Model) -> pd.DataFrame:
     return curve
 
 
-def _glance(model: Model) -> dict[str, Any]:
+def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
     """In broom's names for a survfit."""
-    median, mean = (quietly(model, of).iloc[0] for of in ("quantile", "restricted_mean"))
+    median = quietly(model, "quantile").iloc[0]
+    mean = quietly(model, "restricted_mean", horizon).iloc[0]
     likelihood = model.curve.log_likelihood
     return {
         "shape": model.name,
@@ -243,7 +244,7 @@ def _glance(model: Model) -> dict[str, Any]:
         "events": model.table.observed.sum(),
         "rmean": mean["estimate"],
         "rmean.std.error": mean.get("standard_error", np.nan),
-        "rmean.time": model.curve.end,
+        "rmean.time": mean.name,
         "median": median["estimate"],
         "conf.low": median["lower"],
         "conf.high": median["upper"],

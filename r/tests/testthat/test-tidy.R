@@ -64,3 +64,22 @@ test_that("autoplot draws the fit's own numbers, and takes more layers", {
   expect_equal(nlevels(ggplot2::layer_data(ggplot2::autoplot(found))$PANEL), 2)
   expect_equal(max(ggplot2::layer_data(ggplot2::autoplot(found, "survival"))$group), 2)
 })
+
+test_that("assessed strata stand for their fits, and are compared at one time", {
+  needs_python()
+  skip_if_not_installed("broom")
+  arms <- assess(Surv(time, status) ~ x, survival::aml, n_resamples = 39)
+  alone <- vapply(arms, function(one) estimate(one$fit, at = 24)$estimate, 0)
+  expect_equal(estimate(arms, at = 24)$estimate, unname(alone))
+  gap <- difference(arms, of = "survival", at = 24)
+  expect_equal(gap$estimate, alone[[1]] - alone[[2]])
+  expect_match(attr(gap, "assumes"), "x=Maintained less x=Nonmaintained")
+  expect_equal(broom::glance(arms)$rmean.time, c(45, 45))
+  expect_equal(broom::glance(arms)$rmean, summary(arms)$restricted_mean)
+})
+
+test_that("a continuous covariate is named as the trouble", {
+  needs_python()
+  attempt <- function() assess(Surv(futime, fustat) ~ age, survival::ovarian)
+  expect_match(tryCatch(attempt(), warning = conditionMessage), "no regression")
+})
