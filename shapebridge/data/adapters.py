@@ -45,7 +45,8 @@ def _from_lifelines(fitter: Any) -> Columns:
     if "lifelines.AalenJohansenFitter" in _lineage(fitter):
         raise refusal(
             "{@durations} is an AalenJohansenFitter, and competing risks cannot be used.",
-            "For the hazard of one cause, pass its times with `status == cause`.",
+            "For the hazard of one cause, pass its times with `status == cause`. Then 1 less the "
+            "curve overstates the share who fail of it.",
         )
     censoring = getattr(vars(fitter).get("_censoring_type"), "value", None)
     if censoring == "interval" and hasattr(fitter, "lower_bound"):

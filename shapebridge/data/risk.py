@@ -130,7 +130,7 @@ def checked_table(
         raise refusal(
             "{@event_observed} marks every row as censored, so there are no failures to give "
             "a shape to.",
-            "Check how failures are coded.",
+            "Check how failures are coded. If there truly are none, no curve can be fitted.",
         )
     # Only a later start, which comes as rows, can put exits at an origin above 0.
     may_leave_at_origin = table.time[0] == 0 or rows is not None

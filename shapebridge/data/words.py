@@ -72,7 +72,8 @@ def advice_on_codes(name: object, codes: Collection[float]) -> Message:
         return Message(
             "there are several codes.",
             "If they are competing risks, choose one cause, as in {one}; the others then count as "
-            "censored. If 0 is the failure, as in a trial's CNSR, use {zero}.",
+            "censored, and 1 less the curve overstates the share who fail of it. If 0 is the "
+            "failure, as in a trial's CNSR, use {zero}.",
             one=one,
             zero=zero,
         )
@@ -105,7 +106,8 @@ def doubt_rows_are_units(name: str) -> None:
         Message(
             "Column {name!r} looks like an id and has repeats, but each row is taken as a "
             "separate unit.",
-            "If units have several rows, use {option}.",
+            "If they are periods in one unit's life, use {option}. If they are related units, "
+            "such as two eyes, the limits ignore that.",
             name=name,
             option=Terms(f"id_col={name!r}", f"id = {name}", f"--id {name!r}"),
         )
