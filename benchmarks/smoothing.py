@@ -16,8 +16,10 @@ LAWS = [*SMOOTH_LAWS, (JUMP, "ifr")]
 PEERS = {
     "bshazard": """function(d) {
       suppressMessages(library(bshazard))
-      fit <- bshazard(Surv(time, event) ~ 1, data.frame(d[1:2]), verbose = FALSE)
-      approx(fit$time, fit$hazard, d$at, rule = 2)$y
+      tryCatch({
+        fit <- bshazard(Surv(time, event) ~ 1, data.frame(d[1:2]), verbose = FALSE)
+        approx(fit$time, fit$hazard, d$at, rule = 2)$y
+      }, error = function(e) d$at * NaN)
     }""",
     "muhaz": """function(d) {
       fit <- suppressWarnings(muhaz::muhaz(d$time, d$event))
@@ -88,14 +90,22 @@ def hazard():
     rows, ratios = [], []
     for law, shape in LAWS:
         trial = partial(_hazard_errors, Design(200, 0.2).sampler(law), law, shape)
-        ours, *others = repeat(f"hazard {law.name}", trial, 200).T
-        rows.append([law.name, f"{ours.mean():.3f}", *(ratio_with_error(ours, x) for x in others)])
+        errors = repeat(f"hazard {law.name}", trial, 200)
+        ours, *others = errors[~np.isnan(errors[:, 2:]).any(axis=1)].T  # where a peer fails
+        rows.append(
+            [
+                law.name,
+                f"{ours.mean():.3f}",
+                *(ratio_with_error(ours, x) for x in others),
+                len(ours),
+            ]
+        )
         ratios.append([ours.mean() / x.mean() for x in others])
-    rows.insert(-1, ["**Average**", "", *(f"{x:.2f}" for x in np.mean(ratios[:-1], axis=0))])
+    rows.insert(-1, ["**Average**", "", *(f"{x:.2f}" for x in np.mean(ratios[:-1], axis=0)), ""])
     publish(
         PAGE,
         "smooth hazard",
-        ["True law", "Error", "Over the step fit's", "Over bshazard's", "Over muhaz's"],
+        ["True law", "Error", "Over the step fit's", "Over bshazard's", "Over muhaz's", "Runs"],
         rows,
     )
 
