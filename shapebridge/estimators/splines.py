@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import nnls
 
 from shapebridge._base import Array, ConvergenceError
 from shapebridge.curves.smooth import Uncertainty
+from shapebridge.estimators.least_squares import non_negative_fit
 
 _PENALTY_WEIGHTS = 10.0 ** np.arange(-1.5, 2.6, 0.5)
 _RIDGE = 0.003  # on the steps themselves, so that one failure cannot make the slope infinite
@@ -51,7 +51,7 @@ def _nearest(root: Array, free: Array, signs: Array) -> tuple[Array, float]:
     if (free[1:] * signs >= 0).all():
         return free, 0.0
     # The level is free, and the root is triangular, so the level can cancel the first row.
-    sizes, distance = nnls(root[1:, 1:] * signs, root[1:, 1:] @ free[1:], maxiter=100 * len(free))
+    sizes, distance = non_negative_fit(root[1:, 1:] * signs, root[1:, 1:] @ free[1:])
     steps = sizes * signs
     return np.append(free[0] - root[0, 1:] @ (steps - free[1:]) / root[0, 0], steps), distance
 

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from shapebridge._base import Array, Index, running_sum
 from shapebridge.estimators.inspected.likelihood import Cells
+from shapebridge.estimators.least_squares import non_negative_fit
 
 # From the running sum of a score, and the blocks in hand: the start and stop of blocks that score above 0.
 Search = Callable[[Array, "Blocks"], tuple[Index, Index]]
@@ -100,7 +100,7 @@ def _newton_target(cells: Cells, blocks: Blocks, hazard: Array, slope: Array, be
     aim = root.T @ (blocks.height / scale) + np.linalg.solve(
         root, (total[blocks.stop] - total[blocks.start]) * scale
     )
-    return nnls(root.T, aim, maxiter=50 * len(aim))[0] * scale
+    return non_negative_fit(root.T, aim)[0] * scale
 
 
 def climb(cells: Cells, blocks: Blocks, search: Search, to_beat: float = -np.inf) -> Summit:
