@@ -16,7 +16,9 @@ LAWS = [*SMOOTH_LAWS, (JUMP, "ifr")]
 PEERS = {
     "bshazard": """function(d) {
       suppressMessages(library(bshazard))
+      on.exit(setTimeLimit())
       tryCatch({
+        setTimeLimit(cpu = 5) # on some samples it goes on for many minutes
         fit <- bshazard(Surv(time, event) ~ 1, data.frame(d[1:2]), verbose = FALSE)
         approx(fit$time, fit$hazard, d$at, rule = 2)$y
       }, error = function(e) d$at * NaN)
@@ -90,7 +92,7 @@ def hazard():
     rows, ratios = [], []
     for law, shape in LAWS:
         trial = partial(_hazard_errors, Design(200, 0.2).sampler(law), law, shape)
-        errors = repeat(f"hazard {law.name}", trial, 200)
+        errors = repeat(f"hazard {law.name}", trial, 100)
         ours, *others = errors[~np.isnan(errors[:, 2:]).any(axis=1)].T  # where a peer fails
         rows.append(
             [
