@@ -6,7 +6,7 @@ import numpy as np
 
 import shapebridge as sb
 from benchmarks.harness import main, publish, ratio_with_error, repeat, with_error
-from benchmarks.laws import BATHTUB, EXPONENTIAL, UNIFORM, Design, log_logistic, weibull
+from benchmarks.laws import BATHTUB, EXPONENTIAL, LOGNORMAL, UNIFORM, Design, log_logistic, weibull
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.shapes import SHAPES
 
@@ -33,9 +33,9 @@ def survival_error():
     designs, rows = [Design(30, 0.2), Design(200, 0.2), Design(100)], []
     for name, shape in SHAPES.items():
         strict = weibull(0.6) if SHAPES["dfr"].lies_in(name) else weibull(2)
-        strict = {"bathtub": BATHTUB, "dor": log_logistic(0.6)}.get(name, strict)
+        strict = {"bathtub": BATHTUB, "hump": LOGNORMAL, "dor": log_logistic(0.6)}.get(name, strict)
         edge = log_logistic(1) if shape.boundary == "log-logistic" else EXPONENTIAL
-        fitters = [partial(sb.fit, shape=name)]
+        fitters = [partial(sb.fit, shape=name, **({"smooth": False} if name == "hump" else {}))]
         cells = [_ratios(law, design, fitters)[0] for law in (strict, edge) for design in designs]
         rows.append([shape.title, strict.name, *cells])
     columns = [f"{law}: {design}" for law in ("Strict", "Boundary") for design in designs]

@@ -10,6 +10,7 @@ from benchmarks import laws
 from benchmarks.accuracy import SHARES, residual_life_errors
 from benchmarks.harness import main, percent, publish, ratio_with_error, repeat, with_error
 from benchmarks.laws import EXPONENTIAL, UNIFORM, Design, log_logistic, weibull
+from shapebridge.data.sources import risk_table
 from shapebridge.inference.exponentiality import GaussianLimit
 from shapebridge.inference.membership import ks_distance, kt_distance
 
@@ -140,7 +141,7 @@ def lando_errors():
 
 
 def _distances(law, n, rng):
-    table = sb.EventTable.from_lifetimes(law.draw(rng, n))
+    table = risk_table(law.draw(rng, n))
     return kt_distance("ior", table), ks_distance("ior", table)
 
 
