@@ -6,6 +6,7 @@ names no argument, value or function needs none of this, and can be a plain stri
 
 import ast
 import math
+import re
 from collections.abc import Callable
 from string import Formatter
 from typing import Any, Literal, NamedTuple
@@ -232,3 +233,8 @@ def with_limits(value: float, lower: float, upper: float, whole: float = math.in
         return rounded(number, 2, min(scales, default=None), rounding)
 
     return [text(value, round), text(lower, math.floor), text(upper, math.ceil)]
+
+
+def sentences_of(text: str) -> list[str]:
+    """Our own prose, sentence by sentence."""
+    return re.split(r"(?<=\.) (?=[A-Z])", text)

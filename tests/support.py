@@ -101,3 +101,7 @@ def with_hazard(rates, n):
     total = np.append(0, np.cumsum(rates) / len(rates))
     time = np.interp(-np.log1p(-(np.arange(n) + 0.5) / n), total, edges)
     return time, time < 1
+
+
+def ideal(law, n):
+    return law.ppf((np.arange(n) + 0.5) / n)

@@ -10,13 +10,9 @@ from scipy import optimize, stats
 import shapebridge as sb
 from shapebridge.data.sources import risk_table
 from shapebridge.inference.families import FAMILIES, Parametric
-from tests.support import FITS, load, quiet, random_rows, with_hazard
+from tests.support import FITS, ideal, load, quiet, random_rows, with_hazard
 
 pytestmark = quiet
-
-
-def ideal(law, n):
-    return law.ppf((np.arange(n) + 0.5) / n)
 
 
 @pytest.mark.parametrize("smooth", [False, True])

@@ -13,13 +13,9 @@ from scipy import integrate, optimize, stats
 import shapebridge as sb
 from shapebridge.fitters.base import model_of
 from shapebridge.shapes import SHAPES
-from tests.support import FITS, load, quiet, random_rows
+from tests.support import FITS, ideal, load, quiet, random_rows
 
 pytestmark = quiet
-
-
-def ideal(law, n):
-    return law.ppf((np.arange(n) + 0.5) / n)
 
 
 @pytest.mark.parametrize(

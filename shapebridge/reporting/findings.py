@@ -1,7 +1,6 @@
 """All that a report says of one sample, before it is laid out."""
 
 import dataclasses
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,7 +21,7 @@ from shapebridge.inference.null import Observed
 from shapebridge.inference.parametric import family_p_value
 from shapebridge.inference.simulation import draws_for
 from shapebridge.inference.trends import HazardTrends
-from shapebridge.messages import Clock, p_value_text, percent, refusal, rounded
+from shapebridge.messages import Clock, p_value_text, percent, refusal, rounded, sentences_of
 from shapebridge.reporting.quoted import Quoted, fit_record, quoted
 
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
@@ -103,8 +102,8 @@ class Findings:
     @property
     def sentences(self) -> tuple[str, str]:
         """The verdict's first sentence, and the rest."""
-        first, *rest = re.split(r"(?<=\.) (?=[A-Z])", self.verdict, maxsplit=1)
-        return first, "".join(rest)
+        first, *rest = sentences_of(self.verdict)
+        return first, " ".join(rest)
 
     @cached_property
     def numbers(self) -> list[Quoted]:

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitted.model import Model
-from shapebridge.messages import Clock, percent, with_limits
+from shapebridge.messages import Clock, percent, sentences_of, with_limits
 
 _TINY = 1e-5  # a share that is not worth its digits
 
@@ -67,7 +66,7 @@ def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> l
 
 def assumptions(rows: Iterable[Quoted]) -> str:
     """What the limits of several numbers assume, with nothing said twice."""
-    sentences = (part for row in rows for part in re.split(r"(?<=\.) (?=[A-Z])", row.assumes))
+    sentences = (part for row in rows for part in sentences_of(row.assumes))
     return " ".join(dict.fromkeys(sentences))
 
 
