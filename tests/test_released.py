@@ -51,6 +51,13 @@ def test_flags(version):
     assert not [f for f in after.keys() - before.keys() if after[f][2] and f.split()[0] in commands]
 
 
+def test_json_keeps_its_keys(version, tmp_path):
+    before, after = recorded(version, "keys"), pin.json_keys(pin.program(version), tmp_path)
+    assert before.keys() == after.keys()
+    for output, keys in before.items():
+        assert not set(keys) - set(after[output]), output
+
+
 def assert_same_numbers(found, expected):
     for name, values in found.items():
         values, before = np.array(values, dtype=float), np.array(expected[name])

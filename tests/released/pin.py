@@ -68,6 +68,29 @@ def command_interface():
     }
 
 
+def pickled_paths():
+    """Where a pickle looks for each public function and class. Both are stored by name."""
+    values = [getattr(sb, name) for name in sb.__all__ if name != "datasets"]
+    return {value.__name__: value.__module__ for value in values}
+
+
+def key_paths(value, path=""):
+    """Every key in some JSON, after the keys that lead to it."""
+    if isinstance(value, list):
+        return set().union(*(key_paths(item, path) for item in value))
+    if isinstance(value, dict):
+        return set().union(
+            *(key_paths(item, f"{path}/{key}") for key, item in value.items()), {path}
+        )
+    return {path}
+
+
+def json_keys(user, scratch):
+    """The keys of each JSON output of a release's program, if it has any."""
+    outputs = user.json_outputs(scratch) if hasattr(user, "json_outputs") else {}
+    return {name: sorted(key_paths(output) - {""}) for name, output in outputs.items()}
+
+
 def program(version):
     """The functions of a release's `program.py`."""
     return argparse.Namespace(**runpy.run_path(str(HERE / version / "program.py")))
@@ -87,7 +110,9 @@ def record(version):
     warnings.simplefilter("ignore", sb.EstimationWarning)
     _write(folder / "python.json", python_interface())
     _write(folder / "command.json", command_interface())
+    _write(folder / "paths.json", pickled_paths())
     with tempfile.TemporaryDirectory() as scratch:
+        _write(folder / "keys.json", json_keys(user, Path(scratch)))
         _write(
             folder / "numbers.json",
             _rounded({**user.in_python(), **user.at_the_shell(Path(scratch))}),
