@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. The other modules are not, and 
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from shapebridge._public import *

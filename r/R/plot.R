@@ -117,7 +117,7 @@ traces_of <- function(x, what, conf.int, band, unconstrained) {
     }
     if (band) {
       trace$limits <- bridge(
-        "band",
+        "confidence_band",
         data = stratum$data, model = x$model, of = what, times = fit$time, rng = next_seed()
       )$frame
     }

@@ -81,7 +81,7 @@ median.shape_fit <- function(x, na.rm = FALSE, ...) quantile.shape_fit(x, 0.5, .
 confidence_band <- function(fit, of = c("survival", "mean_residual_life", "hazard"),
                             times = NULL, alpha = NULL, n_resamples = NULL) {
   found <- each_stratum(
-    fit, "band",
+    fit, "confidence_band",
     of = match.arg(of), times = times, alpha = alpha, n_resamples = n_resamples, rng = next_seed()
   )
   band <- stacked(fit, lapply(found, `[[`, "frame"))

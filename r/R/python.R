@@ -50,9 +50,22 @@ load_bridge <- function() {
   suppressWarnings(reticulate::import("shapebridge.bridge"))
 }
 
+# The two sides are installed apart. A library serves any package up to its own version.
+require_library <- function(found) {
+  needed <- getNamespaceVersion("shapebridge")[[1]]
+  if (package_version(found) < needed) {
+    fail(
+      "This R package needs the Python library shapebridge ", needed, " or later, and the Python ",
+      "in use has ", found, ". Run install_shapebridge(\"path/to/your/clone/of/shapebridge\") ",
+      "and restart R.",
+      class = "shapebridge_missing_python"
+    )
+  }
+}
+
 call_python <- function(operation, arguments) {
   if (is.null(state$bridge)) {
-    state$bridge <- tryCatch(load_bridge(), error = function(e) {
+    loaded <- tryCatch(load_bridge(), error = function(e) {
       fail(
         "The Python side of shapebridge could not be loaded. Run ",
         "install_shapebridge(\"path/to/your/clone/of/shapebridge\") and restart R, or set ",
@@ -61,6 +74,8 @@ call_python <- function(operation, arguments) {
         class = "shapebridge_missing_python"
       )
     })
+    require_library(reticulate::import("shapebridge")$`__version__`)
+    state$bridge <- loaded
   }
   state$bridge$call(operation, arguments)
 }
@@ -70,7 +85,8 @@ call_python <- function(operation, arguments) {
 #' `install_shapebridge()` makes a virtual environment and installs the Python library in it.
 #' Restart R afterwards. The package then finds it, unless you name another Python with
 #' `RETICULATE_PYTHON` or [reticulate::use_virtualenv()]. With neither, it looks on the `PATH`.
-#' `shapebridge_available()` says whether the library can be loaded.
+#' `shapebridge_available()` says whether the library can be loaded, and is at least as new as this
+#' package.
 #'
 #' @param source The root of a clone of the project, a wheel, or a URL that pip accepts, such as
 #'   one that starts `git+`. The project is on no registry, so a bare name is refused.

@@ -30,7 +30,8 @@ variable \code{SHAPEBRIDGE_ENV}.}
 \code{install_shapebridge()} makes a virtual environment and installs the Python library in it.
 Restart R afterwards. The package then finds it, unless you name another Python with
 \code{RETICULATE_PYTHON} or \code{\link[reticulate:use_python]{reticulate::use_virtualenv()}}. With neither, it looks on the \code{PATH}.
-\code{shapebridge_available()} says whether the library can be loaded.
+\code{shapebridge_available()} says whether the library can be loaded, and is at least as new as this
+package.
 }
 \examples{
 shapebridge_available()

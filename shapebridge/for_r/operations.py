@@ -26,6 +26,7 @@ from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitted.model import Model
 from shapebridge.fitters import by_name
 from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.for_r import released
 from shapebridge.inference import rates
 from shapebridge.inference.exponentiality import exponentiality_test
 from shapebridge.inference.membership import shape_test
@@ -71,10 +72,14 @@ def _check_units(data: dict[str, Any]) -> dict[str, Any]:
     return {}
 
 
+def _fit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    return by_name.fit(_table(data), **released.fit_options(model))
+
+
 def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
     """R keeps only data and options, since a Python object would not survive saveRDS."""
     with collected_cautions():  # given when the fit was first made
-        return by_name.fit(_table(data), **model)
+        return _fit(data, model)
 
 
 def _describe(fit: ShapeFitter) -> dict[str, Any]:
@@ -159,6 +164,17 @@ def _on_model(function: Callable[..., Any]) -> Callable[..., Any]:
     return _on_fit(lambda fit, **options: function(model_of(fit), **options))
 
 
+def _band(data: Any, model: Any, **options: Any) -> dict[str, Any]:
+    return _annotated(_refit(data, model).confidence_band(**options), "time")
+
+
+def _released_band(data: Any, model: Any, **options: Any) -> dict[str, Any]:
+    """0.1.0 and 0.2.0 make the same call, but one reads the columns and the other their `frame`."""
+    band = _band(data, model, **options)
+    columns = dict(band["frame"].items())
+    return columns if released.is_called_by_first_release() else {**columns, **band}
+
+
 def _replacement(plan: Replacement) -> dict[str, Any]:
     found = dataclasses.asdict(plan)
     names = ("age_lower", "age_upper", "saving_lower", "saving_upper")
@@ -209,7 +225,14 @@ def _assessment(result: Assessment) -> dict[str, Any]:
     }
 
 
-def _assess(
+def _assess(data: Any = None, **options: Any) -> Any:
+    if data is None:
+        return _assess_strata(**options)
+    result, shape = released.assessed(_table(data), **options)  # 0.1.0 sends one sample
+    return {**_assessment(result), "shape": shape}
+
+
+def _assess_strata(
     fits: dict[str, Any], file: str | None = None, made_by: str = "", **options: Any
 ) -> Any:
     """The assessment of each stratum that has one, under the key by which it came."""
@@ -262,10 +285,11 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "doubt_direction": words.doubt_direction,
     "possible_ids": lambda names: list(filter(words.may_be_id, names.split("\n"))),
     "doubt_units": words.doubt_rows_are_units,
-    "fit": lambda data, model: _describe(by_name.fit(_table(data), **model)),
+    "fit": lambda data, model: _describe(_fit(data, model)),
     "predict": _predict,
     "quantile": lambda data, model, levels: _refit(data, model).percentile(levels),
-    "band": _on_fit(ShapeFitter.confidence_band, lambda band: _annotated(band, "time")),
+    "confidence_band": _band,
+    "band": _released_band,
     "shape_test": _test(shape_test),
     "exponentiality_test": _test(exponentiality_test),
     "transition_point": lambda data, **options: _turn(transition_point(_table(data), **options)),

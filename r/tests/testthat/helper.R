@@ -8,9 +8,9 @@ needs_python <- function() {
 hearts <- survival::stanford2
 lung <- survival::lung
 
-in_new_r <- function(code, env = character()) {
+in_new_r <- function(code, env = character(), library = NULL) {
   script <- tempfile(fileext = ".R")
-  writeLines(c("library(shapebridge)", code), script)
+  writeLines(c(deparse1(call("library", "shapebridge", lib.loc = library)), code), script)
   rscript <- file.path(R.home("bin"), "Rscript")
   suppressWarnings(system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE, env = env))
 }

@@ -1,5 +1,19 @@
 source(test_path("released", "pin.R"), local = TRUE)
 
+# The value of some code in a new R that has a release's own package, and today's Python library.
+with_released_package <- function(folder, code) {
+  source <- file.path(tempfile(), "shapebridge")
+  library <- tempfile()
+  result <- tempfile()
+  dir.create(library)
+  utils::untar(file.path(folder, "package.tgz"), exdir = source)
+  install <- c("CMD", "INSTALL", "--no-byte-compile", "--no-test-load", "-l", library, source)
+  system2(file.path(R.home("bin"), "R"), shQuote(install), stdout = FALSE, stderr = FALSE)
+  printed <- in_new_r(deparse(call("saveRDS", code, result)), library = library)
+  if (!file.exists(result)) stop(paste(printed, collapse = "\n"))
+  readRDS(result)
+}
+
 for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
   pinned <- dget(file.path(folder, "pinned.txt"))
   user <- new.env()
@@ -35,4 +49,34 @@ for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
     expect_equal(nrow(estimate(stored$fit, "quantile")), 2)
     expect_equal(forecast(stored$fit, 10, 100)$beyond, c(0, 0))
   })
+
+  test_that(paste("the package of", basename(folder), "works with today's library"), {
+    needs_python()
+    found <- with_released_package(folder, bquote({
+      source(.(normalizePath(file.path(folder, "program.R"))))
+      page <- tempfile(fileext = ".html")
+      result <- assess(qweibull(ppoints(60), 3), n_resamples = 19, file = page)
+      list(
+        version = getNamespaceVersion("shapebridge")[[1]],
+        numbers = numbers(),
+        answers = answers(readRDS(.(normalizePath(file.path(folder, "objects.rds"))))),
+        band = names(confidence_band(result$fit, times = 1)),
+        medians = unname(c(result$fit$strata[[1]]$summary$median, median(result$fit))),
+        wrote = file.exists(page)
+      )
+    }))
+    expect_equal(found$version, basename(folder))
+    expect_equal(found[c("numbers", "answers")], pinned[c("numbers", "answers")], tolerance = 1e-7)
+    expect_equal(found$band, c("time", "lower", "upper"))
+    # The recommended fit, when it is fitted again from what R keeps, is the same curve.
+    expect_equal(found$medians[2], found$medians[1])
+    expect_true(found$wrote)
+  })
 }
+
+test_that("an older Python library is refused, with the version that is needed", {
+  needed <- getNamespaceVersion("shapebridge")[[1]]
+  expect_error(require_library("0.1.0"), paste0(needed, " or later.*has 0[.]1[.]0"))
+  expect_silent(require_library(needed))
+  expect_silent(require_library("10.0.0"))
+})

@@ -17,4 +17,9 @@ record <- function(version) {
   saveRDS(stored, file.path(version, "objects.rds"))
   pinned <- list(interface = interface(), numbers = user$numbers(), answers = user$answers(stored))
   dput(pinned, file.path(version, "pinned.txt"))
+  # The package itself is kept too, to be run against every later Python library.
+  archive <- file.path(normalizePath(version), "package.tgz")
+  old <- setwd("../../..")
+  on.exit(setwd(old))
+  utils::tar(archive, c("DESCRIPTION", "LICENSE", "NAMESPACE", "R"), "gzip", tar = "tar")
 }
