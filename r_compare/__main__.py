@@ -1,6 +1,5 @@
 """Check every shape against R: `python -m r_compare [FILE]`."""
 
-import argparse
 import sys
 from collections.abc import Sequence
 
@@ -11,8 +10,9 @@ import shapebridge as sb
 from r_compare._checks import STEP_FIT
 from r_compare._comparison import COLUMNS, compare
 from shapebridge._base import collected_cautions
-from shapebridge.cli import add_file_arguments
+from shapebridge.commands.abbreviations import AbbreviatingParser
 from shapebridge.commands.files import read_file, samples
+from shapebridge.commands.flags import add_file_arguments
 from shapebridge.data.bundled import CATALOGUE
 from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.sources import any_table
@@ -36,7 +36,7 @@ def compare_all(table: Table) -> pd.DataFrame:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 1 after a mismatch or a failure in R, 2 if nothing could be compared, and otherwise 0."""
-    parser = argparse.ArgumentParser(
+    parser = AbbreviatingParser(
         prog="python -m r_compare", description="Check every shape against R."
     )
     parser.add_argument(

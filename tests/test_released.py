@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import shapebridge as sb
+from shapebridge import cli
 from tests.released import pin
 from tests.support import quiet
 
@@ -49,6 +50,23 @@ def test_flags(version):
     assert {flag: after.get(flag) for flag in before} == before
     commands = {flag.split()[0] for flag in before}
     assert not [f for f in after.keys() - before.keys() if after[f][2] and f.split()[0] in commands]
+
+
+def test_every_abbreviation_of_a_flag_keeps_its_meaning(version):
+    flags, parse, tried = recorded(version, "command"), cli._parser().parse_args, 0
+    for command, needed in (("fit", ["--shape", "ifr"]), ("report", [])):
+        names = [name.split()[1] for name in flags if name.startswith(f"{command} --")]
+        for name in set(names) - {"--help"}:
+            count, _, _, choices = flags[f"{command} {name}"]
+            values = [choices[-1] if choices else "7"] * (count if count in (0, 2) else 1)
+            meant = parse([command, "file", *needed, name, *values])
+            for short in (name[:length] for length in range(3, len(name))):
+                if sum(other.startswith(short) for other in names) == 1:
+                    tried += 1
+                    assert parse([command, "file", *needed, short, *values]) == meant, short
+                    if len(values) == 1:
+                        assert parse([command, "file", *needed, f"{short}={values[0]}"]) == meant
+    assert tried > 100
 
 
 def test_json_keeps_its_keys(version, tmp_path):

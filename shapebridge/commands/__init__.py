@@ -1,1 +1,1 @@
-"""What the command does, once `cli` has read its flags. Each module's `run` takes those."""
+"""The command: its flags, and a module for each thing that it does, whose `run` takes those."""
