@@ -16,6 +16,7 @@ from shapebridge.commands.flags import add_file_arguments
 from shapebridge.data.bundled import CATALOGUE
 from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.sources import any_table
+from shapebridge.messages import RefusalError
 from shapebridge.shapes import SHAPES
 
 
@@ -26,7 +27,7 @@ def compare_all(table: Table) -> pd.DataFrame:
         try:
             with collected_cautions():
                 fit = sb.fit(table, shape=shape, **STEP_FIT.get(shape, {}))
-        except ValueError as error:
+        except RefusalError as error:
             row = (shape, "", "", np.nan, np.nan, f"not run: {error}")
             frames.append(pd.DataFrame([row], columns=COLUMNS))
         else:
@@ -54,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             text = result.to_string(index=False, na_rep="", float_format="{:.1e}".format)
             print(source, *notes, text, sep="\n", end="\n\n")
             verdicts += [verdict.split(":")[0] for verdict in result["verdict"]]
-    except (ValueError, OSError, ImportError) as error:
+    except (RefusalError, OSError, ImportError) as error:
         print(f"r_compare: error: {error}", file=sys.stderr)
         return 2
     print("; ".join(f"{name}: {verdicts.count(name)}" for name in dict.fromkeys(verdicts)))

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from shapebridge.messages import RefusalError
+
 Array = NDArray[Any]  # float64, unless it is a mask
 Index = NDArray[np.intp]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
@@ -33,7 +35,7 @@ class EstimationWarning(UserWarning):
     """
 
 
-class ConvergenceError(ValueError):
+class ConvergenceError(RefusalError):
     """An iterative solver stopped short of its optimum, so no fit is returned."""
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from shapebridge._base import collected_cautions
 from shapebridge.for_r.operations import OPERATIONS
-from shapebridge.messages import message_of, worded
+from shapebridge.messages import RefusalError, message_of, worded
 
 _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
 
@@ -57,13 +57,17 @@ def _own_libpython_first() -> Iterator[None]:
 
 
 def call(operation: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    """Run one operation. The reply has `value` or `error`, and `warnings`, worded for R."""
+    """Run one operation. The reply has `value` or `error`, and `warnings`, worded for R.
+
+    An error that is no refusal also has `is_bug`.
+    """
     reply: dict[str, Any] = {}
     with collected_cautions() as messages, _own_libpython_first():
         try:
             reply["value"] = _encoded(OPERATIONS[operation](**_decoded("", arguments or {})))
-        except ValueError as error:
+        except RefusalError as error:
             reply["error"] = worded(message_of(error), "r")
         except Exception as error:  # R should get a condition, never a Python traceback
             reply["error"] = f"{type(error).__name__}: {error}"
+            reply["is_bug"] = True
     return {**reply, "warnings": [worded(message, "r") for message in messages]}

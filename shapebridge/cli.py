@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from shapebridge.commands.flags import command_parser as _parser
-from shapebridge.messages import message_of, worded
+from shapebridge.messages import RefusalError, message_of, worded
 
 
 def _say(kind: str, message: str) -> None:
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             importlib.import_module(f"shapebridge.commands.{arguments.run}").run(arguments)
     except BrokenPipeError:
         return 0
-    except (ValueError, OSError) as error:
+    except (RefusalError, OSError) as error:
         _say("error", message_of(error))
         return 2
     except KeyboardInterrupt:

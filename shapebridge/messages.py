@@ -56,9 +56,16 @@ class Message(str):
         return (self.template, self.remedy), self.fields
 
 
-def refusal(template: str, remedy: str = "", **fields: Any) -> ValueError:
+class RefusalError(ValueError):
+    """Input that cannot be used, or a question that the data cannot answer.
+
+    Code that reports such a thing and goes on catches this alone, so a bug is never taken for one.
+    """
+
+
+def refusal(template: str, remedy: str = "", **fields: Any) -> RefusalError:
     """The error to raise for input that cannot be used."""
-    return ValueError(Message(template, remedy, **fields))
+    return RefusalError(Message(template, remedy, **fields))
 
 
 def named(name: str) -> Message:

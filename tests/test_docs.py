@@ -21,8 +21,8 @@ RUNNABLE = [
     ),
 ]
 LAYERS = [
-    "_base",
     "messages",
+    "_base",
     "data",
     "datasets",
     "files",

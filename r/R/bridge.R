@@ -44,6 +44,7 @@ bridge <- function(operation, ..., stratum = NULL) {
   reply <- call_python(operation, encode(list(...)))
   prefix <- if (length(stratum) && nzchar(stratum)) paste0(stratum, ": ")
   for (text in unlist(reply$warnings)) caution(prefix, text)
+  if (isTRUE(reply$is_bug)) fail(prefix, reply$error, class = "shapebridge_bug")
   if (!is.null(reply$error)) fail(prefix, reply$error)
   decode(reply$value)
 }

@@ -59,7 +59,7 @@ shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon 
   strata <- Map(function(rows, name) {
     tryCatch(
       list(data = rows, summary = bridge("fit", data = rows, model = model, stratum = name)),
-      shapebridge_error = identity
+      shapebridge_error = function(e) if (inherits(e, "shapebridge_bug")) stop(e) else e
     )
   }, lifetimes$strata, names(lifetimes$strata))
   failed <- vapply(strata, inherits, NA, "error")

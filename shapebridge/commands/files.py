@@ -12,7 +12,7 @@ from shapebridge.data.groups import Group, split
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import write_whole
 from shapebridge.files.reader import Data, plain_unit, read_lifetimes
-from shapebridge.messages import worded
+from shapebridge.messages import RefusalError, worded
 from shapebridge.reporting.quoted import as_json
 
 
@@ -21,7 +21,7 @@ def read_file(source: str, arguments: argparse.Namespace) -> Data:
     given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
     data = read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
     if data.unit and arguments.unit and data.unit != plain_unit(arguments.unit):
-        raise ValueError(
+        raise RefusalError(
             f"The times are in {data.unit}, and --unit converts nothing: leave it out."
         )
     return data._replace(unit=arguments.unit or data.unit)
@@ -51,9 +51,11 @@ def check_outputs(source: str, *outputs: str | None) -> None:
     taken = [Path(source).resolve()]
     for path in (Path(output) for output in outputs if output is not None and output != "-"):
         if path.resolve() in taken:
-            raise ValueError(f"{path} is already the input or another output: choose another name.")
+            raise RefusalError(
+                f"{path} is already the input or another output: choose another name."
+            )
         if path.is_dir() or not path.parent.is_dir():
-            raise ValueError(f"Cannot write {path}: give a file name in a folder that exists.")
+            raise RefusalError(f"Cannot write {path}: give a file name in a folder that exists.")
         taken.append(path.resolve())
 
 

@@ -18,6 +18,7 @@ from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import fit
 from shapebridge.fitters.groups import fit_each
+from shapebridge.messages import RefusalError
 from shapebridge.reporting.findings import Request
 from shapebridge.reporting.quoted import assumptions, fit_record, quoted
 
@@ -58,12 +59,12 @@ def run(arguments: argparse.Namespace) -> None:
     """Fit one shape to the file, or to each of its groups."""
     files.check_outputs(arguments.file, arguments.out, arguments.plot, arguments.json)
     if arguments.band and not arguments.plot:
-        raise ValueError("--band only changes the plot: add --plot.")
+        raise RefusalError("--band only changes the plot: add --plot.")
     if (arguments.out or "").lower().endswith((".xlsx", ".xls")):
-        raise ValueError("--out writes CSV: give it a name that ends in .csv.")
+        raise RefusalError("--out writes CSV: give it a name that ends in .csv.")
     kind = Path(arguments.plot or "plot.png").suffix.lower()[1:]
     if kind not in ("png", "svg", "pdf"):
-        raise ValueError(f"--plot must end in .png, .svg or .pdf; got {arguments.plot}.")
+        raise RefusalError(f"--plot must end in .png, .svg or .pdf; got {arguments.plot}.")
     request = Request.checked(None, arguments.at, None, None, None, arguments.tail)
     options = {
         name: value for name in _FITTER_OPTIONS if (value := getattr(arguments, name)) is not None

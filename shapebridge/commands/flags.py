@@ -5,11 +5,12 @@ from typing import NoReturn
 
 from shapebridge import __version__
 from shapebridge.commands.abbreviations import AbbreviatingParser
+from shapebridge.messages import RefusalError
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise ValueError(f"{message}. See `{self.prog} --help`.")
+        raise RefusalError(f"{message}. See `{self.prog} --help`.")
 
 
 class _CommandParser(_Parser, AbbreviatingParser):

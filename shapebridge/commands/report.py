@@ -6,7 +6,7 @@ from pathlib import Path
 from shapebridge._base import collected_cautions
 from shapebridge.commands import files
 from shapebridge.files.reader import Data, plain_unit
-from shapebridge.messages import worded
+from shapebridge.messages import RefusalError, worded
 from shapebridge.reporting import page
 from shapebridge.reporting.findings import Findings, Request
 from shapebridge.reporting.groups import assess_each
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Assess the file, or each of its groups, and write the page."""
     files.check_outputs(arguments.file, arguments.out, arguments.json)
     if arguments.seed < 0:
-        raise ValueError(f"--seed must be 0 or more; got {arguments.seed}.")
+        raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
     request = Request.checked(
         None, arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from shapebridge._base import caution, sum_from_right
 from shapebridge.data.checks import check_lifetimes
-from shapebridge.messages import refusal
+from shapebridge.messages import RefusalError, refusal
 
 Columns = tuple[Any, Any, Any, Any]  # durations, event_observed, entry and weights
 
@@ -150,7 +150,7 @@ def as_frame(frame: Any, wanted: Callable[[str], bool]) -> tuple[pd.DataFrame, C
     elif kinds & {"pyarrow.Table", "pyarrow.RecordBatch"}:
         names, method = frame.column_names, "to_pandas"
     else:
-        raise ValueError(
+        raise RefusalError(
             f"df must be a pandas, polars or Arrow data frame in memory; got {type(frame).__name__}."
         )
     return pd.DataFrame(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from shapebridge._base import Array
 from shapebridge.data import words
-from shapebridge.messages import Message, Terms, named, refusal
+from shapebridge.messages import Message, RefusalError, Terms, named, refusal
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
 
@@ -31,7 +31,7 @@ class Lifetimes(NamedTuple):
         return Lifetimes(self.durations[rows], self.event_observed[rows], entry, weights, self.unit)
 
 
-class RowError(ValueError):
+class RowError(RefusalError):
     """A bad value in one row. A file reader rewords it with the file's own line and column."""
 
     def __init__(self, argument: str, row: int, value: str, remedy: str) -> None:
@@ -277,7 +277,7 @@ def check_columns(available: Collection[Any], wanted: Collection[Any]) -> None:
     """Check that a frame has the named columns; None stands for a column not asked for."""
     for name in wanted:
         if name is not None and name not in available:
-            raise ValueError(f"There is no column {name!r}; the columns are {list(available)}.")
+            raise RefusalError(f"There is no column {name!r}; the columns are {list(available)}.")
 
 
 def check_rng(rng: Any) -> np.random.Generator:

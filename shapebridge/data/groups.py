@@ -7,6 +7,7 @@ import pandas as pd
 
 from shapebridge.data import adapters, words
 from shapebridge.data.checks import check_columns, check_events
+from shapebridge.messages import RefusalError
 
 Group = tuple[Hashable, dict[str, Any]]  # its key, and the arguments that give its data
 
@@ -18,11 +19,11 @@ def split(df: Any, names: dict[str, Any], by: Any) -> list[Group]:
     df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
     check_columns(available, used)
     if by is None or df.empty:
-        raise ValueError("fit_groups needs some rows in df, and a column to group them by.")
+        raise RefusalError("fit_groups needs some rows in df, and a column to group them by.")
     keys = [df[name] for name in by] if isinstance(by, list) else df[by]
     columns = {argument: df[name].to_numpy() for argument, name in names.items()}
     if "upper" in names and "event_observed" in names:
-        raise ValueError(
+        raise RefusalError(
             "With a column of upper bounds, the bounds say who failed: leave out the events."
         )
     if "event_observed" in names:

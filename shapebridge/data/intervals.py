@@ -18,7 +18,7 @@ from shapebridge.data.checks import (
     refuse_rows,
 )
 from shapebridge.data.risk import RiskTable, checked_table
-from shapebridge.messages import refusal
+from shapebridge.messages import RefusalError, refusal
 
 MAX_ROWS = 200_000  # distinct ones
 
@@ -158,12 +158,12 @@ def counted(lower: Array, upper: Array, entry: Array, weight: Array, unit: str |
     counting.warn_left_out(int(never.sum()))
     rows = np.column_stack((lower, upper, entry))[kept := (weight > 0) & ~never]
     if not len(rows):
-        raise ValueError("There are no rows with positive weight: pass some.")
+        raise RefusalError("There are no rows with positive weight: pass some.")
     order = np.lexsort(rows.T[::-1])
     rows = rows[order]
     first = np.append(True, (rows[1:] != rows[:-1]).any(axis=1)).nonzero()[0]
     if len(first) > MAX_ROWS:
-        raise ValueError(
+        raise RefusalError(
             f"There are {len(first):,} different intervals, and at most {MAX_ROWS:,} can be fitted. "
             "Round the times, so that more rows are equal; equal rows cost nothing."
         )
@@ -178,7 +178,7 @@ def counted(lower: Array, upper: Array, entry: Array, weight: Array, unit: str |
         raise refusal("{@weights} are too large to be added up in floating point:", "rescale them.")
     reach = data.time[data.time <= lower.max()]
     if len(reach) < 2:
-        raise ValueError(
+        raise RefusalError(
             "No unit is known to have outlived any time after the origin, so no curve can be "
             "estimated."
         )

@@ -15,6 +15,7 @@ from shapebridge.data.checks import (
     check_positive,
 )
 from shapebridge.data.counting import Counts
+from shapebridge.messages import RefusalError
 
 Columns = tuple[str, str | None, str | None, str | None]
 _FAN_IN = 8
@@ -25,7 +26,7 @@ class _Partial(NamedTuple):
     rows: int
     left_out: int = 0
     exposure: float = 0.0  # before any rounding
-    error: ValueError | None = None
+    error: RefusalError | None = None
 
 
 def _round_off(*values: Any) -> float:
@@ -48,7 +49,7 @@ class _Grid(NamedTuple):
 def _count(frame: pd.DataFrame, columns: Columns, grid: _Grid | None) -> _Partial:
     try:
         checked = check_lifetimes(*(None if name is None else frame[name] for name in columns))
-    except ValueError as error:
+    except RefusalError as error:
         return _Partial([], len(frame), error=error)
     rows, _, left_out = counting.informative(checked)
     at_risk = rows.durations if rows.entry is None else rows.durations - rows.entry
@@ -87,7 +88,7 @@ def _warn_of_added_exposure(counts: Counts, exposure: float) -> None:
 def count_partitions(ddf: Any, columns: Columns, resolution: Any) -> tuple[Counts, str | None]:
     """Counts and time unit of the columns (duration, event, entry, weights)."""
     if not hasattr(ddf, "to_delayed"):
-        raise ValueError(
+        raise RefusalError(
             f"ddf must be a Dask data frame; got {type(ddf).__name__}. "
             "For data in memory use EventTable.from_lifetimes."
         )

@@ -11,7 +11,7 @@ from shapebridge.data import counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.counting import Counts
 from shapebridge.data.failures import Failures
-from shapebridge.messages import in_full, refusal, setting
+from shapebridge.messages import RefusalError, in_full, refusal, setting
 
 
 class RiskTable:
@@ -151,7 +151,7 @@ def checked_table(
     early = removed > table.at_risk
     early[0] |= not may_leave_at_origin and removed[0] > 0
     if early.any():
-        raise ValueError(
+        raise RefusalError(
             f"entered is too small: more leave at time {in_full(table.time[early.argmax()])} than "
             "had entered before it. Each subject must enter before leaving."
         )

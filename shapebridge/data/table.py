@@ -11,7 +11,7 @@ from shapebridge.data.counting import Counts
 from shapebridge.data.partitions import count_partitions
 from shapebridge.data.risk import RiskTable, checked_table
 from shapebridge.data.sources import risk_table
-from shapebridge.messages import in_full
+from shapebridge.messages import RefusalError, in_full
 
 
 class EventTable:
@@ -132,7 +132,7 @@ class EventTable:
         else:
             arrived, _ = non_negative("entered", entered, len(times))
             if abs(arrived.sum() - total) > 1e-12 * total:
-                raise ValueError(
+                raise RefusalError(
                     f"entered adds up to {in_full(arrived.sum())} but observed and censored to "
                     f"{in_full(total)}: count every subject's entry, with a row at time 0 for "
                     "those who start there."

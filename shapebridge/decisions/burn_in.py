@@ -10,7 +10,7 @@ from shapebridge.data.checks import as_time, check_positive
 from shapebridge.decisions.evidence import doubts, is_shown
 from shapebridge.fitted.estimates import quietly
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Clock, in_full, percent, refusal, rounded
+from shapebridge.messages import Clock, RefusalError, in_full, percent, refusal, rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,7 +72,7 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     curve, clock = model.curve, Clock.of(model.table)
     mission = check_positive("mission", as_time("mission", mission, model.table.unit))
     if curve.origin > 0:
-        raise ValueError(
+        raise RefusalError(
             "Burn-in concerns the earliest failures, and these data start at "
             f"{in_full(curve.origin)}."
         )

@@ -10,7 +10,7 @@ from shapebridge.data import cautions
 from shapebridge.data.checks import check_choice, check_rng
 from shapebridge.fitted.estimates import Annotated, Question, answer
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import refusal
+from shapebridge.messages import RefusalError, refusal
 
 
 def difference(
@@ -52,7 +52,7 @@ def difference(
     models = model_of(fit_a, "fit_a"), model_of(fit_b, "fit_b")
     of = check_choice("of", of, ("restricted_mean", "survival", "quantile"))
     if len({model.table.unit for model in models} - {None}) > 1:
-        raise ValueError(
+        raise RefusalError(
             f"The fits are in {models[0].table.unit} and in {models[1].table.unit}: use one unit."
         )
     cautions.unequal_origins([model.curve.origin for model in models])

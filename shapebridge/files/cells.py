@@ -11,6 +11,7 @@ from shapebridge._base import Array, caution
 from shapebridge.data import words as known
 from shapebridge.data.checks import RowError
 from shapebridge.files.tables import DATE_CELL, UNCALCULATED, folded, trimmed
+from shapebridge.messages import RefusalError
 
 _GROUPING = " '’\xa0\u202f\u2009"
 NOTHING = "an empty cell"
@@ -121,7 +122,7 @@ def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -
     if failed is not None:
         meaning_failed = set(map(known.word, failed))
         if absent := meaning_failed - set(words):
-            raise ValueError(
+            raise RefusalError(
                 f"--failed {min(absent)} is not in column {header!r}, which has {words[:8]}."
             )
         if others := sorted(set(words) - meaning_failed):

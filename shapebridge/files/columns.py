@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from shapebridge._base import caution
 from shapebridge.data import words
 from shapebridge.files.tables import Key, Sheet, folded, positions_of
+from shapebridge.messages import RefusalError
 
 _MAY_BE_EVENTS = re.compile(
     r"status|cens|cnsr|alive|event|dead|death|died|fail|suspen|outcome|^delta$|^state$"
@@ -79,7 +80,7 @@ class Layout:
             ),
         ):
             if clash:
-                raise ValueError(text)
+                raise RefusalError(text)
 
     @property
     def key(self) -> Key:
@@ -99,9 +100,9 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     def position(flag: str, wanted: str) -> int:
         matches = positions_of(wanted, header)
         if len(matches) > 1:
-            raise ValueError(f"{where} has {wanted!r} {len(matches)} times: rename the others.")
+            raise RefusalError(f"{where} has {wanted!r} {len(matches)} times: rename the others.")
         if not matches:
-            raise ValueError(
+            raise RefusalError(
                 f"{where} has no column {wanted!r} for --{flag}; it has {header[:20]}."
             )
         return matches[0]
@@ -182,19 +183,19 @@ def _question_events(
         others = set().union(*(_endpoint(name) for name in unused if name not in likely))
         best = paired or [name for name in likely if not _endpoint(name) & others]
         if len(best) != 1:
-            raise ValueError(
+            raise RefusalError(
                 f"{where} has {', '.join(map(repr, likely))}, which may mark failures or censoring. "
                 f"Name the one that goes with {time!r} with --event, or ignore them with "
                 "--all-failed."
             )
         rest = ", ".join(repr(name) for name in likely if name not in best)
-        raise ValueError(
+        raise RefusalError(
             f"{where} has a column {best[0]!r}, which may mark failures or censoring. Use it with "
             f"{_flags_for(sheet, best[0], unused[best[0]])}, or ignore it with --all-failed."
             + (f" Other such columns: {rest}." if rest else "")
         )
     if layout.failed:
-        raise ValueError("--failed needs a column of events: name it with --event.")
+        raise RefusalError("--failed needs a column of events: name it with --event.")
     two_valued = [
         repr(name) for name, column in unused.items() if _could_be_events(sheet.sample(column))
     ]

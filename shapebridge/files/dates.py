@@ -12,6 +12,7 @@ from shapebridge.data.checks import RowError
 from shapebridge.data.words import MISSING
 from shapebridge.files.cells import shown
 from shapebridge.files.tables import DATE_CELL, folded
+from shapebridge.messages import RefusalError
 
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
@@ -157,7 +158,7 @@ def lifetimes_from(
         ("start", start > until, "it is after --until. Correct one, or delete the row."),
     ]
     if np.isnan(until):
-        raise ValueError("--until needs a date, such as 2024-12-31.")
+        raise RefusalError("--until needs a date, such as 2024-12-31.")
     if until == np.inf:
         advice = (
             "If such units were still working when the data were taken, give that date as --until."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from shapebridge.files import tables
 from shapebridge.files.tables import Sheet, folded, trimmed
+from shapebridge.messages import RefusalError
 
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|mean|average|avg|median|mt[bt]f)\b[:.]?")
 
@@ -16,7 +17,7 @@ def refuse_table_above(sheet: Sheet, key: int) -> None:
     for record, row in enumerate(above[:-1]):
         for at in tables.positions_of(sheet.header[key], row):
             if "".join(above[record + 1][at : at + 1]).strip()[:1].isdigit():
-                raise ValueError(
+                raise RefusalError(
                     f"There are two tables, with headers on {sheet.place(record)} and "
                     f"{sheet.place(sheet.header_record)}: keep one, or join them under one header."
                 )
@@ -27,12 +28,12 @@ def refuse_shifted_cells(sheet: Sheet, chunk: pd.DataFrame, width: int) -> None:
     beyond = chunk.iloc[:, width:].to_numpy()
     for row, column in zip(*(beyond != "").nonzero(), strict=True):
         if trimmed(beyond[row, column]):
-            raise ValueError(
+            raise RefusalError(
                 f"There are more cells on {sheet.place(chunk.index[row])} than the header "
                 f"has names: name every column, and quote cells that hold {sheet.delimiter!r}."
             )
     if sheet.delimiter == " " and (short := chunk[width - 1] == "").any():
-        raise ValueError(
+        raise RefusalError(
             f"There are fewer cells on {sheet.place(short.idxmax())} than the header has names, and "
             "among spaces there is no telling which is missing: fill it in."
         )
@@ -49,7 +50,7 @@ def refuse_swallowed_rows(sheet: Sheet, chunk: pd.DataFrame, key: int, needed: i
                 line.split(mark if mark != " " else None) for line in mark.join(row).split("\n")
             ]
             if sum(len(line) > needed and is_value(line[key]) for line in lines) > 1:
-                raise ValueError(
+                raise RefusalError(
                     f"A quotation mark on {sheet.place(record)} opens a cell that swallows the rows "
                     "after it. If it is a ditto or inch mark, remove it; if it is a note, reword it."
                 )
@@ -71,7 +72,7 @@ def refuse_totals(sheet: Sheet, rows: pd.DataFrame) -> None:
         matches = _TOTAL.fullmatch if place else _TOTAL.match
         for record, cell in column.iloc[-4:].items():
             if matches(cell) and (column == cell).sum() == 1:
-                raise ValueError(
+                raise RefusalError(
                     f"There is {cell!r} on {sheet.place(record)}, which looks like a summary and "
                     "not a lifetime: delete the row, or reword the cell."
                 )

@@ -17,7 +17,7 @@ from shapebridge.files.columns import Layout, find_columns
 from shapebridge.files.tables import Sheet, folded, name_and_unit, trimmed
 from shapebridge.files.text import open_text
 from shapebridge.files.workbooks import open_workbook
-from shapebridge.messages import worded
+from shapebridge.messages import RefusalError, worded
 
 MAX_BYTES = 4 * 2**30
 _SPELLINGS = {
@@ -55,7 +55,9 @@ def plain_unit(name: str) -> str:
 
 def _open(path: Path, layout: Layout) -> Sheet:
     if not path.is_file():
-        raise ValueError(f"{path} is not a file or a bundled data set; see `shapebridge datasets`.")
+        raise RefusalError(
+            f"{path} is not a file or a bundled data set; see `shapebridge datasets`."
+        )
     if path.stat().st_size > MAX_BYTES:
         raise tables.too_large(path, f"{MAX_BYTES / 2**30:g} GiB")
     with path.open("rb") as file:
@@ -65,9 +67,9 @@ def _open(path: Path, layout: Layout) -> Sheet:
             caution("--encoding is not used, since a workbook states its own.")
         return open_workbook(path, layout.key, layout.sheet, layout.decimal)
     if start.startswith((b"\x1f\x8b", b"%PDF")):
-        raise ValueError(f"{path} is a PDF or a compressed file: save the table as CSV or xlsx.")
+        raise RefusalError(f"{path} is a PDF or a compressed file: save the table as CSV or xlsx.")
     if layout.sheet is not None:
-        raise ValueError(f"--sheet is for workbooks, and {path} is text.")
+        raise RefusalError(f"--sheet is for workbooks, and {path} is text.")
     return open_text(path, layout.key, layout.encoding, start)
 
 
@@ -89,18 +91,18 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
     }
     records, text = _gather(sheet, positions, {} if "id" in positions else ids, skipped)
     if not len(records):
-        raise ValueError(f"{source} has a header but no rows below it.")
+        raise RefusalError(f"{source} has a header but no rows below it.")
     try:
         columns = _parsed(sheet, layout, positions, text, units)
     except RowError as error:
         remedy = worded(error.remedy, "command")
         if error.argument == "until":
-            raise ValueError(f"--until is {error.value}: {remedy}") from None
+            raise RefusalError(f"--until is {error.value}: {remedy}") from None
         column = positions.get(error.argument, positions.get("durations", 0))
         where = f"{sheet.place(int(records[error.row]), column)}, column {sheet.header[column]!r}"
         if sheet.delimiter is None and error.value == cells.NOTHING:
             remedy += " Of merged cells only the first holds the value."
-        raise ValueError(f"{source}, {where} has {error.value}: {remedy}") from None
+        raise RefusalError(f"{source}, {where} has {error.value}: {remedy}") from None
     name = (
         name_and_unit(sheet.header[positions["durations"]])[0]
         if "durations" in positions and "upper" not in positions
@@ -144,7 +146,7 @@ def _parsed(
     columns |= {name: cells.labels(name, text[name]) for name in ("by", "id") if name in text}
     if layout.inspected:
         if "event_observed" not in columns:
-            raise ValueError(
+            raise RefusalError(
                 "--inspected needs a column that says which had failed: name it with --event."
             )
         time, failed = check_lifetimes(
@@ -214,7 +216,9 @@ def _without_elapsed_marks(numeric: dict[str, Array], units: dict[str, str]) -> 
         )
         units[name] = "hours"
     if (elapsed and timed - units.keys()) or len(set(map(plain_unit, units.values()))) > 1:
-        raise ValueError("The columns of times and of entry are not in the same unit: convert one.")
+        raise RefusalError(
+            "The columns of times and of entry are not in the same unit: convert one."
+        )
 
 
 def _gather(

@@ -8,6 +8,8 @@ from typing import NamedTuple, Protocol
 
 import pandas as pd
 
+from shapebridge.messages import RefusalError
+
 TITLE_ROWS = 100
 # How a workbook's typed cells are written as text.
 DATE_CELL, ELAPSED, UNCALCULATED = "\x01", " hours", "#a formula with no stored value"
@@ -59,13 +61,13 @@ class Key(NamedTuple):
         ]
         return (max(found)[0], -max(found)[1]) if found else None
 
-    def not_found(self, path: Path, rows: Rows) -> ValueError:
+    def not_found(self, path: Path, rows: Rows) -> RefusalError:
         """The error for a file with no such row."""
         fullest = max(rows, key=_filled, default=[])
         if not _filled(fullest):
-            return ValueError(f"{path} is empty.")
+            return RefusalError(f"{path} is empty.")
         seen = ", ".join(repr(trimmed(cell)[:40]) for cell in fullest[:12])
-        return ValueError(
+        return RefusalError(
             f"{path} has no column {self.names[0]!r}; its header seems to be {seen}. Name the "
             f"column with {self.flag}, or add a header row."
         )
@@ -99,8 +101,8 @@ class Sheet:
         return [trimmed(row[column]) for row in rows if len(row) > column and trimmed(row[column])]
 
 
-def too_large(path: Path, limit: str) -> ValueError:
+def too_large(path: Path, limit: str) -> RefusalError:
     """The error for a file past a limit."""
-    return ValueError(
+    return RefusalError(
         f"{path} is over the limit of {limit}. Use counts with --weights, or EventTable.from_dask."
     )

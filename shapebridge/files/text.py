@@ -12,6 +12,7 @@ import pandas as pd
 
 from shapebridge._base import caution
 from shapebridge.files.tables import TITLE_ROWS, Key, Rows, Sheet, too_large
+from shapebridge.messages import RefusalError
 
 MAX_ROWS = 50_000_000
 _SEPARATORS = "\t;,|"  # tab first, so that in a file of one column a comma is part of the number
@@ -41,15 +42,17 @@ def _checked_encoding(path: Path, encoding: str, stated: bool) -> str:
             while block := file.read(2**24):
                 if "\0" in block:
                     line = lines + block[: block.index("\0")].count("\n") + 1
-                    raise ValueError(f"Line {line} of {path} is not text: save it as CSV or xlsx.")
+                    raise RefusalError(
+                        f"Line {line} of {path} is not text: save it as CSV or xlsx."
+                    )
                 lines += block.count("\n")
                 if lines > MAX_ROWS + TITLE_ROWS:
                     raise too_large(path, f"{MAX_ROWS:,} rows")
     except LookupError:
-        raise ValueError(f"--encoding {encoding} is unknown; try utf-8 or cp1252.") from None
+        raise RefusalError(f"--encoding {encoding} is unknown; try utf-8 or cp1252.") from None
     except UnicodeError:
         if stated or encoding != "utf-8":
-            raise ValueError(
+            raise RefusalError(
                 f"{path} is not {encoding} text: name its encoding with --encoding."
             ) from None
         caution(
@@ -119,7 +122,7 @@ def open_text(path: Path, key: Key, stated: str | None, start: bytes) -> Sheet:
                     yield chunk.loc[record + 1 :]
         except pd.errors.ParserError as error:
             detail = str(error).split("error: ")[-1].strip()
-            raise ValueError(
+            raise RefusalError(
                 f"{path} is not an even table ({detail}): check its quotes and separators."
             ) from None
 

@@ -18,6 +18,7 @@ import pandas as pd
 from shapebridge._base import caution
 from shapebridge.files import tables
 from shapebridge.files.tables import Sheet, folded
+from shapebridge.messages import RefusalError
 
 MAX_BYTES = 2**30  # once unzipped
 Rows = Callable[[], Iterable[Iterable[Any]]]
@@ -32,7 +33,7 @@ def _readable(path: Path) -> Iterator[None]:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage can fail anywhere, and in calamine as a Rust panic
-        raise ValueError(
+        raise RefusalError(
             f"{path} is not a readable xlsx, xls or ods workbook ({error}). If it is damaged or "
             "protected, open it and save it as CSV or xlsx."
         ) from None
@@ -110,21 +111,23 @@ def open_workbook(path: Path, key: tables.Key, name: str | None, decimal: str | 
 
     def cells(sheet: str, count: int | None = None) -> list[list[str]]:
         with _readable(path):
-            rows = itertools.islice(book[sheet](), count)
-            return [[_as_text(cell, decimal) for cell in row] for row in rows]
+            rows = [list(row) for row in itertools.islice(book[sheet](), count)]
+        for row in rows:
+            row[:] = [_as_text(cell, decimal) for cell in row]
+        return rows
 
     with ExitStack() as stack:
         with _readable(path):
             book = (_xlsx_sheets if is_xlsx else _other_sheets)(path, stack)
         sheets = [sheet for sheet in book if name is None or folded(sheet) == folded(name)]
         if not sheets:
-            raise ValueError(f"--sheet {name!r} is not in {path}, which has {list(book)}.")
+            raise RefusalError(f"--sheet {name!r} is not in {path}, which has {list(book)}.")
         heads = {sheet: cells(sheet, tables.TITLE_ROWS) for sheet in sheets}
         found = {sheet: at[1] for sheet, rows in heads.items() if (at := key.header_in(rows))}
         if not found:
             raise key.not_found(path, [row for rows in heads.values() for row in rows])
         if len(found) > 1:
-            raise ValueError(f"Sheets {list(found)} each have that column: choose with --sheet.")
+            raise RefusalError(f"Sheets {list(found)} each have that column: choose with --sheet.")
         ((sheet, record),) = found.items()
         frame = pd.DataFrame(cells(sheet), dtype=object).fillna("").loc[record + 1 :]
 

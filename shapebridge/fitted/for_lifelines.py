@@ -12,13 +12,13 @@ from lifelines.plotting import add_at_risk_counts
 from shapebridge import plotting
 from shapebridge._base import caution
 from shapebridge.fitted.model import Model
-from shapebridge.messages import Message
+from shapebridge.messages import Message, RefusalError
 
 
 def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
     """The Kaplan-Meier fitter of lifelines, on the same data."""
     if model.is_inspected:
-        raise ValueError(
+        raise RefusalError(
             "Inspection data have no Kaplan-Meier curve. For Turnbull's, fit with shape='none'."
         )
     rows = model.table.rows
@@ -41,7 +41,9 @@ def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
 def event_table(model: Model) -> pd.DataFrame:
     """The counts as lifelines' risk tables read them: `at_risk` less `removed` go on from each time."""
     if model.is_uneven:
-        raise ValueError("With uneven inspections, the numbers at risk at each time are not known.")
+        raise RefusalError(
+            "With uneven inspections, the numbers at risk at each time are not known."
+        )
     frame = model.table.to_frame()
     frame.iloc[1:, frame.columns.get_loc("at_risk")] += frame["entrance"].iloc[1:]
     return frame

@@ -13,6 +13,7 @@ from shapebridge.inference.beta_product import BetaProduct
 from shapebridge.inference.hazard_limits import Windows, average_limits
 from shapebridge.inference.null import require_whole_weights
 from shapebridge.inference.simulation import draws_for
+from shapebridge.messages import RefusalError
 
 _BAND_TIMES = 16
 
@@ -82,7 +83,7 @@ def band(
     if model.is_inspected and of == "survival":
         return _inspected_band(model, at, alpha)
     if model.is_uneven or (model.is_inspected and of != "hazard"):
-        raise ValueError(
+        raise RefusalError(
             f"There is no sound band for the {of.replace('_', ' ')} from these inspection data."
         )
     draws = draws_for(n_resamples, len(table.time), 999)

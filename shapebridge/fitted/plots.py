@@ -13,7 +13,7 @@ from shapebridge.estimators.either import unconstrained_name
 from shapebridge.fitted import intervals, scenes
 from shapebridge.fitted.model import Model
 from shapebridge.inference import rates
-from shapebridge.messages import Clock, in_full
+from shapebridge.messages import Clock, RefusalError, in_full
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +57,7 @@ def _limits(
     if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
         return rates.model_limits(model.curve, model.pattern, times, model.alpha)
     if band and of not in ("survival", "mean_residual_life", "hazard"):
-        raise ValueError(f"band: there is none for the {quantity}; the hazard has one.")
+        raise RefusalError(f"band: there is none for the {quantity}; the hazard has one.")
     if band:
         lower, upper = intervals.band(model, of, times, model.alpha, rng=rng)
     elif of == "survival":
@@ -171,9 +171,9 @@ def _range(
     model: Model, timeline: Array, quantity: str, loc: slice | None, iloc: slice | None
 ) -> tuple[float, float]:
     if loc is not None and iloc is not None:
-        raise ValueError("Give loc or iloc, not both.")
+        raise RefusalError("Give loc or iloc, not both.")
     if not all(part is None or isinstance(part, slice) for part in (loc, iloc)):
-        raise ValueError("loc and iloc must be slices, as in loc=slice(0, 100).")
+        raise RefusalError("loc and iloc must be slices, as in loc=slice(0, 100).")
     start, stop = model.curve.origin, model.known_until(quantity)
     span = f"{in_full(start)} to {in_full(stop)}"
     if iloc is not None:
@@ -185,5 +185,5 @@ def _range(
     elif timeline.max(initial=start) > start:
         stop = min(stop, timeline[-1])
     if start >= stop:
-        raise ValueError(f"loc or iloc must select some of the times from {span}.")
+        raise RefusalError(f"loc or iloc must select some of the times from {span}.")
     return start, stop

@@ -33,7 +33,7 @@ from shapebridge.fitted import estimates, for_lifelines, intervals, plots, scene
 from shapebridge.fitted.model import Model
 from shapebridge.fitters import storage
 from shapebridge.inference import pointwise
-from shapebridge.messages import fitter_terms, refusal
+from shapebridge.messages import RefusalError, fitter_terms, refusal
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
@@ -203,7 +203,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     ) -> Fitter:
         alpha = check_alpha(self.alpha if alpha is None else alpha)
         if ci_labels is not None and (np.shape(ci_labels) != (2,) or len(set(ci_labels)) != 2):
-            raise ValueError(f"ci_labels must be two different names; got {ci_labels!r}.")
+            raise RefusalError(f"ci_labels must be two different names; got {ci_labels!r}.")
         grid = (
             table.time
             if timeline is None
@@ -850,7 +850,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
 def model_of(fit: Any, argument: str = "fit") -> Model:
     """What a fitter has fitted. This is the one way in for the layers that take a fitter."""
     if not isinstance(fit, ShapeFitter) or "_model" not in vars(fit):
-        raise ValueError(
+        raise RefusalError(
             f"{argument} must be a fitted shapebridge fitter, as from sb.fit(data, shape='ifr')."
         )
     return fit._model

@@ -16,7 +16,7 @@ from shapebridge.fitted import comparison, for_lifelines
 from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.by_name import make_fitter
-from shapebridge.messages import Message, message_of, refusal
+from shapebridge.messages import Message, RefusalError, message_of, refusal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,7 +94,7 @@ def _fit_group(key: Any, data: dict[str, Any], shape: str, options: dict[str, An
             return make_fitter(shape, {"label": label, **options}).fit(any_table(**data)), messages
         except RowError as error:
             return error.within(" of the group"), messages
-        except ValueError as error:
+        except RefusalError as error:
             return message_of(error), messages
 
 
@@ -151,7 +151,9 @@ def fit_groups(
     [0, 1]
     """
     if (duration_col is None) == (lower_col is None) or (lower_col is None) != (upper_col is None):
-        raise ValueError("Give duration_col, or for inspection data both lower_col and upper_col.")
+        raise RefusalError(
+            "Give duration_col, or for inspection data both lower_col and upper_col."
+        )
     names = {
         "durations": lower_col if duration_col is None else duration_col,
         "upper": upper_col,

@@ -4,6 +4,7 @@ from typing import Any
 
 from shapebridge.data.sources import risk_table
 from shapebridge.fitted.model import Model
+from shapebridge.messages import RefusalError
 
 FORMAT = 1
 
@@ -17,7 +18,7 @@ def restored(state: dict[str, Any], name: str) -> dict[str, Any]:
     """Today's attributes, from those pickled in any format by the fitter of the shape `name`."""
     number = state.pop("_format", 0)
     if number > FORMAT:
-        raise ValueError(
+        raise RefusalError(
             f"This fit was saved by a later version of shapebridge, in format {number}: upgrade to use it."
         )
     if number == 0 and "_curve" in state:

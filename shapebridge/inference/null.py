@@ -12,13 +12,13 @@ from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.inference import ties
 from shapebridge.inference.laws import Boundary, Law
-from shapebridge.messages import Message, in_full, refusal
+from shapebridge.messages import Message, RefusalError, in_full, refusal
 
 MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
 
 
-class UntestableError(ValueError):
+class UntestableError(RefusalError):
     """Samples like the data cannot be simulated."""
 
 

@@ -62,7 +62,7 @@ def _lifelines_fitter(table: RiskTable, family: str) -> Any:
                 weights=rows.weights,
                 initial_point=np.array(start[: 1 + FAMILIES[family].has_shape]),
             )
-        except (ConvergenceError, ValueError):
+        except ConvergenceError:
             pass
     caution(
         f"lifelines could not fit its {FAMILIES[family].fitter}, so `fitter` is None. The test "

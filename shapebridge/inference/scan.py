@@ -15,7 +15,7 @@ from shapebridge.inference import multiscale
 from shapebridge.inference.heaping import Heaping, find_heaping
 from shapebridge.inference.inspected import contrasts
 from shapebridge.inference.null import MIN_FAILURES, Observed, require_whole_weights
-from shapebridge.messages import refusal
+from shapebridge.messages import RefusalError, refusal
 
 RISE, FALL = 0, 1
 # The directions that each class of hazards cannot show, in that order.
@@ -210,6 +210,6 @@ def scan_of(data: Table, alpha: float, draws: int | None = None, seed: int = 0) 
 
 def scan_if_possible(data: Table, alpha: float) -> Scan | None:
     """The same without cautions; None for data that cannot be tested."""
-    with collected_cautions(), suppress(ValueError):
+    with collected_cautions(), suppress(RefusalError):
         return scan_of(data, alpha)
     return None

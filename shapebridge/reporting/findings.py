@@ -21,7 +21,15 @@ from shapebridge.inference.null import Observed
 from shapebridge.inference.parametric import family_p_value
 from shapebridge.inference.simulation import draws_for
 from shapebridge.inference.trends import HazardTrends
-from shapebridge.messages import Clock, p_value_text, percent, refusal, rounded, sentences_of
+from shapebridge.messages import (
+    Clock,
+    RefusalError,
+    p_value_text,
+    percent,
+    refusal,
+    rounded,
+    sentences_of,
+)
 from shapebridge.reporting.quoted import Quoted, fit_record, quoted
 
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
@@ -73,11 +81,13 @@ def _still_working(model: Model) -> tuple[Array, Array]:
     if isinstance(data, Intervals):
         ages, counts = data.lower[~data.fails], data.weight[~data.fails]
     elif data.returns:
-        raise ValueError("Some units leave and come back, so the ages of those in use are unknown.")
+        raise RefusalError(
+            "Some units leave and come back, so the ages of those in use are unknown."
+        )
     else:
         ages, counts = data.time, data.censored
     if not counts.any():
-        raise ValueError("Every unit in the data has failed, so there are none to forecast.")
+        raise RefusalError("Every unit in the data has failed, so there are none to forecast.")
     return ages, counts
 
 
@@ -116,7 +126,7 @@ class Findings:
         question = "Would a Weibull do?"
         try:
             law, p_value = self.model.weibull, self._weibull_p_value()
-        except ValueError as error:
+        except RefusalError as error:
             return Decision(question, f"That cannot be judged. {error}", {})
         if p_value <= self.model.alpha:
             answer = f"No. The data reject a Weibull law ({p_value_text(p_value)})."
@@ -173,7 +183,7 @@ class Findings:
                 try:
                     with collected_cautions():  # the advice repeats them
                         found[name] = Decision(question, *decide(asked))
-                except ValueError as error:
+                except RefusalError as error:
                     found[name] = Decision(question, f"That cannot be answered. {error}", {})
         return found
 
@@ -191,7 +201,7 @@ class Findings:
         model = self.model
         clock, origin = Clock.of(model.table), model.curve.origin
         if mission <= origin:
-            raise ValueError(f"The data say nothing of failures before {clock.at(origin, 4)}.")
+            raise RefusalError(f"The data say nothing of failures before {clock.at(origin, 4)}.")
         (row,) = (x for x in quoted(model, [mission], self.request.tail) if x.of == "survival")
         value, limits = row.texts(None)
         chance = f"The chance of lasting to {clock.at(mission, 6)}"

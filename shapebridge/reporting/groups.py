@@ -5,7 +5,7 @@ from typing import Any
 
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data.sources import any_table
-from shapebridge.messages import Language, Message, message_of, worded
+from shapebridge.messages import Language, Message, RefusalError, message_of, worded
 from shapebridge.reporting.assessment import Assessment, assess, findings_of
 from shapebridge.reporting.findings import Findings, Request
 
@@ -20,7 +20,7 @@ def assess_each(
     A group is given as the arguments of its table. A lone sample has the key None, and its error is raised.
     """
     if len(groups) > MAX_GROUPS:
-        raise ValueError(
+        raise RefusalError(
             f"There are {len(groups):,} groups, and a report takes {MAX_GROUPS} at most."
         )
     results: dict[Any, Assessment] = {}
@@ -30,7 +30,7 @@ def assess_each(
             with collected_cautions() as messages:
                 results[key] = assess(any_table(**rows), **options)
             found[key] = findings_of(results[key], request, [worded(x, language) for x in messages])
-        except ValueError as error:
+        except RefusalError as error:
             if key is None:
                 raise
             found[key] = worded(message_of(error), language)
@@ -38,5 +38,5 @@ def assess_each(
         for message in messages:
             caution(message if key is None else Message("Group {key!r}: {x}", key=key, x=message))
     if not results:
-        raise ValueError(f"No group could be assessed: {next(iter(found.values()))}")
+        raise RefusalError(f"No group could be assessed: {next(iter(found.values()))}")
     return results, found
