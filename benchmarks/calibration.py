@@ -9,10 +9,10 @@ import shapebridge as sb
 from benchmarks import laws
 from benchmarks.harness import main, percent, publish, repeat, with_error
 from benchmarks.laws import BATHTUB, DESIGNS, EXPONENTIAL, Design, log_logistic, weibull
-from shapebridge.inference.exponentiality import AGEING, ALTERNATIVES, IMPROVING, ageing_p_values
-from shapebridge.inference.membership import membership_p_values
-from shapebridge.inference.null import Observed
+from shapebridge.hypotheses.exponentiality import AGEING, ALTERNATIVES, IMPROVING, ageing_p_values
+from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation.matched_null import Observed
 
 PAGE, RUNS = "calibration.md", 2000
 HEADER = [str(design) for design in DESIGNS]

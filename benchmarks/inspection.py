@@ -8,8 +8,8 @@ import numpy as np
 import shapebridge as sb
 from benchmarks.harness import main, percent, publish, ratio_with_error, repeat
 from benchmarks.laws import EXPONENTIAL, weibull
-from shapebridge.fitted.safe import Safe
 from shapebridge.fitters.base import model_of
+from shapebridge.model.safe_limits import SafeLimits
 
 PAGE, SHARES = "calibration.md", np.array([0.1, 0.5, 0.8])
 # From a generator and a sample size: each unit's inspection times.
@@ -84,7 +84,7 @@ def _limits(law, schedule, n, rng):
         sb.fit(table, shape=shape, **options)
         for shape, options in (("none", {}), ("ifr", {}), ("ifr", {"smooth": True}))
     ]
-    safe = Safe(model_of(fits[1]), 0.025)
+    safe = SafeLimits(model_of(fits[1]), 0.025)
     lower, upper = safe.lower(times), safe.upper(times)
     errors = [np.nansum((fit.predict(grid) - law.survival(grid)) ** 2) for fit in fits]
     return [*((lower <= 1 - SHARES) & (upper >= 1 - SHARES)), (upper - lower)[1], *errors]

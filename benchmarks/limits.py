@@ -8,11 +8,11 @@ from scipy import integrate
 import shapebridge as sb
 from benchmarks.harness import main, percent, publish, repeat, with_error
 from benchmarks.laws import BATHTUB, EXPONENTIAL, GAMMA, LOGNORMAL, Design, log_logistic, weibull
-from shapebridge.fitted.safe import Safe
 from shapebridge.fitters.base import model_of
-from shapebridge.inference.null import Observed
-from shapebridge.inference.parametric import family_p_value
-from shapebridge.inference.pointwise import log_log_interval
+from shapebridge.hypotheses.parametric import family_p_value
+from shapebridge.limits.greenwood import log_log_interval
+from shapebridge.model.safe_limits import SafeLimits
+from shapebridge.simulation.matched_null import Observed
 
 PAGE, RUNS = "calibration.md", 2000
 SHARES = np.array([0.01, 0.05, 0.25, 0.5, 0.8, 0.97])
@@ -26,7 +26,7 @@ def _survival(sampler, law, shape, rng):
     """The limits themselves, before any widening to hold the fit."""
     table, times = sampler(rng), law.quantile(SHARES)
     safe, truth = (
-        Safe(model_of(sb.fit(table, shape=shape)), 0.025),
+        SafeLimits(model_of(sb.fit(table, shape=shape)), 0.025),
         (1 - SHARES) / law.survival(table.time[0]),
     )
     lower, upper = safe.lower(times), safe.upper(times)
@@ -79,10 +79,10 @@ def survival():
 def _others(sampler, law, shape, rng):
     table, times = sampler(rng), law.quantile(np.array([0.1, 0.5, 0.8]))
     model = model_of(sb.fit(table, shape=shape, smooth=False))
-    safe, origin, stop = Safe(model, 0.025), table.time[0], times[-1]
+    safe, origin, stop = SafeLimits(model, 0.025), table.time[0], times[-1]
     grid = np.linspace(origin, stop, 200)
     mean = origin + integrate.trapezoid(law.survival(grid), grid) / law.survival(origin)
-    later, (low, high) = Safe(model, 0.025, times[0]), safe.area(stop)
+    later, (low, high) = SafeLimits(model, 0.025, times[0]), safe.area(stop)
     lower, upper = safe.hazard(times)
     grid = np.linspace(times[0], min(stop, table.time[-1]), 30)
     band = sb.fit(table, shape=shape, smooth=False).confidence_band("hazard", grid)

@@ -11,8 +11,8 @@ from benchmarks.accuracy import SHARES, residual_life_errors
 from benchmarks.harness import main, percent, publish, ratio_with_error, repeat, with_error
 from benchmarks.laws import EXPONENTIAL, UNIFORM, Design, log_logistic, weibull
 from shapebridge.data.sources import risk_table
-from shapebridge.inference.exponentiality import GaussianLimit
-from shapebridge.inference.membership import ks_distance, kt_distance
+from shapebridge.hypotheses.exponentiality import GaussianLimit
+from shapebridge.hypotheses.membership import ks_distance, kt_distance
 
 PAGE = "papers.md"
 # As printed: the bias of the projection, the empirical estimate's MSE, and the ratio of the MSEs.

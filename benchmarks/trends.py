@@ -8,8 +8,8 @@ import shapebridge as sb
 from benchmarks import laws
 from benchmarks.harness import main, percent, publish, repeat
 from benchmarks.laws import BATHTUB, DESIGNS, EXPONENTIAL, LOGNORMAL, SMOOTH_LAWS, Design, weibull
-from shapebridge.inference.membership import membership_p_values
-from shapebridge.inference.null import Observed
+from shapebridge.hypotheses.membership import membership_p_values
+from shapebridge.simulation.matched_null import Observed
 
 PAGE, RUNS = "calibration.md", 2000
 TURNS = ("hump", "bathtub", "wavy")

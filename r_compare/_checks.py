@@ -9,7 +9,7 @@ import shapebridge as sb
 from shapebridge._base import Array
 from shapebridge.data.grid import coarse_cells, exposure_so_far
 from shapebridge.fitters.base import model_of
-from shapebridge.inference import multiscale
+from shapebridge.trends import multiscale
 
 OURS = "our R code on survival"
 STEP_FIT = {"hump": {"smooth": False}}  # R has no reference for a smooth fit

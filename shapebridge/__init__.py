@@ -4,9 +4,14 @@ The names in `__all__` are the public interface. The other modules are not, and 
 """
 
 import importlib.util
+import sys
 from typing import TYPE_CHECKING, Any
 
+from shapebridge._moved import MovedModules as _MovedModules
+
 __version__ = "0.3.0"
+
+sys.meta_path.append(_MovedModules())
 
 if TYPE_CHECKING:
     from shapebridge._public import *

@@ -11,16 +11,16 @@ from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.fitters import *
 from shapebridge.fitters.base import FITTERS as _FITTERS
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.fitters.by_name import fit
 from shapebridge.fitters.groups import GroupFits, fit_groups
-from shapebridge.inference.exponentiality import exponentiality_test
-from shapebridge.inference.membership import shape_test
-from shapebridge.inference.parametric import parametric_test
-from shapebridge.inference.result import HypothesisResult
-from shapebridge.inference.transform import plot_total_time_on_test, total_time_on_test
-from shapebridge.inference.transition import TransitionPoint, transition_point
-from shapebridge.inference.trends import HazardTrends, hazard_trends
+from shapebridge.fitters.lookup import fit
+from shapebridge.hypotheses.exponentiality import exponentiality_test
+from shapebridge.hypotheses.membership import shape_test
+from shapebridge.hypotheses.parametric import parametric_test
+from shapebridge.hypotheses.result import HypothesisResult
+from shapebridge.hypotheses.transform import plot_total_time_on_test, total_time_on_test
+from shapebridge.hypotheses.transition import TransitionPoint, transition_point
 from shapebridge.reporting.assessment import Assessment, assess
+from shapebridge.reporting.trends import HazardTrends, hazard_trends
 
 __all__ = [
     "Assessment",

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.optimize import linprog
 
 import shapebridge as sb
-from shapebridge.inference import envelopes
+from shapebridge.limits import envelopes
 from tests.support import quiet, residual_life, survival, weibull
 
 pytestmark = quiet

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import shapebridge as sb
 from shapebridge.data.sources import risk_table
-from shapebridge.inference.families import FAMILIES, Parametric
+from shapebridge.estimators.parametric import FAMILIES, Parametric
 from tests.support import FITS, ideal, load, quiet, random_rows, with_hazard
 
 pytestmark = quiet

@@ -20,28 +20,9 @@ RUNNABLE = [
         if page.parent.name == "vignettes" and "```python" in page.read_text("utf-8")
     ),
 ]
-LAYERS = [
-    "messages",
-    "_base",
-    "data",
-    "datasets",
-    "files",
-    "curves",
-    "estimators",
-    "shapes",
-    "plotting",
-    "inference",
-    "fitted",
-    "fitters",
-    "decisions",
-    "reporting",
-    "_public",
-    "commands",
-    "for_r",
-    "bridge",
-    "cli",
-    "__main__",
-]
+LAYERS = """_moved messages _base data datasets files curves estimators shapes simulation trends limits
+samples model drawing hypotheses fitters decisions reporting _public commands for_r bridge cli
+__main__""".split()
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)

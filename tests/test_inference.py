@@ -10,12 +10,12 @@ import shapebridge as sb
 from r_compare._checks import STEP_FIT
 from shapebridge.data.grid import grid_step
 from shapebridge.data.sources import risk_table
-from shapebridge.inference.null import MatchedNull, Observed
-from shapebridge.inference.simulation import simulate
-from shapebridge.inference.transform import Transform
-from shapebridge.inference.transition_intervals import _excess_variance
+from shapebridge.estimators.time_on_test import Transform
+from shapebridge.hypotheses.transition_intervals import _excess_variance
 from shapebridge.reporting.evidence import CLASSES
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation.engine import simulate
+from shapebridge.simulation.matched_null import MatchedNull, Observed
 from tests import literal
 from tests.support import TESTS, load, quiet, random_rows, survival, weibull
 

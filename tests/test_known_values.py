@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import shapebridge as sb
 from shapebridge.data import bundled
-from shapebridge.inference import limits
+from shapebridge.limits import critical_values
 from tests.support import KNOWN, load, quiet, residual_life, survival
 
 DATA_SETS = [name for name in bundled.CATALOGUE if name in KNOWN]
@@ -133,8 +133,8 @@ def test_statistics_of_nsm3():
 def test_hall_and_wellner_constants():
     # Kochar's Table 2; then the bridge's constants, from the tables of R's km.ci.
     printed = {0.99: 2.807, 0.95: 2.241, 0.9: 1.960, 0.75: 1.534, 0.5: 1.149, 0.25: 0.871}
-    assert {p: limits.brownian_motion_quantile(p) for p in printed} == pytest.approx(
+    assert {p: critical_values.brownian_motion_quantile(p) for p in printed} == pytest.approx(
         printed, abs=1e-3
     )
-    bridge = [limits.brownian_bridge_quantile(0.95, end) for end in (0.1, 0.5, 0.999)]
+    bridge = [critical_values.brownian_bridge_quantile(0.95, end) for end in (0.1, 0.5, 0.999)]
     assert bridge == pytest.approx([0.6825, 1.2731, 1.3581], abs=1e-4)

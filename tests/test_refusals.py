@@ -35,7 +35,7 @@ def report_of_groups():
         ("shapebridge.reporting.findings.family_p_value", report),
         ("shapebridge.reporting.findings.forecast", lambda: report(forecast=0.1)),
         (
-            "shapebridge.inference.multiscale.statistics",
+            "shapebridge.trends.multiscale.statistics",
             lambda: sb.optimal_replacement(
                 sb.fit(LIVES, shape="ifr"), planned_cost=1, failure_cost=9
             ),

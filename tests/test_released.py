@@ -76,6 +76,12 @@ def test_json_keeps_its_keys(version, tmp_path):
         assert not set(keys) - set(after[output]), output
 
 
+def test_a_pickled_function_or_class_is_found(version):
+    for name, module in recorded(version, "paths").items():
+        by_name = f"c{module}\n{name}\n.".encode()  # what `pickle.dumps(sb.fit, 0)` comes to
+        assert pickle.loads(by_name) is getattr(sb, name)
+
+
 def assert_same_numbers(found, expected):
     for name, values in found.items():
         values, before = np.array(values, dtype=float), np.array(expected[name])

@@ -16,8 +16,8 @@ from scipy import stats
 
 import shapebridge as sb
 from shapebridge.cli import main
+from shapebridge.drawing import report_figures
 from shapebridge.fitters.base import model_of
-from shapebridge.reporting import figures
 from tests.support import load, quiet
 
 pytestmark = quiet
@@ -157,13 +157,13 @@ def test_a_bad_request_is_refused(options, named):
 def test_numbers_at_risk_are_those_counted_by_hand():
     fit = sb.fit([2, 4, 4, 7, 9], [1, 0, 1, 1, 1], entry=[0, 0, 3, 3, 5], shape="none")
     times = np.array([0, 2, 2.5, 3.5, 4, 4.5, 6, 9, 10])
-    assert list(figures.numbers_at_risk(model_of(fit), times)) == [2, 2, 1, 3, 3, 1, 2, 1, 0]
+    assert list(report_figures.numbers_at_risk(model_of(fit), times)) == [2, 2, 1, 3, 3, 1, 2, 1, 0]
 
 
 def test_the_hazard_lies_in_its_limits_with_the_legend_off_the_data():
     result = sb.assess(load("breast_cancer"), unit="days")
     ax = Figure(layout="constrained").subplots()
-    figures.hazard(ax, result.fit, result.trends, "days")
+    report_figures.hazard(ax, model_of(result.fit), result.trends.stretches, "days")
     ax.figure.draw_without_rendering()
     inside = ax.collections[0].get_paths()[0].contains_points(ax.lines[0].get_xydata()[3:-3])
     assert inside.all() and ax.get_legend().get_window_extent().y1 < ax.get_window_extent().y0

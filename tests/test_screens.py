@@ -7,9 +7,10 @@ import shapebridge as sb
 from shapebridge._base import places
 from shapebridge.data.sources import risk_table
 from shapebridge.fitters.base import model_of
-from shapebridge.inference import membership, simulation, spacings
-from shapebridge.inference.null import MatchedNull, Observed
+from shapebridge.hypotheses import membership, spacings
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation import engine
+from shapebridge.simulation.matched_null import MatchedNull, Observed
 from tests.support import load, quiet, random_rows
 
 pytestmark = quiet
@@ -47,7 +48,7 @@ def test_p_values_are_the_same_without_the_caps(name, monkeypatch):
         )
 
     quick = p_values()
-    monkeypatch.setattr(simulation, "Screened", type("Never", (), {}))
+    monkeypatch.setattr(engine, "Screened", type("Never", (), {}))
     assert p_values() == quick
 
 

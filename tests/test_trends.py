@@ -8,9 +8,9 @@ from scipy import stats
 
 import shapebridge as sb
 from shapebridge.data.sources import risk_table
-from shapebridge.inference import multiscale
-from shapebridge.inference.null import Observed
-from shapebridge.inference.scan import scanned
+from shapebridge.simulation.matched_null import Observed
+from shapebridge.trends import multiscale
+from shapebridge.trends.scan import scanned
 from tests import literal
 from tests.support import load, quiet, random_rows, with_hazard
 

@@ -14,11 +14,11 @@ from shapebridge._base import collected_cautions
 from shapebridge.commands import files
 from shapebridge.data.sources import any_table
 from shapebridge.files.output import inert
-from shapebridge.fitted.intervals import curve_table
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.by_name import fit
 from shapebridge.fitters.groups import fit_each
+from shapebridge.fitters.lookup import fit
 from shapebridge.messages import RefusalError
+from shapebridge.model.curve_limits import curve_table
 from shapebridge.reporting.findings import Request
 from shapebridge.reporting.quoted import assumptions, fit_record, quoted
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from shapebridge.data.checks import as_time, check_positive
 from shapebridge.decisions.evidence import doubts, is_shown
-from shapebridge.fitted.estimates import quietly
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import Clock, RefusalError, in_full, percent, refusal, rounded
+from shapebridge.model.estimates import estimate_without_cautions
 
 
 @dataclass(frozen=True, repr=False)
@@ -109,7 +109,9 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
             0.0,
             f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}.",
         )
-    _, low, high = quietly(model, "conditional_survival", mission, age=age).iloc[0]
+    _, low, high = estimate_without_cautions(model, "conditional_survival", mission, age=age).iloc[
+        0
+    ]
     advice = (
         (f"Burn in until {clock.at(age, 3)}. " if age else "Weed out the units that fail at once. ")
         + f"That loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "

@@ -8,9 +8,11 @@ import pandas as pd
 from shapebridge._base import Seed
 from shapebridge.data import cautions
 from shapebridge.data.checks import check_choice, check_rng
-from shapebridge.fitted.estimates import Annotated, Question, answer
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import RefusalError, refusal
+from shapebridge.model.annotated import Annotated
+from shapebridge.model.estimates import answer
+from shapebridge.model.question import Question
 
 
 def difference(

@@ -1,8 +1,8 @@
 """What a decision's advice says of the evidence behind it."""
 
 from shapebridge._base import caution
-from shapebridge.fitted.model import Model
-from shapebridge.inference.scan import FALL, RISE, scan_if_possible
+from shapebridge.model.model import Model
+from shapebridge.trends.scan import FALL, RISE, scan_if_possible
 
 
 def is_shown(model: Model, direction: str) -> bool:

@@ -18,10 +18,11 @@ from shapebridge.data.checks import (
     non_negative,
     refuse_rows,
 )
-from shapebridge.fitted.draws import TAILS, Draws, tail_name, tail_of
-from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import Clock, Message, in_full, percent, refusal, rounded
+from shapebridge.model.model import Model
+from shapebridge.model.plausible_curves import PlausibleCurves
+from shapebridge.model.tails import TAILS, tail_name, tail_of
 
 _MOST_GROUPS = 300  # of ages, in the simulation
 
@@ -92,7 +93,7 @@ def _grouped(ages: Array, counts: Array, beyond: Array) -> tuple[Array, Array]:
 
 
 def _interval(
-    draws: Draws,
+    draws: PlausibleCurves,
     end: float,
     ages: Array,
     counts: Array,
@@ -187,7 +188,9 @@ def forecast(
     beyond = int(counts[ages + period > curve.end].sum())
     expected = float(counts @ _chances(model, ages, period, tail))
     # With few failures a smooth fit's own error is too small, so it only widens the shape-free interval.
-    kinds = [Draws.steps] * (not model.is_uneven) + [Draws.smooth] * Draws.are_smooth(model)
+    kinds = [PlausibleCurves.steps] * (not model.is_uneven) + [
+        PlausibleCurves.smooth
+    ] * PlausibleCurves.are_smooth(model)
     found = [
         _interval(kind(model, generator, tail), curve.end, ages, counts, period, alpha, generator)
         for kind in kinds

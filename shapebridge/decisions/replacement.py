@@ -11,11 +11,11 @@ from scipy.special import ndtri
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data.checks import check_positive, check_rng
 from shapebridge.decisions.evidence import doubts, is_shown
-from shapebridge.fitted.draws import Draws
-from shapebridge.fitted.model import Model
+from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.inference.transform import follow_up_is_short
 from shapebridge.messages import Clock, in_full, percent, rounded
+from shapebridge.model.model import Model
+from shapebridge.model.plausible_curves import PlausibleCurves
 
 _NEARLY = 1.02  # times the least cost
 
@@ -69,7 +69,7 @@ def _never_pays(model: Model) -> bool:
 def _saving_limits(model: Model, age: float, planned: float, failure: float, rng: Seed) -> Array:
     """The saving over going on to the last time, on curves that the data allow."""
     generator, ends = check_rng(rng), np.array([age, model.curve.end])
-    draws = Draws.of(model, generator)
+    draws = PlausibleCurves.of(model, generator)
     alive, lived = np.exp(-draws.cumulative_hazard(ends, "left")), draws.restricted_mean(ends)
     if model.curve.final_survival == 0 or model.curve.tail_mean:
         alive[:, 1] = 0.0

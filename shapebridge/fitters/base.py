@@ -29,11 +29,15 @@ from shapebridge.data.checks import (
 from shapebridge.data.intervals import Intervals, Table, check_bounds, counted, simplest
 from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import any_table, risk_table
-from shapebridge.fitted import estimates, for_lifelines, intervals, plots, scenes, summary
-from shapebridge.fitted.model import Model
-from shapebridge.fitters import storage
-from shapebridge.inference import pointwise
+from shapebridge.drawing import fits
+from shapebridge.drawing.weibull_paper import plot_weibull
+from shapebridge.fitters import for_lifelines, storage
+from shapebridge.limits.greenwood import greenwood_sum
 from shapebridge.messages import RefusalError, fitter_terms, refusal
+from shapebridge.model import curve_limits, estimates, summary
+from shapebridge.model.annotated import Annotated
+from shapebridge.model.model import Model
+from shapebridge.model.question import Question
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
@@ -392,11 +396,11 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         alpha = check_alpha(model.alpha if alpha is None else alpha)
         check_jobs(n_jobs)
         at = self.timeline if times is None else as_times("times", times, model.table.unit)
-        lower, upper = intervals.band(model, of, at, alpha, n_resamples, rng)
+        lower, upper = curve_limits.band(model, of, at, alpha, n_resamples, rng)
         columns, index = {"lower": lower, "upper": upper}, pd.Index(at, name="timeline")
         if of == "hazard" and model.pattern is None:
             note = "With no shape for the hazard, this band is for its average in bins of about equal deaths."
-            return estimates.Annotated.of(columns, index, note)
+            return Annotated.of(columns, index, note)
         return pd.DataFrame(columns, index=index)
 
     def estimate(
@@ -448,7 +452,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> fit.estimate("quantile", at=0.1, side="lower")["lower"].tolist()
         [44.0]
         """
-        ask = estimates.Question.checked(self._model, of, at, age, side, method, tail, alpha)
+        ask = Question.checked(self._model, of, at, age, side, method, tail, alpha)
         return estimates.answer(ask, rng)
 
     def print_summary(self, decimals: int = 3) -> None:
@@ -673,7 +677,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             dict(
                 zip(
                     self._ci_labels,
-                    intervals.pointwise_interval(self._model, self.timeline),
+                    curve_limits.pointwise_interval(self._model, self.timeline),
                     strict=True,
                 )
             )
@@ -711,7 +715,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     def _cumulative_sq_(self) -> pd.Series:
         """Greenwood's sum, which lifelines' fixed-point test reads."""
         risk_table(self)  # refuses inspection data
-        return pd.Series(pointwise.greenwood(self._model.table), self._model.table.time)
+        return pd.Series(greenwood_sum(self._model.table), self._model.table.time)
 
     def plot_survival_function(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot survival, with Kaplan-Meier beside it and any horizon marked.
@@ -783,7 +787,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         --------
         >>> ax = sb.IFRFitter(smooth=True).fit(sb.datasets.load_guinea_pigs()["time"]).plot_weibull()
         """
-        return scenes.plot_weibull(self._model, ax, **kwargs)
+        return plot_weibull(self._model, ax, **kwargs)
 
     def plot_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot the hazard beside crude rates in bins; see `plot_survival_function`.
@@ -841,7 +845,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     def _plot(
         self, quantity: str, ax: "Axes | None", at_risk_counts: bool = False, **options: Any
     ) -> "Axes":
-        ax = plots.plot(self._model, self.timeline, quantity, ax, **options)
+        ax = fits.plot(self._model, self.timeline, quantity, ax, **options)
         if at_risk_counts:
             for_lifelines.add_risk_table([self], ax)
         return ax

@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from joblib import Parallel, delayed
 
-from shapebridge import plotting
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data import cautions
 from shapebridge.data.checks import RowError, check_jobs
 from shapebridge.data.groups import Group, split
 from shapebridge.data.sources import any_table
-from shapebridge.fitted import comparison, for_lifelines
-from shapebridge.fitted.model import Model
+from shapebridge.drawing import canvas
+from shapebridge.fitters import for_lifelines
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.by_name import make_fitter
+from shapebridge.fitters.lookup import make_fitter
 from shapebridge.messages import Message, RefusalError, message_of, refusal
+from shapebridge.model import side_by_side
+from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +60,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
         >>> sb.fit_groups(data, "time", by="cage", shape="ifr").summary(at=200)["n"].tolist()
         [36.0, 36.0]
         """
-        return comparison.summary(models_of(self), at)
+        return side_by_side.summary(models_of(self), at)
 
     def plot(self, ax: "Axes | None" = None, at_risk_counts: bool = False, **kwargs: Any) -> "Axes":
         """Overlay the survival curves, under the log-rank test; see `ShapeFitter.plot_survival_function`.
@@ -69,9 +70,9 @@ class GroupFits(dict[Hashable, ShapeFitter]):
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
         >>> ax = sb.fit_groups(data, "time", by="cage", shape="ifr").plot()
         """
-        ax = plotting.axes(ax)
+        ax = canvas.axes(ax)
         usual = {"ci_show": len(self) <= 3, "legend": len(self) <= 12, "ylim": (0, 1.02)}
-        options = {**usual, "title": comparison.log_rank(models_of(self))[1], **kwargs}
+        options = {**usual, "title": side_by_side.log_rank(models_of(self))[1], **kwargs}
         for fit in self.values():
             fit.plot_survival_function(ax, **options)
         if at_risk_counts:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from shapebridge.data.sources import risk_table
-from shapebridge.fitted.model import Model
 from shapebridge.messages import RefusalError
+from shapebridge.model.model import Model
 
 FORMAT = 1
 

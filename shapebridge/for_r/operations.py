@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge import plotting
 from shapebridge._base import caution, collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
@@ -19,26 +18,27 @@ from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.drawing import canvas, pictures
 from shapebridge.files.output import write_whole
-from shapebridge.fitted import comparison, scenes, summary
-from shapebridge.fitted.estimates import quietly
-from shapebridge.fitted.intervals import curve_table
-from shapebridge.fitted.model import Model
-from shapebridge.fitters import by_name
+from shapebridge.fitters import lookup
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.for_r import released
-from shapebridge.inference import rates
-from shapebridge.inference.exponentiality import exponentiality_test
-from shapebridge.inference.membership import shape_test
-from shapebridge.inference.parametric import parametric_test
-from shapebridge.inference.transform import total_time_on_test
-from shapebridge.inference.transition import TransitionPoint, psi_curve, transition_point
-from shapebridge.inference.trends import HazardTrends, hazard_picture, hazard_trends
+from shapebridge.hypotheses.exponentiality import exponentiality_test
+from shapebridge.hypotheses.membership import shape_test
+from shapebridge.hypotheses.parametric import parametric_test
+from shapebridge.hypotheses.transform import total_time_on_test
+from shapebridge.hypotheses.transition import TransitionPoint, psi_curve, transition_point
+from shapebridge.limits.smooth_hazard import model_limits
 from shapebridge.messages import refusal, worded
+from shapebridge.model import side_by_side, summary
+from shapebridge.model.curve_limits import curve_table
+from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.model.model import Model
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import Assessment
 from shapebridge.reporting.findings import Request
 from shapebridge.reporting.groups import assess_each
+from shapebridge.reporting.trends import HazardTrends, hazard_picture, hazard_trends
 
 _COLUMNS = ("time", "status", "entry", "weights")
 # Quantities whose limits follow from those of another.
@@ -73,7 +73,7 @@ def _check_units(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    return by_name.fit(_table(data), **released.fit_options(model))
+    return lookup.fit(_table(data), **released.fit_options(model))
 
 
 def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
@@ -120,7 +120,7 @@ def _predict(data: Any, model: Any, type: str, limits: bool = False, **options: 
             others=list(_LIMITS_FROM),
         )
     of, convert = _LIMITS_FROM[type]
-    frame = quietly(model_of(fit), of, np.maximum(found["time"], 0.0))
+    frame = estimate_without_cautions(model_of(fit), of, np.maximum(found["time"], 0.0))
     with np.errstate(divide="ignore"):
         lower, upper = convert(frame[["lower", "upper"]].to_numpy().T)
     if "start" in frame:
@@ -136,11 +136,11 @@ def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = Fals
         times = fit.timeline
     if to_draw:
         knots = np.union1d(times, fitted.curve.knots)
-        times = plotting.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
+        times = canvas.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
     if type == "survival":
         return curve_table(fitted, times)
     if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
-        lower, upper = rates.model_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
+        lower, upper = model_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
         return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
         return {"time": times, type: fitted.values(type, times)}
@@ -184,7 +184,7 @@ def _replacement(plan: Replacement) -> dict[str, Any]:
 
 def _compare(fits: dict[str, Any], at: Any = None) -> dict[str, Any]:
     models = {key: model_of(_refit(**fit)) for key, fit in fits.items()}
-    return _annotated(comparison.summary(models, at), "group")
+    return _annotated(side_by_side.summary(models, at), "group")
 
 
 def _test(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -258,8 +258,8 @@ def _tidy(model: Model) -> pd.DataFrame:
 
 def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
     """In broom's names for a survfit."""
-    median = quietly(model, "quantile").iloc[0]
-    mean = quietly(model, "restricted_mean", horizon).iloc[0]
+    median = estimate_without_cautions(model, "quantile").iloc[0]
+    mean = estimate_without_cautions(model, "restricted_mean", horizon).iloc[0]
     likelihood = model.curve.log_likelihood
     return {
         "shape": model.name,
@@ -299,17 +299,17 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "parametric_test": _test(parametric_test),
     "estimate": _on_fit(ShapeFitter.estimate, _annotated),
     "quantile_limits": _on_model(
-        lambda model, at: quietly(model, "quantile", at.clip(1e-300, 1 - 1e-16))
+        lambda model, at: estimate_without_cautions(model, "quantile", at.clip(1e-300, 1 - 1e-16))
     ),
     "beyond": _on_model(
-        lambda model, quantity, until=None, tail=None: scenes.beyond_picture(
+        lambda model, quantity, until=None, tail=None: pictures.beyond_picture(
             model, quantity, until, tail
         )
     ),
     "weibull": _on_model(
-        lambda model: dict(zip(("lines", "points"), scenes.weibull_picture(model), strict=False))
+        lambda model: dict(zip(("lines", "points"), pictures.weibull_picture(model), strict=False))
     ),
-    "undetermined": _on_model(scenes.undetermined),
+    "undetermined": _on_model(pictures.undetermined),
     "tidy": _on_model(_tidy),
     "glance": _on_model(_glance),
     "compare": _compare,

@@ -11,15 +11,16 @@ import pandas as pd
 from shapebridge._base import Seed, caution, collected_cautions
 from shapebridge.data.checks import check_alpha, check_choice, check_count, check_jobs, check_rng
 from shapebridge.data.sources import any_table
+from shapebridge.drawing import report_figures
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.inference.scan import scan_of
-from shapebridge.inference.transition import TransitionPoint
-from shapebridge.inference.trends import HazardTrends, hazard_trends, trends_from
+from shapebridge.hypotheses.transition import TransitionPoint
 from shapebridge.messages import Clock
-from shapebridge.reporting import figures, page, verdict
+from shapebridge.reporting import page, verdict
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.findings import Findings, Request
+from shapebridge.reporting.trends import HazardTrends, hazard_trends, trends_from
+from shapebridge.trends.scan import scan_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -115,7 +116,9 @@ class Assessment:
         figure = pyplot.figure(figsize=(11, 8.5), layout="constrained")
         with collected_cautions():  # these repeat the assessment's own
             axis = Clock.of(model_of(self.fit).table).axis
-            figures.overview(figure, self.fit, self.trends, axis, self._seed)
+            report_figures.overview(
+                figure, model_of(self.fit), self.trends.stretches, axis, self._seed
+            )
         return figure
 
     def to_html(

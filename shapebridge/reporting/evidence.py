@@ -12,22 +12,23 @@ from shapebridge._base import collected_cautions
 from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.either import counts_of
-from shapebridge.inference.exponentiality import (
+from shapebridge.estimators.inspected.weibull import WeibullProfile
+from shapebridge.estimators.parametric import weibull_shapes
+from shapebridge.estimators.time_on_test import follow_up_is_short
+from shapebridge.hypotheses.exponentiality import (
     AGEING,
     IMPROVING,
     LIMIT_LAW_FAILURES,
     ageing_p_values,
 )
-from shapebridge.inference.inspected import WeibullProfile
-from shapebridge.inference.laws import weibull_shapes
-from shapebridge.inference.membership import membership_p_values
-from shapebridge.inference.null import Observed, UntestableError
-from shapebridge.inference.scan import Scan
-from shapebridge.inference.simulation import draws_for
-from shapebridge.inference.transform import DIRECTIONS, follow_up_is_short
-from shapebridge.inference.transition import TransitionPoint, locate_transition
+from shapebridge.hypotheses.membership import membership_p_values
+from shapebridge.hypotheses.transform import DIRECTIONS
+from shapebridge.hypotheses.transition import TransitionPoint, locate_transition
 from shapebridge.messages import rounded
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation.engine import draws_for
+from shapebridge.simulation.matched_null import Observed, UntestableError
+from shapebridge.trends.scan import Scan
 
 CLASSES = [name for name, shape in SHAPES.items() if shape.boundary]
 COLUMNS = ["question", "shape", "p_value", "adjusted_p_value", "conclusion"]

@@ -14,13 +14,8 @@ from shapebridge.data.intervals import Intervals
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import optimal_replacement
-from shapebridge.fitted.draws import TAILS
-from shapebridge.fitted.model import Model
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.inference.null import Observed
-from shapebridge.inference.parametric import family_p_value
-from shapebridge.inference.simulation import draws_for
-from shapebridge.inference.trends import HazardTrends
+from shapebridge.hypotheses.parametric import family_p_value
 from shapebridge.messages import (
     Clock,
     RefusalError,
@@ -30,7 +25,12 @@ from shapebridge.messages import (
     rounded,
     sentences_of,
 )
+from shapebridge.model.model import Model
+from shapebridge.model.tails import TAILS
 from shapebridge.reporting.quoted import Quoted, fit_record, quoted
+from shapebridge.reporting.trends import HazardTrends
+from shapebridge.simulation.engine import draws_for
+from shapebridge.simulation.matched_null import Observed
 
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
 _PLAINLY_LARGE = 50  # draws as extreme as the data, after which its simulation stops

@@ -9,10 +9,10 @@ from typing import Any
 from shapebridge import __version__
 from shapebridge._base import collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.drawing import report_figures
 from shapebridge.estimators.either import smooth_hazard, unconstrained_name
-from shapebridge.fitted import comparison, summary
 from shapebridge.messages import Clock, percent
-from shapebridge.reporting import figures
+from shapebridge.model import side_by_side, summary
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.quoted import assumptions
 from shapebridge.shapes import SHAPES
@@ -56,9 +56,9 @@ def _doubt_of_hazard(found: Findings) -> str:
 
 
 def _section(found: Findings, axis: str) -> dict[str, Any]:
-    fit, model = found.fit, found.model
+    model = found.model
     headline, rest = found.sentences
-    lives = figures.residual_life_until(model) is not None
+    lives = report_figures.residual_life_until(model) is not None
     return {
         "headline": headline,
         "rest": rest,
@@ -67,18 +67,20 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "pattern": _PATTERNS[found.trends.pattern][0],
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
-        "hazard": _image(partial(figures.hazard, fit=fit, trends=found.trends, axis=axis)),
+        "hazard": _image(
+            partial(report_figures.hazard, model=model, stretches=found.trends.stretches, axis=axis)
+        ),
         "doubt": _doubt_of_hazard(found),
         "is_shaped": model.is_smooth and model.pattern is not None,
         "has_stretches": len(found.trends.stretches) > 0,
-        "survival": _image(partial(figures.survival, fits=[fit], axis=axis), 4.0),
+        "survival": _image(partial(report_figures.survival, models=[model], axis=axis), 4.0),
         "reference": None if model.name == "none" else unconstrained_name(model.data),
         "numbers": [(row, *row.texts(model.table.unit)) for row in found.numbers],
         "assumes": assumptions(found.numbers),
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers
-        and _image(partial(figures.weibull, fit=fit, axis=axis), 3.5),
+        and _image(partial(report_figures.weibull, model=model, axis=axis), 3.5),
         "decisions": list(found.decisions.values()),
         "facts": {
             name: text
@@ -86,7 +88,9 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
             if "mean" not in name and name != "median"
         },
         "life": lives
-        and _image(partial(figures.residual_life, fit=fit, axis=axis, seed=found.seed), 3.3),
+        and _image(
+            partial(report_figures.residual_life, model=model, axis=axis, seed=found.seed), 3.3
+        ),
         "tests": found.tests.to_dict("records"),
     }
 
@@ -103,13 +107,18 @@ def _overview(groups: Mapping[Any, Findings], axis: str) -> dict[str, Any]:
         return " and ".join(names) if len(names) <= 2 else f"{len(names)} groups"
 
     parts = [f"{_PATTERNS[pattern][1]} in {whose(names)}" for pattern, names in by_pattern.items()]
-    fits, models = [x.fit for x in groups.values()], {key: x.model for key, x in groups.items()}
-    draw = partial(figures.survival, fits=fits, axis=axis, names=list(map(str, groups)))
+    models = {key: x.model for key, x in groups.items()}
+    draw = partial(
+        report_figures.survival,
+        models=list(models.values()),
+        axis=axis,
+        names=list(map(str, groups)),
+    )
     return {
         "headline": f"The risk {'; it '.join(parts)}.",
-        "log_rank": comparison.log_rank(models)[1],
+        "log_rank": side_by_side.log_rank(models)[1],
         "unequal_origins": len({model.curve.origin for model in models.values()}) > 1,
-        "unnamed": len(groups) > figures.MOST_NAMED,
+        "unnamed": len(groups) > report_figures.MOST_NAMED,
         "image": _image(draw, 3.9 + 0.17 * min(len(groups), 8)),
         "columns": [
             row.name.removesuffix(", by the assumed tail")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge.fitted.estimates import quietly
-from shapebridge.fitted.model import Model
 from shapebridge.messages import Clock, percent, sentences_of, with_limits
+from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.model.model import Model
 
 _TINY = 1e-5  # a share that is not worth its digits
 
@@ -52,7 +52,7 @@ def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> l
     ]
     rows = []
     for name, of, point in asked:
-        found = quietly(model, of, point, tail=tail)
+        found = estimate_without_cautions(model, of, point, tail=tail)
         estimate, lower, upper = map(float, found.iloc[0, :3])
         if of == "survival" and found.index[0] < model.curve.origin:
             estimate, lower, upper = math.nan, 0.0, 1.0

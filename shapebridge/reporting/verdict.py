@@ -8,12 +8,12 @@ from shapebridge.data.cautions import coarse_row
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.either import unconstrained_name
+from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.by_name import fit
-from shapebridge.inference.transform import follow_up_is_short
-from shapebridge.inference.trends import HazardTrends
+from shapebridge.fitters.lookup import fit
 from shapebridge.messages import Clock, percent
 from shapebridge.reporting.evidence import Evidence
+from shapebridge.reporting.trends import HazardTrends
 
 _SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}

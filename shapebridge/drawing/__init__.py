@@ -1,0 +1,1 @@
+"""Every plot. No other package draws."""

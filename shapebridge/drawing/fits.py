@@ -1,0 +1,218 @@
+"""A model's plots: these choose what to show, and `canvas` draws it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from shapebridge._base import Array, Seed
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data.checks import as_time
+from shapebridge.drawing import canvas, pictures
+from shapebridge.drawing.pictures import beyond_picture
+from shapebridge.estimators import crude_rates
+from shapebridge.estimators.either import unconstrained_name
+from shapebridge.limits.smooth_hazard import model_limits
+from shapebridge.messages import Clock, RefusalError, in_full
+from shapebridge.model import curve_limits
+from shapebridge.model.model import Model
+from shapebridge.model.tails import tail_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OF_SURVIVAL: dict[str, Callable[[Array], Array]] = {
+    "survival": lambda survival: survival,
+    "cumulative_density": lambda survival: 1 - survival,
+    "cumulative_hazard": lambda survival: -np.log(survival),
+    "log_cumulative_hazard": lambda survival: np.log(-np.log(survival)),
+}
+
+
+def _traces(
+    model: Model, quantity: str, start: float, stop: float, logx: bool
+) -> tuple[Array, Array, Array]:
+    """Times to draw, with the fit and the unconstrained estimate at them."""
+    reference = model.unconstrained
+    times = canvas.times_to_draw(np.union1d(model.curve.knots, reference.knots), start, stop, logx)
+    if quantity in _OF_SURVIVAL:
+        fitted, convert = model.curve.survival(times), _OF_SURVIVAL[quantity]
+        if quantity == "log_cumulative_hazard":
+            # A continuous curve comes up from minus infinity, which would dwarf the data.
+            fitted[1 - fitted < 0.2 / model.table.size] = 1.0
+        with np.errstate(divide="ignore"):
+            return times, convert(fitted), convert(reference.survival(times))
+    if quantity == "mean_residual_life":
+        return times, model.values(quantity, times), reference.mean_residual_life(times)
+    return (
+        times,
+        model.values(quantity, times),
+        np.divide(*crude_rates.binned(model.table, quantity, times)[:2]),
+    )
+
+
+def _limits(
+    model: Model, quantity: str, times: Array, band: bool, rng: Seed
+) -> tuple[Array, Array] | None:
+    of = "survival" if quantity in _OF_SURVIVAL else quantity
+    if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
+        return model_limits(model.curve, model.pattern, times, model.alpha)
+    if band and of not in ("survival", "mean_residual_life", "hazard"):
+        raise RefusalError(f"band: there is none for the {quantity}; the hazard has one.")
+    if band:
+        lower, upper = curve_limits.band(model, of, times, model.alpha, rng=rng)
+    elif of == "survival":
+        lower, upper = curve_limits.pointwise_interval(model, times)
+    else:
+        return None
+    if of == "survival":
+        with np.errstate(divide="ignore"):
+            lower, upper = _OF_SURVIVAL[quantity](lower), _OF_SURVIVAL[quantity](upper)
+    return np.minimum(lower, upper), np.maximum(lower, upper)
+
+
+def plot(
+    model: Model,
+    timeline: Array,
+    quantity: str,
+    ax: "Axes | None",
+    *,
+    band: bool = False,
+    rng: Seed = None,
+    unconstrained: bool = True,
+    ci_show: bool = True,
+    ci_alpha: float = 0.2,
+    ci_legend: bool = False,
+    ci_only_lines: bool = False,
+    ci_force_lines: bool = False,
+    ci_no_lines: bool = False,
+    show_censors: bool = False,
+    censor_styles: dict[str, Any] | None = None,
+    loc: slice | None = None,
+    iloc: slice | None = None,
+    logx: bool = False,
+    until: Any = None,
+    tail: str | None = None,
+    **style: Any,
+) -> "Axes":
+    """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
+    if quantity == "mean_residual_life":
+        model.caution_on_means()
+    if style.pop("loglog", False):
+        logx = style["logy"] = True
+    start, stop = _range(model, timeline, quantity, loc, iloc)
+    times, fitted, reference = _traces(model, quantity, start, stop, logx)
+    limits = _limits(model, quantity, times, band, rng) if ci_show or band else None
+    region = None
+    if limits is not None:
+        name = f"{100 * (1 - model.alpha):g}% {'band' if band else 'pointwise interval'}"
+        shaded = ci_no_lines or not (ci_only_lines or ci_force_lines)
+        region = canvas.Region(
+            times,
+            *limits,
+            name if band or ci_legend or quantity == "hazard" else None,
+            ci_alpha,
+            shaded,
+        )
+    layout = canvas.take_layout(style)
+    layout.setdefault("xlabel", Clock.of(model.table).axis)
+    restricted = quantity == "mean_residual_life" and model.means_are
+    layout.setdefault(
+        "ylabel", quantity.replace("_", " ") + (f"\n({restricted})" if restricted else "")
+    )
+    ax = canvas.axes(ax)
+    colour = canvas.draw_estimate(
+        ax,
+        (times, fitted),
+        (times, reference) if unconstrained and not np.array_equal(fitted, reference) else None,
+        unconstrained_name(model.data)
+        if quantity in _OF_SURVIVAL
+        else "unconstrained"
+        if quantity == "mean_residual_life"
+        else "crude rates",
+        region,
+        {time: name for time, name in model.marks.items() if start <= time <= stop},
+        **{**style, "label": canvas.plain(style.get("label", model.label))},
+    )
+    if model.is_inspected and quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
+        _draw_undetermined(model, _OF_SURVIVAL[quantity], ax, colour, start, stop)
+    if until is not None or tail is not None:
+        _draw_beyond(model, quantity, ax, until, tail, colour)
+    if show_censors:
+        lost = model.table.time[model.table.censored > 0]
+        lost = lost[(lost >= times[0]) & (lost <= times[-1])]
+        canvas.draw_censoring(
+            ax, (lost, np.interp(lost, times, fitted)), colour, censor_styles or {}
+        )
+    canvas.lay_out(ax, logx=logx, **layout)
+    return ax
+
+
+def _draw_undetermined(
+    model: Model,
+    convert: Callable[[Array], Array],
+    ax: "Axes",
+    colour: Any,
+    start: float,
+    stop: float,
+) -> None:
+    """Box each cell in which Turnbull's curve falls, as the data do not say where in it."""
+    left, right, top, bottom = (
+        pictures.undetermined(model)
+        .loc[lambda box: (start <= box["left"]) & (box["right"] <= stop)]
+        .to_numpy()
+        .T
+    )
+    with np.errstate(divide="ignore"):
+        top, bottom = convert(top), convert(bottom)
+    canvas.draw_boxes(ax, left, right, top, bottom, colour, "falls somewhere in the box")
+
+
+def _range(
+    model: Model, timeline: Array, quantity: str, loc: slice | None, iloc: slice | None
+) -> tuple[float, float]:
+    if loc is not None and iloc is not None:
+        raise RefusalError("Give loc or iloc, not both.")
+    if not all(part is None or isinstance(part, slice) for part in (loc, iloc)):
+        raise RefusalError("loc and iloc must be slices, as in loc=slice(0, 100).")
+    start, stop = model.curve.origin, model.known_until(quantity)
+    span = f"{in_full(start)} to {in_full(stop)}"
+    if iloc is not None:
+        loc = slice(timeline[iloc].min(initial=np.inf), timeline[iloc].max(initial=0))
+    if loc is not None and loc.start is not None:
+        start = max(start, as_time("loc", loc.start, model.table.unit))
+    if loc is not None and loc.stop is not None:
+        stop = min(stop, as_time("loc", loc.stop, model.table.unit))
+    elif timeline.max(initial=start) > start:
+        stop = min(stop, timeline[-1])
+    if start >= stop:
+        raise RefusalError(f"loc or iloc must select some of the times from {span}.")
+    return start, stop
+
+
+def _draw_beyond(
+    model: Model, quantity: str, ax: "Axes", until: Any, tail: str | None, colour: Any
+) -> None:
+    """Add the region past the data to a plot of survival."""
+    time, estimate, lower, upper = beyond_picture(model, quantity, until, tail).to_numpy().T
+    allowed = "the shape allows" if model.shape else "any curve allows"
+    ax.fill_between(
+        time,
+        lower,
+        upper,
+        facecolor="none",
+        edgecolor=colour,
+        hatch="///",
+        alpha=0.4,
+        lw=0.5,
+        label=f"past the data: what {allowed}",
+    )
+    if tail is not None:
+        ax.plot(
+            time,
+            estimate,
+            color=colour,
+            ls="--",
+            lw=2,
+            label=f"{tail_name(tail)} tail (a scenario)",
+        )

@@ -1,0 +1,93 @@
+"""What some plots show, as frames, so that R draws the same."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge.data.checks import as_time
+from shapebridge.data.intervals import Table
+from shapebridge.drawing import canvas
+from shapebridge.estimators import crude_rates
+from shapebridge.estimators.either import counts_of, smooth_hazard
+from shapebridge.estimators.parametric import Parametric
+from shapebridge.limits.greenwood import step_values
+from shapebridge.limits.smooth_hazard import model_limits
+from shapebridge.messages import Clock, refusal
+from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.model.model import Model
+
+if TYPE_CHECKING:
+    pass
+
+_MOST_POINTS = 200
+
+
+def beyond_picture(model: Model, quantity: str, until: Any, tail: str | None) -> pd.DataFrame:
+    """Limits for survival from the last time to `until`, and the estimate under any tail."""
+    end = model.curve.end
+    stop = end if until is None else as_time("until", until, model.table.unit)
+    if quantity != "survival" or not end < stop < np.inf:
+        raise refusal(
+            "{@until} and {@tail} are for survival, with {@until} past the last time, {end:g}.",
+            end=end,
+        )
+    return (
+        estimate_without_cautions(
+            model, "survival", np.linspace(end * (1 + 1e-9), stop, 200), tail=tail
+        )
+        .rename_axis("time")
+        .reset_index()
+    )
+
+
+def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametric]:
+    """Shares failed by the fit, its limits and the Weibull law; the data's points; and that law."""
+    steps, law = model.table.failures, model.weibull
+    failed = steps.deaths[1:] > 0
+    # Each failure is drawn halfway up its step, as is usual on probability paper. An inspection
+    # shows all that had failed by then.
+    before = steps.survival[1:] if model.is_inspected else steps.survival[:-1]
+    middles = np.minimum(
+        1 - np.exp(-steps.atom) * (steps.survival[1:] + before)[failed] / 2,
+        1 - 0.5 / max(model.table.size, 1),
+    )
+    kept = (
+        np.unique(np.geomspace(1, failed.sum(), _MOST_POINTS).round().astype(int) - 1)
+        if failed.sum() > _MOST_POINTS
+        else slice(None)
+    )
+    points = pd.DataFrame({"time": steps.edges[1:][failed][kept], "failed": middles[kept]})
+    start = model.curve.origin + (points["time"].iloc[0] - model.curve.origin) / 2
+    time = canvas.times_to_draw(points["time"].to_numpy(), start, model.curve.end, logx=True)
+    found = estimate_without_cautions(model, "survival", time).rsub(1)
+    hazard = law.cumulative_hazard(time) - law.cumulative_hazard(model.curve.knots[:1]) + steps.atom
+    columns = {
+        "fit": found["estimate"],
+        "lower": found["upper"],
+        "upper": found["lower"],
+        "weibull": -np.expm1(-hazard),
+    }
+    return pd.DataFrame(columns).rename_axis("time").reset_index(), points, law
+
+
+def undetermined(model: Model) -> pd.DataFrame:
+    """The cells within which Turnbull's curve falls, with survival at their two ends."""
+    table = model.table
+    left, right = table.cells or (table.time[:0], table.time[:0])
+    top, bottom = (step_values(table, table.survival, times, 1.0) for times in (left, right))
+    return pd.DataFrame({"left": left, "right": right, "top": top, "bottom": bottom})[left < right]
+
+
+def trends_picture(data: Table, alpha: float) -> pd.DataFrame:
+    """A smooth hazard of no set shape in its limits, and crude rates."""
+    curve, table = smooth_hazard(data), counts_of(data)
+    edges = crude_rates.bin_edges(table)
+    time = canvas.times_to_draw(np.union1d(curve.knots[::6], edges), curve.origin, curve.end)
+    lower, upper = model_limits(curve, None, time, alpha)
+    crude = np.divide(*crude_rates.binned(table, "hazard", time)[:2])
+    picture = pd.DataFrame(
+        {"time": time, "hazard": curve.hazard(time), "lower": lower, "upper": upper, "crude": crude}
+    )
+    picture.attrs["axis"] = Clock.of(table).axis
+    return picture

@@ -1,0 +1,168 @@
+"""The report's figures. Each keeps its legend below the data and its numbers free of exponents."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array
+from shapebridge.data.intervals import Intervals
+from shapebridge.drawing import canvas, fits
+from shapebridge.drawing.ageing import draw_total_time_on_test
+from shapebridge.drawing.pictures import trends_picture
+from shapebridge.drawing.trends import plot_trends
+from shapebridge.drawing.weibull_paper import plot_weibull
+from shapebridge.estimators.time_on_test import scaled_to_follow_up
+from shapebridge.messages import rounded
+from shapebridge.model.model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_NAMED, _MOST_COUNTED = 20, 6  # groups in a legend, and in the numbers at risk
+_FEWEST_AT_RISK = 10  # for a mean residual life
+_MOST_UNSEEN = 0.05  # of those whose residual life is averaged, the share that may outlive the data
+_LINE = 13  # points
+
+
+def _plot(model: Model, quantity: str, ax: "Axes", **options: Any) -> None:
+    fits.plot(model, model.data.time, quantity, ax, **options)
+
+
+def _plain_numbers(axis: Any, scale: float = 1, suffix: str = "") -> None:
+    axis.set_major_formatter(lambda value, _: rounded(round(value * scale, 12), 8) + suffix)
+
+
+def _finish(ax: "Axes", axis: str, gap: float = 36) -> None:
+    ax.set_xlabel(canvas.plain(axis))
+    if ax.get_xscale() == "linear":
+        ax.locator_params("x", nbins=6)
+        _plain_numbers(ax.xaxis)
+    ax.spines[["top", "right"]].set_visible(False)
+    canvas.legend_below(ax, gap)
+
+
+def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None:
+    """The smooth hazard in its own limits, above the stretches in which it is shown to move."""
+    if model.is_smooth:
+        _plot(model, "hazard", ax)
+        canvas.draw_stretches(ax, stretches.itertuples(index=False))
+        ax.legend()
+    else:
+        plot_trends(trends_picture(model.data, model.alpha), stretches, model.alpha, ax)
+    scale = 10.0 ** max(0, math.ceil(-math.log10(ax.get_ylim()[1] / 5)))
+    unit = model.table.unit or "units of time"
+    if scale > 1 or model.table.unit:
+        per = f"{rounded(scale)} {unit}" if scale > 1 else unit.removesuffix("s")
+        ax.set_ylabel(canvas.plain(f"hazard: failures per\n{per} at risk"))
+    _plain_numbers(ax.yaxis, scale)
+    _finish(ax, axis)
+
+
+def numbers_at_risk(model: Model, times: Array) -> Array:
+    """Those under observation just before each time; after inspections, those known to outlive it."""
+    if isinstance(model.data, Intervals):
+        return model.data.working_at(times)
+    table = model.table
+    counts = np.append(table.at_risk, 0.0)[table.time.searchsorted(times)]
+    return np.where(times < table.time[0], 0.0, counts)
+
+
+def _count_at_risk(
+    ax: "Axes", models: Sequence[Model], colours: Sequence[Any], names: Sequence[str]
+) -> float:
+    """Write a row of counts for each fit under the axis' label; return the points that they reach."""
+    low, high = ax.get_xlim()
+    ticks = np.array([tick for tick in ax.get_xticks() if max(low, 0) <= tick <= high])
+    style: dict[str, Any] = {"textcoords": "offset points", "va": "top", "fontsize": "small"}
+    title = "Known to be working" if models[0].is_inspected else "At risk"
+    ax.annotate(title, (0, 0), (0, -36), xycoords="axes fraction", weight="bold", **style)
+    for row, (model, colour) in enumerate(zip(models, colours, strict=True), 1):
+        for tick, count in zip(ticks, numbers_at_risk(model, ticks), strict=True):
+            place, where = (0, -36 - _LINE * row), ("data", "axes fraction")
+            ax.annotate(
+                f"{count:,.0f}", (tick, 0), place, where, ha="center", color=colour, **style
+            )
+    for row, name in enumerate(names, 1):
+        short = canvas.plain(name if len(name) <= 12 else name[:11] + "…")
+        ax.annotate(short, (0, 0), (-8, -36 - _LINE * row), "axes fraction", ha="right", **style)
+    return 36 + _LINE * (len(models) + 1)
+
+
+def survival(ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str] = ()) -> None:
+    """One survival curve with its limits, or several by name, over the numbers at risk."""
+    from matplotlib import colormaps
+
+    palette = colormaps["tab10" if len(models) <= 10 else "tab20"]
+    colours = [palette(number % palette.N) for number in range(len(models))]
+    for number, model in enumerate(models):
+        named = {"label": names[number], "unconstrained": False} if names else {"ci_legend": True}
+        _plot(
+            model,
+            "survival",
+            ax,
+            color=colours[number],
+            ci_show=len(models) <= 3,
+            legend=len(models) <= MOST_NAMED,
+            **named,
+        )
+    # With few failures the curve would hug the top of a whole axis.
+    bottom = ax.get_ylim()[0] if ax.get_ylim()[0] > 0.6 else 0.0
+    ax.set(
+        ylim=(bottom, 1 + 0.02 * (1 - bottom)),
+        ylabel="surviving (axis cut)" if bottom else "surviving",
+    )
+    _plain_numbers(ax.yaxis, 100, "%")
+    _finish(ax, axis)
+    if len(models) <= _MOST_COUNTED:
+        canvas.legend_below(ax, _count_at_risk(ax, models, colours if names else ["black"], names))
+
+
+def weibull(ax: "Axes", model: Model, axis: str) -> None:
+    """The fit and the best Weibull law, on paper where that law is a straight line."""
+    plot_weibull(model, ax)
+    _finish(ax, axis)
+
+
+def residual_life_until(model: Model) -> float | None:
+    """The last time at which follow-up supports a mean residual life, if that is past the first third."""
+    table = model.table
+    supported = (table.at_risk >= _FEWEST_AT_RISK) & (
+        table.survival[-1] <= _MOST_UNSEEN * table.survival
+    )
+    supported[-1] = False
+    if model.is_inspected or not (supported & (table.survival <= 2 / 3)).any():
+        return None
+    until = float(table.time[supported][-1])
+    return until if until > table.time[0] else None
+
+
+def residual_life(ax: "Axes", model: Model, axis: str, seed: int) -> None:
+    """Mean residual life with its band, as far as follow-up supports it."""
+    until = residual_life_until(model)
+    _plot(model, "mean_residual_life", ax, band=True, rng=seed, loc=slice(None, until))
+    ax.set_ylim(bottom=0)
+    _plain_numbers(ax.yaxis)
+    _finish(ax, axis)
+
+
+def overview(figure: "Figure", model: Model, stretches: pd.DataFrame, axis: str, seed: int) -> None:
+    """Four panels. Those that the data cannot support give way to others."""
+    (first, second), (third, fourth) = figure.subplots(2, 2)
+    if model.is_inspected:
+        _plot(model, "cumulative_hazard", first, title="Cumulative hazard")
+        _finish(first, axis)
+    else:
+        draw_total_time_on_test(*scaled_to_follow_up(model.table), first)
+        canvas.legend_below(first)
+    survival(second, [model], axis)
+    hazard(third, model, stretches, axis)
+    if residual_life_until(model) is None:
+        weibull(fourth, model, axis)
+    else:
+        residual_life(fourth, model, axis, seed)
+    second.set_title("Survival")
+    third.set_title("Hazard")

@@ -1,1 +1,0 @@
-"""What can be said of one fitted model: its values, limits, plots and summary."""

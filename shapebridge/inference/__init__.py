@@ -1,1 +1,0 @@
-"""Tests, the transition point, bands, and the simulation behind them."""

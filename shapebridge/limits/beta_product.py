@@ -1,0 +1,143 @@
+"""Fay, Brittain and Proschan's (2013) limits for survival, which hold in small samples and at the ends.
+
+Survival's fall at each failure time is taken as a beta variable, and their product as one beta
+variable with the same two moments. The lower limit allows for one more failure, about to happen.
+On complete data these are Clopper and Pearson's limits.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import betaincinv
+
+from shapebridge._base import Array, running_sum, sum_from_right
+from shapebridge.data import grid
+from shapebridge.data.risk import RiskTable
+from shapebridge.limits.greenwood import unseen_variance
+
+Moments = tuple[Array, Array]  # logs of the mean, and of the mean square over the squared mean
+
+
+def _moments(alive: Array, deaths: Array | float) -> Moments:
+    """Of Beta(alive, deaths), which is 1 with no deaths and 0 with none alive."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = np.log1p(deaths / (alive * (alive + deaths + 1)))
+        return -np.log1p(deaths / alive), np.where(alive > 0, spread, 0.0)
+
+
+def _quantile(log_mean: Array, squared_spread: Array, level: float) -> Array:
+    """Of the beta law with this mean and squared coefficient of variation."""
+    mean, rest = np.exp(log_mean), -np.expm1(log_mean)
+    varies = (mean > 0) & (rest > 0) & (squared_spread > 0)
+    size = rest[varies] / (mean * squared_spread)[varies] - 1
+    mean[varies] = betaincinv(size * mean[varies], size * rest[varies], level)
+    return mean
+
+
+class BetaProduct:
+    """Limits for the chance of outliving a time, given that `age` is outlived if there is one.
+
+    Each is missed with chance `risk`. They reach no further than the last time.
+    """
+
+    probes = 16  # times to try at once, in a search for a quantile
+
+    def __init__(self, table: RiskTable, age: float | None = None) -> None:
+        self._table, self._cells = table, grid.coarse_cells(table)
+        self.start = table.time[0] if age is None else age
+        self._first = 0 if age is None else int(table.time.searchsorted(age, "right"))
+        self._alive = table.at_risk - table.observed
+        # Where the limits can change, and the round-off within which a time is taken to be there.
+        self.edges = table.time if self._cells is None else np.union1d(table.time, self._cells[0])
+        self.slack = 0.0 if self._cells is None else 2e-9 * (self._cells[1] - self._cells[0]).max()
+
+    def _cumulated(self, alive: Array, first: int) -> Moments:
+        counted = self._table.observed * (np.arange(len(alive)) >= first)
+        log_mean, spread = _moments(alive + 1, counted)
+        return running_sum(log_mean), running_sum(spread)
+
+    @cached_property
+    def _high(self) -> Moments:
+        # Failures in a cell that holds `age` may have come before it.
+        inside = self._first > 0 and self._cell_end(np.array([self.start]))[0] > self.start
+        first = self._table.time.searchsorted(self._cell_end(np.array([self.start]))[0], "right")
+        return self._cumulated(self._alive, int(first) if inside else self._first)
+
+    @cached_property
+    def _low(self) -> Moments:
+        if self._cells is None:
+            return self._high
+        # Those censored at a rounded time were at risk for only part of its cell.
+        part = 0.0 if self._table.cells is not None else 0.5
+        return self._cumulated(self._alive - part * self._table.censored, self._first)
+
+    def _cell_end(self, times: Array) -> Array:
+        """The end of the cell that holds each time, since its failures may all have come already."""
+        if self._cells is None:
+            return times
+        start, stop = self._cells
+        cell = stop[:-1].searchsorted(times)
+        return np.where(
+            times > start[cell] + 1e-9 * (stop - start)[cell], np.maximum(stop[cell], times), times
+        )
+
+    @cached_property
+    def _thinnest(self) -> Array:
+        """In effect how few were at risk while late entrants were still arriving."""
+        variance = unseen_variance(self._table, max(self._first - 1, 0))
+        with np.errstate(divide="ignore"):
+            return np.append(np.full(len(self._alive) - len(variance), np.inf), variance**-0.5)
+
+    def watched(self, times: Array) -> Array:
+        """Among how many the next failure would be."""
+        row = self._table.time[:-1].searchsorted(times)
+        count = np.where(self._table.time[row] == times, self._alive[row], self._table.at_risk[row])
+        return np.minimum(count, self._thinnest[row]) if self._table.has_late_entry else count
+
+    def _lower_moments(self, times: Array, extra: Array | float = 0.0) -> tuple[Moments, Moments]:
+        times = np.minimum(self._cell_end(times), self._table.time[-1])
+        passed = self._table.time.searchsorted(times, "right")
+        return (self._low[0][passed], self._low[1][passed]), _moments(
+            self.watched(times) + extra, 1.0
+        )
+
+    def lower(self, times: Array, risk: float, extra: Array | float = 0.0) -> Array:
+        """`extra` is what a shape adds, in effect, to the number watched."""
+        (log_mean, spread), (one_more, its_spread) = self._lower_moments(times, extra)
+        return _quantile(log_mean + one_more, np.expm1(spread + its_spread), risk)
+
+    def upper(self, times: Array, risk: float) -> Array:
+        """The upper limit."""
+        log_mean, spread = (
+            part[self._table.time.searchsorted(times, "right")] for part in self._high
+        )
+        return _quantile(log_mean, np.expm1(spread), 1 - risk)
+
+    def area(self, stop: float, risk: float, upper: bool, more: float = 0.0) -> float:
+        """A limit for the area under the curve from its start to `stop`, plus `more` times its last value."""
+        inside = self.edges[(self.edges > self.start) & (self.edges < stop)]
+        edges = np.concatenate(([self.start], inside, [stop]))
+        times, weights = (
+            np.append((edges[1:] + edges[:-1]) / 2, stop),
+            np.append(np.diff(edges), more),
+        )
+        if weights.sum() <= 0:
+            return 0.0
+        if upper:
+            log_mean, spread = (
+                part[self._table.time.searchsorted(times, "right")] for part in self._high
+            )
+            one_more = its_spread = np.zeros(len(times))
+        else:
+            (log_mean, spread), (one_more, its_spread) = self._lower_moments(times)
+        parts = weights / weights.sum() * np.exp(log_mean + one_more)
+        # Each fall scales all the area after it. The one more failure is the same one at all times.
+        variance = np.diff(np.expm1(spread), prepend=0.0) @ sum_from_right(parts) ** 2
+        variance += (parts @ np.sqrt(np.expm1(its_spread))) ** 2
+        mean = min(parts.sum(), 1.0)
+        if mean == 0:
+            return 0.0
+        level = 1 - risk if upper else risk
+        return float(
+            weights.sum() * _quantile(np.log([mean]), np.array([variance / mean**2]), level)[0]
+        )

@@ -1,0 +1,1 @@
+"""One fitted model, and what follows from it: estimates, limits and summaries."""

@@ -1,0 +1,187 @@
+"""The one object that a fitter hands to limits, plots, summaries and decisions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from shapebridge._base import Array, caution
+from shapebridge.curves.base import Curve
+from shapebridge.curves.exponential import PiecewiseExponential
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data import cautions
+from shapebridge.data.intervals import Intervals, Table
+from shapebridge.data.risk import RiskTable
+from shapebridge.estimators import either
+from shapebridge.estimators.inspected.weibull import WeibullProfile
+from shapebridge.estimators.parametric import Parametric
+from shapebridge.limits.beta_product import BetaProduct
+from shapebridge.limits.likelihood_ratio import LikelihoodRatio
+from shapebridge.messages import Message, Terms, in_full, refusal
+from shapebridge.shapes import SHAPES, Shape
+
+RATES = ("hazard", "density", "odds_rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A curve, with the data and the choices that led to it.
+
+    `name` is what `shapebridge.fit` takes as the shape, and `settings` are the estimator's arguments.
+    """
+
+    name: str
+    data: Table
+    curve: Curve
+    settings: dict[str, Any]
+    alpha: float
+    label: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self.name, self.data, self.curve, self.settings, self.alpha, self.label)
+
+    @cached_property
+    def table(self) -> RiskTable:
+        """The data as deaths and numbers at risk. If `is_uneven`, they give no errors or tests."""
+        return either.counts_of(self.data)
+
+    @property
+    def is_inspected(self) -> bool:
+        """Whether some failure is known only to lie in an interval."""
+        return isinstance(self.data, Intervals)
+
+    @property
+    def is_uneven(self) -> bool:
+        """Whether, besides, the inspections share no grid."""
+        return isinstance(self.data, Intervals) and self.data.life_table is None
+
+    @cached_property
+    def unconstrained(self) -> Curve:
+        """The curve of no set shape, to show beside this one."""
+        return self.curve if self.name == "none" else either.unconstrained(self.data)
+
+    @cached_property
+    def weibull(self) -> Parametric:
+        """The fitted Weibull law."""
+        if isinstance(self.data, Intervals):
+            return WeibullProfile(self.data, 0.0).law
+        return Parametric.fit(self.data, "weibull")
+
+    @cached_property
+    def _profiles(self) -> dict[float | None, LikelihoodRatio]:
+        return {}
+
+    def limits(self, age: float | None = None) -> BetaProduct | LikelihoodRatio:
+        """What gives limits for survival with no shape, given that any `age` is outlived."""
+        if not (isinstance(self.data, Intervals) and self.is_uneven):
+            return BetaProduct(self.table, age)
+        if age not in self._profiles:  # kept, as each remembers the limits that it has found
+            self._profiles[age] = LikelihoodRatio(self.data, age)
+        return self._profiles[age]
+
+    @property
+    def shape(self) -> Shape | None:
+        """The class assumed, if any."""
+        return SHAPES.get(self.name)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The times between which the shape is imposed."""
+        start, stop = self.settings.get("between") or (0.0, self.settings.get("horizon", np.inf))
+        return max(start, self.curve.origin), min(stop, self.curve.end)
+
+    @property
+    def pattern(self) -> str | None:
+        """What the class assumes of the hazard: that it "rises" or "falls", or is a "hump" or "bathtub"."""
+        return self.shape.hazard_pattern if self.shape else None
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the hazard is a spline."""
+        return isinstance(self.curve, SmoothHazard)
+
+    @property
+    def turn(self) -> tuple[float, float] | None:
+        """The interval in which a hump is highest or a bathtub lowest; for a smooth one, to within 1%."""
+        if self.pattern not in ("hump", "bathtub") or not isinstance(
+            self.curve, SmoothHazard | PiecewiseExponential
+        ):
+            return None
+        knots, rates = self.curve.knots, self.curve.rates
+        best = rates.argmax() if self.pattern == "hump" else rates.argmin()
+        if not self.is_smooth:
+            return float(knots[best]), float(knots[best + 1])
+        near = knots[np.abs(rates - rates[best]) <= 0.01 * rates[best]]
+        return float(near[0]), float(near[-1])
+
+    @property
+    def turn_name(self) -> str:
+        """What happens at `turn`."""
+        return f"{'highest' if self.pattern == 'hump' else 'lowest'} hazard"
+
+    @property
+    def marks(self) -> dict[float, str]:
+        """Times that a plot should point out, with their names."""
+        if self.turn is not None:
+            return {sum(self.turn) / 2: self.turn_name}
+        if self.settings.get("between"):
+            return dict.fromkeys(self.span, "shape imposed between")
+        return {self.span[1]: "horizon"} if "horizon" in self.settings else {}
+
+    @property
+    def mean(self) -> float:
+        """Mean life, in the sense of `means_are`."""
+        lived = float(self.curve.restricted_mean(self.curve.knots[-1:])[0])
+        return lived + self.curve.final_survival * self.curve.tail_mean
+
+    @property
+    def means_are(self) -> str | None:
+        """How means treat the time past the last, where it matters."""
+        if self.curve.final_survival == 0:
+            return None
+        return f"{'extrapolated past' if self.curve.tail_mean else 'restricted to'} {in_full(self.curve.end)}"
+
+    @property
+    def is_of_residual_life(self) -> bool:
+        """Whether mean residual life is what was fitted."""
+        return (
+            self.shape.rule.quantity == "mean_residual_life" if self.shape else self.name == "none"
+        )
+
+    def caution_on_means(self) -> None:
+        """Warn of short follow-up, unless that was done when mean residual life was fitted."""
+        if not self.is_of_residual_life:
+            cautions.restricted_means(self.table, extrapolated=self.curve.tail_mean > 0)
+
+    def known_until(self, quantity: str) -> float:
+        """Last time at which a quantity is estimated."""
+        end = self.curve.rates_end if quantity in RATES else self.curve.end
+        if end is None:
+            raise refusal(
+                "This curve jumps, so it has no {quantity}.",
+                "{others} have one.",
+                quantity=quantity.replace("_", " "),
+                others=Terms(
+                    "IFRFitter, DFRFitter, BathtubFitter, HumpFitter, SmoothHazardFitter, "
+                    "IORFitter and DORFitter",
+                    *["The shapes ifr, dfr, bathtub, hump, smooth, ior and dor"] * 2,
+                ),
+            )
+        return end
+
+    def values(self, quantity: str, times: Array) -> Array:
+        """A method of the curve at some times, with a warning where nothing is known."""
+        end = self.known_until(quantity)
+        values: Array = getattr(self.curve, quantity)(times)
+        if end < self.curve.end:
+            values[times > end] = np.nan
+        if np.isnan(values).any():
+            caution(
+                Message(
+                    "Nothing is estimated past time {end:g}, so values there are {nan!r}.",
+                    end=end,
+                    nan=np.nan,
+                )
+            )
+        return values

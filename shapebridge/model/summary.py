@@ -1,0 +1,87 @@
+"""A model in words."""
+
+from functools import partial
+
+import numpy as np
+
+from shapebridge.messages import in_full, percent, rounded, share
+from shapebridge.model.curve_limits import curve_table
+from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.model.model import Model
+
+SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)  # of the failure times, at which a curve is tabulated
+
+
+def description(model: Model) -> str:
+    """What is assumed."""
+    shape = f"{model.shape.title}: {model.shape.meaning}" if model.shape else "none assumed"
+    return shape + "; smooth" * model.is_smooth
+
+
+def facts(model: Model) -> dict[str, str]:
+    """What was fitted, and the numbers that describe it, in words."""
+    table, curve = model.table, model.curve
+    unit = f" {table.unit}" if table.unit else ""
+    start, stop = model.span
+    rows = {
+        "shape": description(model),
+        "observations": f"{table.units:.12g} ({table.observed.sum():.10g} failed, "
+        f"{table.units_censored:.12g} censored)",
+        "times": f"{in_full(curve.origin)} to {in_full(curve.end)}{unit}",
+    }
+    if model.is_inspected:
+        rows["times"] += ", known by inspection"
+        shortfall = f"not certified; the log-likelihood may be up to {curve.shortfall:.2g} short"
+        rows["maximum"] = (
+            shortfall if curve.shortfall else "reached" if model.is_smooth else "certified"
+        )
+    if "horizon" in model.settings:
+        rows["horizon"] = f"{in_full(stop)}{unit}; Kaplan-Meier from there on"
+    if model.settings.get("between"):
+        rows["shape imposed"] = f"from {in_full(start)} to {in_full(stop)}{unit}"
+    for name in ("method", "bandwidth", "intervals"):
+        if model.settings.get(name) is not None:
+            value = model.settings[name]
+            rows[name] = value if isinstance(value, str) else in_full(value)
+    if rows.get("method") == "npmle":
+        rows["method"] += " (biased at any sample size; the projection is more accurate)"
+    level = f"{percent(1 - model.alpha)} limits"
+    for name, of in (("median", "quantile"), ("restricted mean", "restricted_mean")):
+        value, lower, upper = estimate_without_cautions(model, of).iloc[0, :3]
+        top = f"to {rounded(upper, 4)}" if upper < np.inf else "upward"
+        shown = "not reached" if np.isnan(value) else f"{rounded(value, 4)}{unit}"
+        rows[name] = f"{shown} ({level} {rounded(lower, 4)} {top})"
+    rows["restricted mean"] += f", restricted to {in_full(curve.end)}"
+    if model.means_are is None or curve.tail_mean:
+        rows["mean"] = f"{rounded(model.mean, 4)}{unit}" + (
+            f" ({model.means_are})" if model.means_are else ""
+        )
+    if curve.log_likelihood is not None:
+        rows["log-likelihood"] = in_full(curve.log_likelihood)
+    if model.turn is not None:
+        rows[model.turn_name] = "from {} to {}".format(*map(in_full, model.turn))
+    return rows
+
+
+def text(model: Model, decimals: int) -> str:
+    """The facts, then the curve at a few times beside Kaplan-Meier."""
+    edges = model.table.failures.edges[1:]
+    times = np.unique(np.quantile(edges, SHARES, method="nearest"))
+    shown = curve_table(model, times).to_string(
+        index=False,
+        float_format=partial(share, decimals=decimals),
+        formatters={"time": in_full},
+    )
+    level = f"{100 * (1 - model.alpha):g}%"
+    whose = "safe" if model.is_inspected else "Kaplan-Meier's pointwise"
+    lines = [
+        *(f"  {name:<15} {value}" for name, value in facts(model).items()),
+        f"\n{shown}",
+        f"The table's limits are {whose} {level} ones, widened to hold the fit.",
+    ]
+    if model.shape is not None:
+        lines.append(
+            "The shape is assumed, not shown: see "
+            + ("hazard_trends." if model.is_inspected else "shape_test.")
+        )
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Simulated p-values: one engine, and samples from a null law that are observed as the data were."""
