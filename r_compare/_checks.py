@@ -47,7 +47,7 @@ def times_for(fit: sb.ShapeFitter) -> Array:
     """Up to 40 times spread through the data, away from any at which a curve might jump."""
     times = (
         fit.timeline
-        if model_of(fit).is_inspected
+        if not model_of(fit).sample.has_exact_times
         else np.unique(np.append(fit.durations, 0.0 if fit.entry is None else fit.entry.min()))
     )
     wide = np.diff(times) > 1e-6 * times[1:]
@@ -89,7 +89,7 @@ def _extremes(fit: sb.ShapeFitter, times: Array) -> Array:
 
 def _multiscale(fit: sb.ShapeFitter, times: Array) -> Array:
     """The largest of our statistics each way, over modehunt's stretches and with its penalty."""
-    table = model_of(fit).table
+    table = model_of(fit).sample.risk_sets()
     points = exposure_so_far(table)[np.append(True, table.observed[1:] > 0)][:41]
     first, last = np.triu_indices(len(points), 2)
     values = multiscale.statistics(
@@ -136,9 +136,9 @@ def _first(*obstacles: tuple[object, str]) -> str | None:
 def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
     """Every check that concerns this fit."""
     model = model_of(fit)
-    shape, table = model.name, model.table
+    shape, table = model.name, model.sample.outline
     title = model.shape.title if model.shape else "unconstrained"
-    if model.is_inspected:
+    if not model.sample.has_exact_times:
         function = {"none": "inspected_by_npsurv", "bathtub": "inspected_by_uhaz"}.get(shape)
         obstacle = _first(
             (

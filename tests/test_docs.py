@@ -102,3 +102,16 @@ def test_an_underscore_means_mine():
                 if not (own or re.search(rf"(def |self\.|^    ){node.attr}\b", text, re.M)):
                     foreign.append(f"{path.name}: {ast.unparse(node)}")
     assert not foreign
+
+
+def test_few_lines_ask_which_kind_of_data_they_hold():
+    asks = re.compile(
+        r"\.has_exact_times|\.has_risk_sets|life_table is |isinstance\(.*(Intervals|RiskTable)"
+    )
+    lines = [
+        f"{path.name}: {line.strip()}"
+        for path in (ROOT / "shapebridge").rglob("*.py")
+        for line in path.read_text("utf-8").splitlines()
+        if path.parent.name != "data" and asks.search(line)
+    ]
+    assert 0 < len(lines) <= 15, lines

@@ -157,7 +157,7 @@ def test_a_bad_request_is_refused(options, named):
 def test_numbers_at_risk_are_those_counted_by_hand():
     fit = sb.fit([2, 4, 4, 7, 9], [1, 0, 1, 1, 1], entry=[0, 0, 3, 3, 5], shape="none")
     times = np.array([0, 2, 2.5, 3.5, 4, 4.5, 6, 9, 10])
-    assert list(report_figures.numbers_at_risk(model_of(fit), times)) == [2, 2, 1, 3, 3, 1, 2, 1, 0]
+    assert list(model_of(fit).sample.numbers_at_risk(times)) == [2, 2, 1, 3, 3, 1, 2, 1, 0]
 
 
 def test_the_hazard_lies_in_its_limits_with_the_legend_off_the_data():

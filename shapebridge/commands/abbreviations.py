@@ -21,7 +21,7 @@ _ADDED = (
 )
 
 
-def in_full(argument: str, command: str) -> str:
+def spelt_out(argument: str, command: str) -> str:
     """The flag that an argument stood for in the first release that understood it; else itself."""
     typed, equals, value = argument.partition("=")
     if not typed.startswith("--"):
@@ -42,5 +42,7 @@ class AbbreviatingParser(argparse.ArgumentParser):
         """Spell out the abbreviations that come before any `--`, then parse as usual."""
         arguments = list(sys.argv[1:] if args is None else args)
         end = arguments.index("--") if "--" in arguments else len(arguments)
-        arguments[:end] = [in_full(argument, self.prog.split()[-1]) for argument in arguments[:end]]
+        arguments[:end] = [
+            spelt_out(argument, self.prog.split()[-1]) for argument in arguments[:end]
+        ]
         return super().parse_known_args(arguments, namespace)

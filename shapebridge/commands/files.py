@@ -46,10 +46,13 @@ def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
     ]
 
 
-def check_outputs(source: str, *outputs: str | None) -> None:
+def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Refuse, before any work, an output that could not be written or would overwrite a file in use."""
-    taken = [Path(source).resolve()]
-    for path in (Path(output) for output in outputs if output is not None and output != "-"):
+    if "-" in outputs:
+        raise RefusalError("Only --json can be written to standard output: give a file name.")
+    json = None if arguments.json == "-" else arguments.json
+    taken = [Path(arguments.file).resolve()]
+    for path in (Path(output) for output in (*outputs, json) if output is not None):
         if path.resolve() in taken:
             raise RefusalError(
                 f"{path} is already the input or another output: choose another name."

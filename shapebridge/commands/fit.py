@@ -37,7 +37,7 @@ def _text(fit: ShapeFitter, request: Request) -> str:
             rows = quoted(model_of(fit), request.at, request.tail)
             print()
             for row in rows:
-                print("  {}: {} (limits {})".format(row.name, *row.texts(model_of(fit).table.unit)))
+                print("  {}: {} (limits {})".format(row.name, *row.texts(model_of(fit).unit)))
             print(textwrap.fill(assumptions(rows), 92))
     return text.getvalue().rstrip()
 
@@ -57,7 +57,7 @@ def _plot(fits: list[ShapeFitter], band: bool, kind: str) -> bytes:
 
 def run(arguments: argparse.Namespace) -> None:
     """Fit one shape to the file, or to each of its groups."""
-    files.check_outputs(arguments.file, arguments.out, arguments.plot, arguments.json)
+    files.check_outputs(arguments, arguments.out, arguments.plot)
     if arguments.band and not arguments.plot:
         raise RefusalError("--band only changes the plot: add --plot.")
     if (arguments.out or "").lower().endswith((".xlsx", ".xls")):

@@ -21,7 +21,7 @@ def _axis(data: Data) -> str | None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Assess the file, or each of its groups, and write the page."""
-    files.check_outputs(arguments.file, arguments.out, arguments.json)
+    files.check_outputs(arguments, arguments.out)
     if arguments.seed < 0:
         raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
     request = Request.checked(

@@ -240,3 +240,17 @@ def grouped_in_cells(table: RiskTable, width: Any) -> Intervals:
     return from_rows(
         table.rows, np.where(np.abs(near - lower) < 1e-6 * (time - lower), near, lower)
     )
+
+
+def require_whole_weights(table: Table) -> None:
+    """Refuse weights that are not counts, for which no null distribution or band is known."""
+    rows = table.as_rows() if isinstance(table, Intervals) else table.rows
+    weights = rows.weights
+    if weights is not None and (weights != np.rint(weights)).any():
+        row = int((weights != np.rint(weights)).argmax())
+        raise refusal(
+            "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
+            "as a weight is a count of rows. Fitting accepts fractions.",
+            weight=weights[row],
+            time=rows.durations[row],
+        )

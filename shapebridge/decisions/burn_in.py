@@ -9,7 +9,7 @@ import numpy as np
 from shapebridge.data.checks import as_time, check_positive
 from shapebridge.decisions.evidence import doubts, is_shown
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Clock, RefusalError, in_full, percent, refusal, rounded
+from shapebridge.messages import RefusalError, in_full, percent, refusal, rounded
 from shapebridge.model.estimates import estimate_without_cautions
 
 
@@ -69,8 +69,8 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     (21.0, True)
     """
     model = model_of(fit)
-    curve, clock = model.curve, Clock.of(model.table)
-    mission = check_positive("mission", as_time("mission", mission, model.table.unit))
+    curve, clock = model.curve, model.clock
+    mission = check_positive("mission", as_time("mission", mission, model.unit))
     if curve.origin > 0:
         raise RefusalError(
             "Burn-in concerns the earliest failures, and these data start at "

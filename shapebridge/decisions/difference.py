@@ -13,6 +13,7 @@ from shapebridge.messages import RefusalError, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.estimates import answer
 from shapebridge.model.question import Question
+from shapebridge.model.side_by_side import common_follow_up
 
 
 def difference(
@@ -53,16 +54,16 @@ def difference(
     """
     models = model_of(fit_a, "fit_a"), model_of(fit_b, "fit_b")
     of = check_choice("of", of, ("restricted_mean", "survival", "quantile"))
-    if len({model.table.unit for model in models} - {None}) > 1:
+    if len({model.unit for model in models} - {None}) > 1:
         raise RefusalError(
-            f"The fits are in {models[0].table.unit} and in {models[1].table.unit}: use one unit."
+            f"The fits are in {models[0].unit} and in {models[1].unit}: use one unit."
         )
     cautions.unequal_origins([model.curve.origin for model in models])
     common = min(model.curve.end for model in models)
     at = common if at is None and of == "restricted_mean" else at
     alpha, generator = models[0].alpha if alpha is None else alpha, check_rng(rng)
     asks = [Question.checked(model, of, at, method=method, alpha=alpha) for model in models]
-    known = min(model.curve.end if model.table.survival[-1] > 0 else np.inf for model in models)
+    known = common_follow_up(models)
     if of != "quantile" and asks[0].at.max(initial=0) > known:
         raise refusal(
             "{@at} must lie within the follow-up of both groups, which ends at {known:g}.",

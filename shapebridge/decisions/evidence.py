@@ -2,12 +2,12 @@
 
 from shapebridge._base import caution
 from shapebridge.model.model import Model
-from shapebridge.trends.scan import FALL, RISE, scan_if_possible
+from shapebridge.trends.scan import FALL, RISE
 
 
 def is_shown(model: Model, direction: str) -> bool:
     """Whether the risk is shown to "rise", or to "fall", anywhere."""
-    scan = scan_if_possible(model.data, model.alpha)
+    scan = model.sample.scan_if_possible(model.alpha)
     return scan is not None and bool(scan.shown[RISE if direction == "rise" else FALL].any())
 
 

@@ -1,23 +1,28 @@
 """The age at which to replace a working unit."""
 
 import textwrap
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import ndtri
 
-from shapebridge._base import Array, Seed, caution
+from shapebridge._base import Seed, caution
 from shapebridge.data.checks import check_positive, check_rng
+from shapebridge.decisions.cost_rate import (
+    Costs,
+    cheapest_age,
+    is_open_ended,
+    nearly_cheapest,
+    rate_at_end,
+    saving_at_constant_risk,
+    saving_limits,
+)
 from shapebridge.decisions.evidence import doubts, is_shown
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Clock, in_full, percent, rounded
+from shapebridge.limits import widening
+from shapebridge.messages import in_full, percent, rounded
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import PlausibleCurves
-
-_NEARLY = 1.02  # times the least cost
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,40 +71,37 @@ def _never_pays(model: Model) -> bool:
     return bool(model.shape and model.shape.lies_in("nwue") and not model.settings.get("between"))
 
 
-def _saving_limits(model: Model, age: float, planned: float, failure: float, rng: Seed) -> Array:
-    """The saving over going on to the last time, on curves that the data allow."""
-    generator, ends = check_rng(rng), np.array([age, model.curve.end])
-    draws = PlausibleCurves.of(model, generator)
-    alive, lived = np.exp(-draws.cumulative_hazard(ends, "left")), draws.restricted_mean(ends)
-    if model.curve.final_survival == 0 or model.curve.tail_mean:
-        alive[:, 1] = 0.0
+class _Rival(NamedTuple):
+    """The policy over which a saving is measured."""
 
-    def saving(spared: Array | float) -> Array:
-        # `spared` is the share that escape one more failure just before the age.
-        reached = lived + (spared - 1) * (lived - lived[:, :1])
-        rates = (failure - (failure - planned) * alive * spared) / reached
-        return 1 - rates[:, 0] / rates[:, 1]
-
-    lower = np.quantile(saving(1.0), model.alpha / 2)
-    if draws.watched is not None:
-        # A step curve's best age is the luckiest of many, so its lower limit takes a tenth of the risk.
-        spared = generator.random((len(alive), 1)) ** (1 / draws.watched(ends[:1]))
-        lower = np.quantile(saving(spared), model.alpha / 20)
-    return np.array([lower, np.quantile(saving(1.0), 1 - model.alpha / 2)])
+    rate: float
+    name: str
 
 
-def _nearly_best(
-    cost_rate: Callable[[Array], Array], ages: Array, age: float, rate: float
-) -> tuple[float, float]:
-    """The stretch around the best age in which the cost stays near its least."""
-    ages = np.unique(
-        np.concatenate((ages, np.linspace(0, ages[-1], 1001)[1:], age * np.linspace(0.2, 1, 801)))
-    )
-    dear = ages[cost_rate(ages) > _NEARLY * rate]
-    inside = ages[
-        (ages > dear[dear < age].max(initial=0)) & (ages < dear[dear > age].min(initial=np.inf))
-    ]
-    return float(inside[0]), float(inside[-1])
+def _rival(model: Model, costs: Costs) -> _Rival:
+    if is_open_ended(model.curve):
+        name = f"replacing at {rounded(model.curve.end, 4)}, the last time seen"
+        return _Rival(rate_at_end(model.curve, costs), name)
+    return _Rival(costs.failure / model.mean, "running to failure")
+
+
+def _no_early_age(model: Model, costs: Costs, rival: _Rival) -> Replacement:
+    """The result where no age within the data beats the rival."""
+    if costs.planned >= costs.failure:
+        why = "a planned replacement costs no less than a failure"
+    elif follow_up_is_short(model.sample.outline) and not _never_pays(model):
+        at_end = rate_at_end(model.curve, costs)
+        advice = (
+            "Follow-up is too short to find the best age. It is not before "
+            f"{in_full(model.curve.end)}, the last observed time, and may be later or never. The "
+            f"cost rate of replacing at that time is {rounded(at_end, 4)}."
+        )
+        caution(advice)
+        return Replacement(np.nan, at_end, 0.0, advice)
+    else:
+        why = f"no earlier age beats {rival.name}"
+    advice = f"Do not replace early: {why}. The cost rate is {rounded(rival.rate, 4)}."
+    return Replacement(np.inf, rival.rate, 0.0, advice)
 
 
 def optimal_replacement(
@@ -129,60 +131,22 @@ def optimal_replacement(
     >>> round(sb.optimal_replacement(fit, planned_cost=1, failure_cost=10).age)
     70
     """
-    model = model_of(fit)
-    planned = check_positive("planned_cost", planned_cost)
-    failure = check_positive("failure_cost", failure_cost)
-    curve, table = model.curve, model.table
+    model, generator = model_of(fit), check_rng(rng)
+    costs = Costs(
+        check_positive("planned_cost", planned_cost), check_positive("failure_cost", failure_cost)
+    )
+    curve = model.curve
     if curve.origin > 0:
         caution(
             f"Failures before the earliest entry, {in_full(curve.origin)}, are unknown and not "
             "priced."
         )
-
-    def cost_rate(ages: Array) -> Array:
-        # A unit is replaced just ahead of any drop in the curve at that age.
-        alive = curve.survival(ages, left=True)
-        return (failure - (failure - planned) * alive) / curve.restricted_mean(ages)
-
-    # Where the hazard is a step function the best age is a knot; the grid is for smooth curves.
-    ages = np.union1d(curve.knots, np.minimum(curve.quantile(np.linspace(0, 1, 501)), curve.end))
-    ages = ages[ages > 0]
-    best = int(cost_rate(ages).argmin())
-    bounds = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
-    refined = minimize_scalar(
-        lambda age: cost_rate(np.array([age]))[0],
-        bounds=bounds,
-        options={"xatol": 1e-10 * bounds[1]},
-    ).x
-    both = np.array([ages[best], refined])
-    rates = cost_rate(both)
-    pick = int(rates[1] < rates[0] * (1 - 1e-12))
-    age, rate = float(both[pick]), float(rates[pick])
-
-    at_end = (failure - (failure - planned) * curve.final_survival) / fit.restricted_mean()
-    open_ended = curve.final_survival > 0 and not curve.tail_mean
-    baseline, rival = failure / model.mean, "running to failure"
-    if open_ended:
-        baseline, rival = (
-            at_end,
-            f"replacing at {rounded(curve.end, 4)}, the last time seen",
-        )
+    age, rate = cheapest_age(curve, costs)
+    rival = _rival(model, costs)
     # Any curve ends at the longest life. Only several failures there are a reason to stop short of it.
-    artefact = age >= curve.end * (1 - 1e-6) and table.observed[-1] <= 1
-    if artefact or rate >= baseline * (1 - 1e-9) or planned >= failure:
-        if planned < failure and follow_up_is_short(table) and not _never_pays(model):
-            advice = (
-                "Follow-up is too short to find the best age. It is not before "
-                f"{in_full(curve.end)}, the last observed time, and may be later or never. The "
-                f"cost rate of replacing at that time is {rounded(at_end, 4)}."
-            )
-            caution(advice)
-            return Replacement(np.nan, at_end, 0.0, advice)
-        why = f"no earlier age beats {rival}"
-        if planned >= failure:
-            why = "a planned replacement costs no less than a failure"
-        advice = f"Do not replace early: {why}. The cost rate is {rounded(baseline, 4)}."
-        return Replacement(np.inf, baseline, 0.0, advice)
+    is_artefact = age >= curve.end * (1 - 1e-6) and model.sample.outline.observed[-1] <= 1
+    if is_artefact or rate >= rival.rate * (1 - 1e-9) or costs.planned >= costs.failure:
+        return _no_early_age(model, costs, rival)
     if curve.origin > age / 2:
         # The curve takes life before the origin as safe, which makes the origin itself look cheap.
         advice = (
@@ -192,29 +156,22 @@ def optimal_replacement(
         )
         caution(advice)
         return Replacement(np.nan, np.nan, np.nan, advice)
-    saving, clock = 1 - rate / baseline, Clock.of(table)._replace(name="age")
-    near = _nearly_best(cost_rate, ages, age, rate)
-    low, high = _saving_limits(model, age, planned, failure, rng)
-    if not (shown := is_shown(model, "rise")):
-        # A constant risk is then not ruled out, and under that replacing early only costs.
-        least = (
-            (1 - curve.final_survival)
-            / fit.restricted_mean()
-            * np.exp(ndtri(model.alpha / 2) / table.observed.sum() ** 0.5)
-        )
-        alive = np.exp(-least * np.array([age, curve.end]))
-        costs = (failure - (failure - planned) * alive) / (1 - alive)
-        low = min(low, 1 - costs[0] / (costs[1] if open_ended else failure))
-    limits = float(min(low, saving)), float(max(high, saving))
+
+    saving, shown = 1 - rate / rival.rate, is_shown(model, "rise")
+    low, high = saving_limits(model, costs, age, model.alpha, generator)
+    if not shown:
+        low = min(low, saving_at_constant_risk(model, costs, age, model.alpha))
+    held = widening.hold_estimate(saving, low, high)
+    limits = float(held.lower), float(held.upper)
+    near, clock = nearly_cheapest(curve, costs, age, rate), model.clock._replace(name="age")
     advice = (
         f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
         f"{clock.number(near[1], 3)} costs nearly as little. The cost rate is then "
-        f"{rounded(rate)}, an estimated {percent(saving)} less than {rival} "
+        f"{rounded(rate)}, an estimated {percent(saving)} less than {rival.name} "
         f"({percent(1 - model.alpha)} limits {round(limits[0], 2) + 0.0:.0%} to "
         f"{percent(limits[1])})."
     )
     if curve.origin > 0:
         advice += " Failures before the earliest entry are not priced, which overstates the saving."
-    return Replacement(
-        age, rate, saving, advice + doubts(model, shown, "rise", "saving"), near, limits
-    )
+    advice += doubts(model, shown, "rise", "saving")
+    return Replacement(age, rate, saving, advice, near, limits)

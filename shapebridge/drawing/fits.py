@@ -11,9 +11,8 @@ from shapebridge.data.checks import as_time
 from shapebridge.drawing import canvas, pictures
 from shapebridge.drawing.pictures import beyond_picture
 from shapebridge.estimators import crude_rates
-from shapebridge.estimators.either import unconstrained_name
 from shapebridge.limits.smooth_hazard import model_limits
-from shapebridge.messages import Clock, RefusalError, in_full
+from shapebridge.messages import RefusalError, in_full
 from shapebridge.model import curve_limits
 from shapebridge.model.model import Model
 from shapebridge.model.tails import tail_name
@@ -39,7 +38,7 @@ def _traces(
         fitted, convert = model.curve.survival(times), _OF_SURVIVAL[quantity]
         if quantity == "log_cumulative_hazard":
             # A continuous curve comes up from minus infinity, which would dwarf the data.
-            fitted[1 - fitted < 0.2 / model.table.size] = 1.0
+            fitted[1 - fitted < 0.2 / model.sample.outline.size] = 1.0
         with np.errstate(divide="ignore"):
             return times, convert(fitted), convert(reference.survival(times))
     if quantity == "mean_residual_life":
@@ -47,8 +46,14 @@ def _traces(
     return (
         times,
         model.values(quantity, times),
-        np.divide(*crude_rates.binned(model.table, quantity, times)[:2]),
+        np.divide(*crude_rates.binned(model.sample.outline, quantity, times)[:2]),
     )
+
+
+def _reference_name(model: Model, quantity: str) -> str:
+    if quantity in _OF_SURVIVAL:
+        return model.sample.terms.curve
+    return "unconstrained" if quantity == "mean_residual_life" else "crude rates"
 
 
 def _limits(
@@ -115,7 +120,7 @@ def plot(
             shaded,
         )
     layout = canvas.take_layout(style)
-    layout.setdefault("xlabel", Clock.of(model.table).axis)
+    layout.setdefault("xlabel", model.clock.axis)
     restricted = quantity == "mean_residual_life" and model.means_are
     layout.setdefault(
         "ylabel", quantity.replace("_", " ") + (f"\n({restricted})" if restricted else "")
@@ -125,21 +130,18 @@ def plot(
         ax,
         (times, fitted),
         (times, reference) if unconstrained and not np.array_equal(fitted, reference) else None,
-        unconstrained_name(model.data)
-        if quantity in _OF_SURVIVAL
-        else "unconstrained"
-        if quantity == "mean_residual_life"
-        else "crude rates",
+        _reference_name(model, quantity),
         region,
         {time: name for time, name in model.marks.items() if start <= time <= stop},
         **{**style, "label": canvas.plain(style.get("label", model.label))},
     )
-    if model.is_inspected and quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
+    if quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
         _draw_undetermined(model, _OF_SURVIVAL[quantity], ax, colour, start, stop)
     if until is not None or tail is not None:
         _draw_beyond(model, quantity, ax, until, tail, colour)
     if show_censors:
-        lost = model.table.time[model.table.censored > 0]
+        outline = model.sample.outline
+        lost = outline.time[outline.censored > 0]
         lost = lost[(lost >= times[0]) & (lost <= times[-1])]
         canvas.draw_censoring(
             ax, (lost, np.interp(lost, times, fitted)), colour, censor_styles or {}
@@ -163,6 +165,8 @@ def _draw_undetermined(
         .to_numpy()
         .T
     )
+    if not len(left):
+        return
     with np.errstate(divide="ignore"):
         top, bottom = convert(top), convert(bottom)
     canvas.draw_boxes(ax, left, right, top, bottom, colour, "falls somewhere in the box")
@@ -180,9 +184,9 @@ def _range(
     if iloc is not None:
         loc = slice(timeline[iloc].min(initial=np.inf), timeline[iloc].max(initial=0))
     if loc is not None and loc.start is not None:
-        start = max(start, as_time("loc", loc.start, model.table.unit))
+        start = max(start, as_time("loc", loc.start, model.unit))
     if loc is not None and loc.stop is not None:
-        stop = min(stop, as_time("loc", loc.stop, model.table.unit))
+        stop = min(stop, as_time("loc", loc.stop, model.unit))
     elif timeline.max(initial=start) > start:
         stop = min(stop, timeline[-1])
     if start >= stop:

@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from shapebridge.data.checks import as_time
-from shapebridge.data.intervals import Table
 from shapebridge.drawing import canvas
 from shapebridge.estimators import crude_rates
-from shapebridge.estimators.either import counts_of, smooth_hazard
 from shapebridge.estimators.parametric import Parametric
 from shapebridge.limits.greenwood import step_values
 from shapebridge.limits.smooth_hazard import model_limits
 from shapebridge.messages import Clock, refusal
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
+from shapebridge.samples import Sample
 
 if TYPE_CHECKING:
     pass
@@ -26,7 +25,7 @@ _MOST_POINTS = 200
 def beyond_picture(model: Model, quantity: str, until: Any, tail: str | None) -> pd.DataFrame:
     """Limits for survival from the last time to `until`, and the estimate under any tail."""
     end = model.curve.end
-    stop = end if until is None else as_time("until", until, model.table.unit)
+    stop = end if until is None else as_time("until", until, model.unit)
     if quantity != "survival" or not end < stop < np.inf:
         raise refusal(
             "{@until} and {@tail} are for survival, with {@until} past the last time, {end:g}.",
@@ -43,15 +42,11 @@ def beyond_picture(model: Model, quantity: str, until: Any, tail: str | None) ->
 
 def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametric]:
     """Shares failed by the fit, its limits and the Weibull law; the data's points; and that law."""
-    steps, law = model.table.failures, model.weibull
+    outline, law = model.sample.outline, model.sample.weibull
+    steps = outline.failures
     failed = steps.deaths[1:] > 0
-    # Each failure is drawn halfway up its step, as is usual on probability paper. An inspection
-    # shows all that had failed by then.
-    before = steps.survival[1:] if model.is_inspected else steps.survival[:-1]
-    middles = np.minimum(
-        1 - np.exp(-steps.atom) * (steps.survival[1:] + before)[failed] / 2,
-        1 - 0.5 / max(model.table.size, 1),
-    )
+    alive = np.exp(-steps.atom) * model.sample.plotting_positions()[failed]
+    middles = np.minimum(1 - alive, 1 - 0.5 / max(outline.size, 1))  # the paper has no 100%
     kept = (
         np.unique(np.geomspace(1, failed.sum(), _MOST_POINTS).round().astype(int) - 1)
         if failed.sum() > _MOST_POINTS
@@ -73,15 +68,15 @@ def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametri
 
 def undetermined(model: Model) -> pd.DataFrame:
     """The cells within which Turnbull's curve falls, with survival at their two ends."""
-    table = model.table
+    table = model.sample.outline
     left, right = table.cells or (table.time[:0], table.time[:0])
     top, bottom = (step_values(table, table.survival, times, 1.0) for times in (left, right))
     return pd.DataFrame({"left": left, "right": right, "top": top, "bottom": bottom})[left < right]
 
 
-def trends_picture(data: Table, alpha: float) -> pd.DataFrame:
+def trends_picture(sample: Sample, alpha: float) -> pd.DataFrame:
     """A smooth hazard of no set shape in its limits, and crude rates."""
-    curve, table = smooth_hazard(data), counts_of(data)
+    curve, table = sample.smooth_hazard(), sample.outline
     edges = crude_rates.bin_edges(table)
     time = canvas.times_to_draw(np.union1d(curve.knots[::6], edges), curve.origin, curve.end)
     lower, upper = model_limits(curve, None, time, alpha)

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array
-from shapebridge.data.intervals import Intervals
 from shapebridge.drawing import canvas, fits
 from shapebridge.drawing.ageing import draw_total_time_on_test
 from shapebridge.drawing.pictures import trends_picture
@@ -52,23 +50,14 @@ def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None
         canvas.draw_stretches(ax, stretches.itertuples(index=False))
         ax.legend()
     else:
-        plot_trends(trends_picture(model.data, model.alpha), stretches, model.alpha, ax)
+        plot_trends(trends_picture(model.sample, model.alpha), stretches, model.alpha, ax)
     scale = 10.0 ** max(0, math.ceil(-math.log10(ax.get_ylim()[1] / 5)))
-    unit = model.table.unit or "units of time"
-    if scale > 1 or model.table.unit:
+    unit = model.unit or "units of time"
+    if scale > 1 or model.unit:
         per = f"{rounded(scale)} {unit}" if scale > 1 else unit.removesuffix("s")
         ax.set_ylabel(canvas.plain(f"hazard: failures per\n{per} at risk"))
     _plain_numbers(ax.yaxis, scale)
     _finish(ax, axis)
-
-
-def numbers_at_risk(model: Model, times: Array) -> Array:
-    """Those under observation just before each time; after inspections, those known to outlive it."""
-    if isinstance(model.data, Intervals):
-        return model.data.working_at(times)
-    table = model.table
-    counts = np.append(table.at_risk, 0.0)[table.time.searchsorted(times)]
-    return np.where(times < table.time[0], 0.0, counts)
 
 
 def _count_at_risk(
@@ -78,10 +67,10 @@ def _count_at_risk(
     low, high = ax.get_xlim()
     ticks = np.array([tick for tick in ax.get_xticks() if max(low, 0) <= tick <= high])
     style: dict[str, Any] = {"textcoords": "offset points", "va": "top", "fontsize": "small"}
-    title = "Known to be working" if models[0].is_inspected else "At risk"
+    title = models[0].sample.terms.at_risk
     ax.annotate(title, (0, 0), (0, -36), xycoords="axes fraction", weight="bold", **style)
     for row, (model, colour) in enumerate(zip(models, colours, strict=True), 1):
-        for tick, count in zip(ticks, numbers_at_risk(model, ticks), strict=True):
+        for tick, count in zip(ticks, model.sample.numbers_at_risk(ticks), strict=True):
             place, where = (0, -36 - _LINE * row), ("data", "axes fraction")
             ax.annotate(
                 f"{count:,.0f}", (tick, 0), place, where, ha="center", color=colour, **style
@@ -129,12 +118,14 @@ def weibull(ax: "Axes", model: Model, axis: str) -> None:
 
 def residual_life_until(model: Model) -> float | None:
     """The last time at which follow-up supports a mean residual life, if that is past the first third."""
-    table = model.table
+    if not model.sample.has_exact_times:
+        return None
+    table = model.sample.risk_sets()
     supported = (table.at_risk >= _FEWEST_AT_RISK) & (
         table.survival[-1] <= _MOST_UNSEEN * table.survival
     )
     supported[-1] = False
-    if model.is_inspected or not (supported & (table.survival <= 2 / 3)).any():
+    if not (supported & (table.survival <= 2 / 3)).any():
         return None
     until = float(table.time[supported][-1])
     return until if until > table.time[0] else None
@@ -152,11 +143,11 @@ def residual_life(ax: "Axes", model: Model, axis: str, seed: int) -> None:
 def overview(figure: "Figure", model: Model, stretches: pd.DataFrame, axis: str, seed: int) -> None:
     """Four panels. Those that the data cannot support give way to others."""
     (first, second), (third, fourth) = figure.subplots(2, 2)
-    if model.is_inspected:
+    if not model.sample.has_exact_times:
         _plot(model, "cumulative_hazard", first, title="Cumulative hazard")
         _finish(first, axis)
     else:
-        draw_total_time_on_test(*scaled_to_follow_up(model.table), first)
+        draw_total_time_on_test(*scaled_to_follow_up(model.sample.outline), first)
         canvas.legend_below(first)
     survival(second, [model], axis)
     hazard(third, model, stretches, axis)

@@ -6,7 +6,7 @@ import numpy as np
 
 from shapebridge.drawing import canvas
 from shapebridge.drawing.pictures import weibull_picture
-from shapebridge.messages import Clock, percent, rounded
+from shapebridge.messages import percent, rounded
 from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
         ticks = ticks[~np.isin(ticks, [0.75, 0.999])]
     ax.set_yticks(height(ticks), [f"{rounded(100 * tick)}%" for tick in ticks])
     names = {
-        "xlabel": Clock.of(model.table).axis,
+        "xlabel": model.clock.axis,
         "ylabel": "share failed",
         "ylim": height([bottom, top]),
     }

@@ -1,5 +1,6 @@
 """The base class of all fitters: lifelines' interface, as thin calls to functions of a `Model`."""
 
+import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
@@ -234,9 +235,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         self.timeline = grid
         names = (f"{self._label}_{side}_{1 - alpha:g}" for side in ("lower", "upper"))
         self._ci_labels = list(names if ci_labels is None else ci_labels)
-        self._censoring_type = (
-            CensoringType.INTERVAL if isinstance(table, Intervals) else CensoringType.RIGHT
-        )
+        self._censoring_type = CensoringType(self._model.sample.terms.censoring)
         return self
 
     def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
@@ -300,20 +299,17 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             raise AttributeError(
                 f"This {kind} does not maximise a likelihood, so it has no {name}."
             )
-        if isinstance(data := self._model.data, Intervals):
-            columns = {
-                "lower_bound": data.lower,
-                "upper_bound": data.upper,
-                "entry": data.entry,
-                "weights": data.weight,
-            }
+        if name in (
+            "durations",
+            "event_observed",
+            "lower_bound",
+            "upper_bound",
+            "entry",
+            "weights",
+        ):
+            columns = self._model.sample.columns()
             if name in columns:
-                return columns[name].copy()
-        elif name in ("durations", "event_observed", "entry", "weights"):
-            values = getattr(self._model.table.rows, name)
-            if name == "weights" and values is None:
-                return np.ones(len(self.durations))
-            return None if values is None else values.copy()
+                return copy.copy(columns[name])
         raise AttributeError(f"{kind!r} object has no attribute {name!r}")
 
     def __lifetimes__(self) -> Table:
@@ -344,11 +340,11 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         name = f"shapebridge.{type(self).__name__}"
         if "_model" not in vars(self):
             return f"<{name}>"
-        table = self._model.table
+        sample = self._model.sample
         return (
-            f'<{name}:"{self._label}", fitted with {table.units:.12g} total observations, '
-            f"{table.units_censored:.12g} "
-            f"right-censored{', times in ' + table.unit if table.unit else ''}>"
+            f'<{name}:"{self._label}", fitted with {sample.units:.12g} total observations, '
+            f"{sample.censored:.12g} "
+            f"right-censored{', times in ' + sample.unit if sample.unit else ''}>"
         )
 
     def confidence_band(
@@ -395,7 +391,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         model = self._model
         alpha = check_alpha(model.alpha if alpha is None else alpha)
         check_jobs(n_jobs)
-        at = self.timeline if times is None else as_times("times", times, model.table.unit)
+        at = self.timeline if times is None else as_times("times", times, model.unit)
         lower, upper = curve_limits.band(model, of, at, alpha, n_resamples, rng)
         columns, index = {"lower": lower, "upper": upper}, pd.Index(at, name="timeline")
         if of == "hazard" and model.pattern is None:
@@ -714,8 +710,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     @cached_property
     def _cumulative_sq_(self) -> pd.Series:
         """Greenwood's sum, which lifelines' fixed-point test reads."""
-        risk_table(self)  # refuses inspection data
-        return pd.Series(greenwood_sum(self._model.table), self._model.table.time)
+        table = risk_table(self)
+        return pd.Series(greenwood_sum(table), table.time)
 
     def plot_survival_function(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot survival, with Kaplan-Meier beside it and any horizon marked.

@@ -11,24 +11,23 @@ from lifelines.plotting import add_at_risk_counts
 
 from shapebridge._base import caution
 from shapebridge.drawing import canvas
-from shapebridge.messages import Message, RefusalError
+from shapebridge.messages import Message
 from shapebridge.model.model import Model
 
 
 def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
     """The Kaplan-Meier fitter of lifelines, on the same data."""
-    if model.is_inspected:
-        raise RefusalError(
-            "Inspection data have no Kaplan-Meier curve. For Turnbull's, fit with shape='none'."
-        )
-    rows = model.table.rows
+    table = model.sample.exact(
+        "Inspection data have no Kaplan-Meier curve. For Turnbull's, fit with shape='none'."
+    )
+    rows = table.rows
     # lifelines changes NumPy's error state as it fits; leaving errstate puts it back.
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore", StatisticalWarning)
         fitter = KaplanMeierFitter(alpha=model.alpha).fit(
             rows.durations, rows.event_observed, entry=rows.entry, weights=rows.weights
         )
-    if not np.allclose(fitter.predict(model.table.time), model.table.survival, rtol=0, atol=1e-9):
+    if not np.allclose(fitter.predict(table.time), table.survival, rtol=0, atol=1e-9):
         caution(
             Message(
                 "Round-off in these weights upsets lifelines' Kaplan-Meier.",
@@ -40,11 +39,7 @@ def kaplan_meier_fitter(model: Model) -> KaplanMeierFitter:
 
 def event_table(model: Model) -> pd.DataFrame:
     """The counts as lifelines' risk tables read them: `at_risk` less `removed` go on from each time."""
-    if model.is_uneven:
-        raise RefusalError(
-            "With uneven inspections, the numbers at risk at each time are not known."
-        )
-    frame = model.table.to_frame()
+    frame = model.sample.risk_sets().to_frame()
     frame.iloc[1:, frame.columns.get_loc("at_risk")] += frame["entrance"].iloc[1:]
     return frame
 

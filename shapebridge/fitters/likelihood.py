@@ -10,10 +10,10 @@ from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
 from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.estimators.either import smooth_hazard
 from shapebridge.estimators.inspected.shaped import shaped_hazard
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.messages import Clock, Message, refusal
+from shapebridge.samples import sample_of
 from shapebridge.shapes import SHAPES
 
 __all__ = [
@@ -63,7 +63,7 @@ class _HazardFitter(ShapeFitter):
 
     def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
         if settings:
-            return smooth_hazard(table, SHAPES[self._name].hazard_pattern)
+            return sample_of(table).smooth_hazard(SHAPES[self._name].hazard_pattern)
         return super()._estimate(table)
 
     def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
@@ -72,7 +72,7 @@ class _HazardFitter(ShapeFitter):
             return {}, shaped_hazard(data, pattern)
         _warn_of_misfit(
             data,
-            curve := smooth_hazard(data, pattern),
+            curve := sample_of(data).smooth_hazard(pattern),
             "Compare it with the step fit, {@smooth=False}.",
         )
         return {"smooth": True}, curve
@@ -196,11 +196,13 @@ class SmoothHazardFitter(ShapeFitter, shape="smooth"):
     """
 
     def _estimate(self, table: RiskTable, **settings: Any) -> Curve:
-        return smooth_hazard(table)
+        return sample_of(table).smooth_hazard()
 
     def _estimate_inspected(self, data: Intervals) -> tuple[dict[str, Any], Curve]:
         _warn_of_misfit(
-            data, curve := smooth_hazard(data), "Compare it with Turnbull's, {@shape='none'}."
+            data,
+            curve := sample_of(data).smooth_hazard(),
+            "Compare it with Turnbull's, {@shape='none'}.",
         )
         return {}, curve
 

@@ -88,8 +88,8 @@ def _describe(fit: ShapeFitter) -> dict[str, Any]:
         ("log_likelihood", "bandwidth", "knots", "valley", "turning_point"),
     )
     return {
-        "n": model.table.units,
-        "events": model.table.observed.sum(),
+        "n": model.sample.units,
+        "events": model.sample.failures,
         "median": fit.median_survival_time_,
         "mean": model.mean,
         "mean_is": model.means_are,
@@ -97,11 +97,7 @@ def _describe(fit: ShapeFitter) -> dict[str, Any]:
         "end": model.curve.end,
         "horizon": fit.horizon_,
         "marks": np.array(list(model.marks)),
-        "times": np.unique(
-            np.quantile(model.table.failures.edges[1:], summary.SHARES, method="nearest")
-        )
-        if model.is_inspected
-        else None,
+        "times": None if model.sample.has_exact_times else summary.typical_times(model),
         "certified": fit.certified_,
         "description": summary.description(model),
         **{name: getattr(fit, f"{name}_", None) for name in optional},
@@ -247,13 +243,9 @@ def _assess_strata(
 
 def _tidy(model: Model) -> pd.DataFrame:
     """The curve at each time in the data, with the counts there."""
-    table = model.table
-    kept = (table.observed + table.censored > 0) | model.is_inspected
-    curve = curve_table(model, table.time[kept])[["time", "survival", "upper", "lower"]]
-    if not model.is_inspected:
-        for place, name in enumerate(("at_risk", "observed", "censored"), 1):
-            curve.insert(place, name, getattr(table, name)[kept])
-    return curve
+    counts = model.sample.counts_by_time()
+    curve = curve_table(model, counts["time"])
+    return pd.DataFrame(counts).join(curve[["survival", "upper", "lower"]])
 
 
 def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
@@ -263,8 +255,8 @@ def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
     likelihood = model.curve.log_likelihood
     return {
         "shape": model.name,
-        "nobs": model.table.units,
-        "events": model.table.observed.sum(),
+        "nobs": model.sample.units,
+        "events": model.sample.failures,
         "rmean": mean["estimate"],
         "rmean.std.error": mean.get("standard_error", np.nan),
         "rmean.time": mean.name,

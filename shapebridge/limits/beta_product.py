@@ -101,8 +101,12 @@ class BetaProduct:
             self.watched(times) + extra, 1.0
         )
 
-    def lower(self, times: Array, risk: float, extra: Array | float = 0.0) -> Array:
-        """`extra` is what a shape adds, in effect, to the number watched."""
+    def lower(self, times: Array, risk: float) -> Array:
+        """The lower limit."""
+        return self.lower_among_more(times, risk, 0.0)
+
+    def lower_among_more(self, times: Array, risk: float, extra: Array | float) -> Array:
+        """The same, where a shape adds `extra` units, in effect, to the number watched."""
         (log_mean, spread), (one_more, its_spread) = self._lower_moments(times, extra)
         return _quantile(log_mean + one_more, np.expm1(spread + its_spread), risk)
 

@@ -88,7 +88,7 @@ class LikelihoodRatio:
             [self._known[first, last, risk, upper] for last in lasts.tolist()]
         )
 
-    def lower(self, times: Array, risk: float, extra: Array | float = 0.0) -> Array:
+    def lower(self, times: Array, risk: float) -> Array:
         """Every cell that the times touch counts against survival."""
         cells = self._cells
         first = 0 if self._age is None else int(cells.stop.searchsorted(self._age, "right"))

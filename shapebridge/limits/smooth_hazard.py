@@ -4,6 +4,7 @@ import numpy as np
 
 from shapebridge._base import Array
 from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.limits import widening
 
 MODEL_DRAWS = 2000
 
@@ -37,9 +38,8 @@ def model_limits(
     draws = curve.draw_rates(rng or np.random.default_rng(0), MODEL_DRAWS)
     lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
     turn = curve.rates.argmax() if pattern == "hump" else curve.rates.argmin()
-    lower, upper = shaped(
-        np.minimum(lower, curve.rates), np.maximum(upper, curve.rates), pattern, int(turn)
-    )
+    held = widening.hold_estimate(curve.rates, lower, upper)
+    lower, upper = shaped(held.lower, held.upper, pattern, int(turn))
     return (
         np.interp(times, curve.knots, lower, left=0.0, right=np.nan),
         np.interp(times, curve.knots, upper, left=0.0, right=np.nan),

@@ -11,16 +11,17 @@ from shapebridge.data.checks import (
     check_rng,
 )
 from shapebridge.estimators import crude_rates
-from shapebridge.limits import greenwood
-from shapebridge.limits.hazard_windows import Limits, average_limits
+from shapebridge.limits import widening
+from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.smooth_hazard import model_limits
-from shapebridge.messages import Clock, Message, percent
+from shapebridge.messages import Message, percent
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import PlausibleCurves
+from shapebridge.model.plausible_curves import smooth_curves
 from shapebridge.model.question import Question
 from shapebridge.model.safe_limits import SafeLimits
-from shapebridge.model.tails import smooth_curve, tail_name
+from shapebridge.model.tails import tail_name
+from shapebridge.samples.base import NotedLimits
 
 
 def _cumulative_hazard(ask: Question, times: Array) -> Array:
@@ -30,142 +31,153 @@ def _cumulative_hazard(ask: Question, times: Array) -> Array:
     return curve.cumulative_hazard(np.minimum(times, curve.end)) + ask.scenario.cumulative(times)[0]
 
 
-def _point(ask: Question) -> Array:
-    """The estimate; NaN where it would need a tail."""
-    model, times, tail = ask.model, ask.times, ask.scenario
-    curve, past = model.curve, ask.times > model.curve.end
-    if ask.of == "survival":
-        return np.exp(-_cumulative_hazard(ask, times))
-    if ask.of == "conditional_survival":
-        total = _cumulative_hazard(ask, np.append(times, ask.age or 0.0))
-        with np.errstate(invalid="ignore"):  # nobody reaches that age
-            return np.exp(total[-1] - total[:-1])
-    if ask.of == "quantile":
-        values = curve.quantile(1 - ask.at)
-        left = -np.log1p(-ask.at) - curve.cumulative_hazard(curve.knots[-1:])
-        return np.where(values < np.inf, values, np.nan if tail is None else tail.time_at(left)[0])
-    if ask.of == "hazard":
-        crude = np.divide(*crude_rates.binned(model.table, "hazard", times)[:2])
-        values = np.where(
-            times <= (curve.rates_end or -1), curve.hazard(times), crude * (times >= curve.origin)
-        )
-        return np.where(past, np.nan if tail is None else tail.hazard(times)[0], values)
+def _quantile(ask: Question) -> Array:
+    curve = ask.model.curve
+    times = curve.quantile(1 - ask.at)
+    if ask.scenario is None:
+        return np.where(times < np.inf, times, np.nan)
+    still_to_meet = -np.log1p(-ask.at) - curve.cumulative_hazard(curve.knots[-1:])
+    return np.where(times < np.inf, times, ask.scenario.time_at(still_to_meet)[0])
+
+
+def _hazard(ask: Question) -> Array:
+    """The curve's own rate, or where it has none, the crude rate in a bin."""
+    curve, times = ask.model.curve, ask.times
+    deaths, exposure, _ = crude_rates.binned(ask.model.sample.outline, "hazard", times)
+    crude = np.where(times >= curve.origin, deaths / exposure, 0.0)
+    inside = crude
+    if curve.rates_end is not None:
+        inside = np.where(times <= curve.rates_end, curve.hazard(times), crude)
+    later = np.nan if ask.scenario is None else ask.scenario.hazard(times)[0]
+    return np.where(times > curve.end, later, inside)
+
+
+def _mean(ask: Question) -> Array:
+    curve, times = ask.model.curve, ask.times
     lived = curve.restricted_mean(np.minimum(times, curve.end))
-    if tail is not None:
-        return lived + curve.final_survival * tail.area(times)[0]
-    return np.where(past & (model.table.survival[-1] > 0), np.nan, lived)
+    if ask.scenario is not None:
+        return lived + curve.final_survival * ask.scenario.area(times)[0]
+    if ask.model.sample.alive_at_end > 0:
+        return np.where(times > curve.end, np.nan, lived)
+    return lived
 
 
-def _safe_limits(ask: Question) -> Limits:
-    model, safe = ask.model, SafeLimits(ask.model, ask.risk, ask.age)
+def point_estimate(ask: Question) -> Array:
+    """The estimate; NaN where it would need a tail."""
+    if ask.of == "survival":
+        return np.exp(-_cumulative_hazard(ask, ask.times))
+    if ask.of == "conditional_survival":
+        at_age = _cumulative_hazard(ask, np.array([ask.age]))
+        with np.errstate(invalid="ignore"):  # nobody reaches that age
+            return np.exp(at_age - _cumulative_hazard(ask, ask.times))
     if ask.of == "quantile":
-        return safe.quantiles(ask.at)
-    if ask.of in ("restricted_mean", "mean"):
+        return _quantile(ask)
+    return _hazard(ask) if ask.of == "hazard" else _mean(ask)
+
+
+def _safe_limits(ask: Question) -> NotedLimits:
+    safe = SafeLimits(ask.model, ask.risk, ask.age)
+    if ask.of == "hazard":
+        return safe.hazard(ask.at)
+    if ask.of == "quantile":
+        lower, upper = safe.quantiles(ask.at)
+    elif ask.of in ("restricted_mean", "mean"):
         lower, upper = np.reshape([safe.area(stop) for stop in ask.at], (-1, 2)).T
-        return lower, upper
-    if ask.of != "hazard":
-        return safe.lower(ask.times), safe.upper(ask.times)
-    lower, upper = (
-        safe.hazard(ask.at)
-        if model.pattern or model.is_uneven
-        else average_limits(model.table, ask.at, ask.risk)
-    )
-    unknown = (ask.at < model.curve.origin) | ((ask.at > model.curve.end) & (model.pattern is None))
-    return np.where(unknown, 0.0, lower), np.where(unknown, np.inf, upper)
+    else:
+        lower, upper = safe.lower(ask.times), safe.upper(ask.times)
+    return NotedLimits(lower, upper, "", {})
+
+
+def _middle_of(values: Array, risk: float) -> Limits:
+    lower, upper = np.quantile(values, [risk, 1 - risk], axis=0, method="nearest")
+    return lower, upper
+
+
+def _model_hazard_limits(ask: Question, rng: np.random.Generator) -> Limits:
+    model = ask.model
+    inside = model_limits(model.smooth_curve, model.pattern, ask.at, min(2 * ask.risk, 1), rng)
+    tail = smooth_curves(model, rng, ask.tail).tail
+    if tail is None:
+        return inside
+    later = _middle_of(tail.hazard(ask.at), ask.risk)
+    lower, upper = np.where(ask.at > model.curve.end, later, inside)
+    return lower, upper
 
 
 def _model_limits(ask: Question, rng: np.random.Generator) -> Limits:
-    model, levels = ask.model, [ask.risk, 1 - ask.risk]
     if ask.of == "hazard":
-        lower, upper = model_limits(
-            smooth_curve(model), model.pattern, ask.at, min(2 * ask.risk, 1), rng
-        )
-    draws = PlausibleCurves.smooth(model, rng, ask.tail)
-    if ask.of == "hazard":
-        if draws.tail is None:
-            return lower, upper
-        later = np.quantile(draws.tail.hazard(ask.at), levels, axis=0, method="nearest")
-        return tuple(np.where(ask.at > model.curve.end, later, [lower, upper]))
+        return _model_hazard_limits(ask, rng)
+    curves = smooth_curves(ask.model, rng, ask.tail)
     if ask.of == "quantile":
-        values = draws.quantile(ask.at)
+        values = curves.quantile(ask.at)
     elif ask.of in ("restricted_mean", "mean"):
-        values = draws.restricted_mean(ask.at)
+        values = curves.restricted_mean(ask.at)
     else:
-        before = 0.0 if ask.age is None else draws.cumulative_hazard(np.array([ask.age]))
-        values = np.exp(before - draws.cumulative_hazard(ask.times))
-    return tuple(np.quantile(values, levels, axis=0, method="nearest"))
+        before = 0.0 if ask.age is None else curves.cumulative_hazard(np.array([ask.age]))
+        values = np.exp(before - curves.cumulative_hazard(ask.times))
+    return _middle_of(values, ask.risk)
 
 
-def _assumptions(ask: Question, past: Array, widened: bool) -> str:
-    model, clock = ask.model, Clock.of(ask.model.table)
+def _limits(ask: Question, past: Array, rng: np.random.Generator) -> NotedLimits:
+    if ask.method == "safe":
+        return _safe_limits(ask)
+    lower, upper = _model_limits(ask, rng)
+    if ask.tail is None and past.any():  # the model ends with the data
+        safe = _safe_limits(ask)
+        lower, upper = np.where(past, safe.lower, lower), np.where(past, safe.upper, upper)
+    return NotedLimits(lower, upper, "", {})
+
+
+def _on_one_side(ask: Question, lower: Array, upper: Array) -> Limits:
+    """Put the most extreme value possible in place of a limit that is not wanted."""
+    if ask.side == "both":
+        return lower, upper
+    if ask.side == "upper":
+        return np.zeros(len(lower)), upper
+    if ask.of == "restricted_mean":
+        return lower, ask.at.copy()
+    return lower, np.full(len(lower), 1.0 if "survival" in ask.of else np.inf)
+
+
+def _past_the_data(ask: Question) -> list[str]:
+    end, notes = ask.model.clock.at(ask.model.curve.end, 4), []
+    if ask.tail is not None:
+        whose = "the estimate and limits rest" if ask.method == "model" else "the estimate rests"
+        notes.append(
+            f"Past {end} {whose} on a {tail_name(ask.tail)} tail: a scenario, which the data "
+            "cannot check."
+        )
+    if ask.tail is None or ask.method == "safe":
+        allowed = "that shape" if ask.model.shape else "any curve"
+        notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")
+    return notes
+
+
+def _assumptions(ask: Question) -> list[str]:
+    model = ask.model
     level = f"{percent(1 - ask.alpha)} {'limits' if ask.side == 'both' else ask.side + ' limits'}"
-    shape = (
-        None
-        if model.shape is None
-        else f"that {model.shape.meaning}".replace(" with age", " over time")
-    )
+    shape = model.shape and f"that {model.shape.meaning}".replace(" with age", " over time")
     if ask.method == "model":
-        notes = [f"The {level} assume a smooth hazard" + (f", and {shape}." if shape else ".")]
+        assumed = f"a smooth hazard, and {shape}" if shape else "a smooth hazard"
     else:
-        notes = [f"The {level} assume only {shape}." if shape else f"The {level} assume no shape."]
-    if model.is_inspected and model.name == "none":
-        notes.append("Between inspections the estimate is only an interpolation.")
+        assumed = f"only {shape}" if shape else "no shape"
+    notes = [f"The {level} assume {assumed}."]
+    if model.name == "none":
+        notes.append(model.sample.terms.curve_note)
     if model.curve.origin > 0:
-        notes.append(f"All is conditional on reaching {clock.at(model.curve.origin, 4)}.")
-    if ask.of == "hazard" and ask.method == "safe":
-        if model.is_uneven:
-            notes.append(
-                "Uneven inspections give the hazard no such limits, so both sides are open; a "
-                "smooth fit's model has some."
-            )
-        elif model.pattern is None:
-            notes.append(
-                "They are for the average hazard from start to stop, not for the time itself."
-            )
-        elif model.pattern in ("hump", "bathtub"):
-            notes.append("Where the turn may lie, one side is open.")
-    if past.any():
-        end = clock.at(model.curve.end, 4)
-        if ask.tail is not None:
-            whose = (
-                "the estimate and limits rest" if ask.method == "model" else "the estimate rests"
-            )
-            notes.append(
-                f"Past {end} {whose} on a {tail_name(ask.tail)} tail: a scenario, "
-                "which the data cannot check."
-            )
-        if ask.tail is None or ask.method == "safe":
-            notes.append(
-                f"Past {end} the limits are what {'that shape' if shape else 'any curve'} allows, "
-                "so a side may be open."
-            )
-    if widened:
-        notes.append("They are widened to hold the estimate.")
-    return " ".join(notes)
+        notes.append(f"All is conditional on reaching {model.clock.at(model.curve.origin, 4)}.")
+    return notes
 
 
 def answer(ask: Question, rng: Seed = 0) -> Annotated:
     """The estimate and its limits."""
     model, generator = ask.model, check_rng(rng)
     cautions.fractional_weights(model.data)
-    point = _point(ask)
+    point = point_estimate(ask)
     past = ~(point <= model.curve.end) if ask.of == "quantile" else ask.times > model.curve.end
-    lower, upper = _safe_limits(ask) if ask.method == "safe" else _model_limits(ask, generator)
-    if ask.method == "model" and ask.tail is None and past.any():
-        lower, upper = np.where(past, _safe_limits(ask), (lower, upper))
-    averaged = (
-        ask.of == "hazard"
-        and ask.method == "safe"
-        and model.pattern is None
-        and not model.is_uneven
-    )
-    widened = bool(((point < lower * (1 - 1e-9)) | (point > upper * (1 + 1e-9))).any())
-    lower, upper = np.fmin(lower, point), np.fmax(upper, point)
-    if ask.side == "upper":
-        lower = np.zeros(len(point))
-    if ask.side == "lower":
-        upper = np.full(len(point), 1.0 if "survival" in ask.of else np.inf)
-        upper = ask.at.copy() if ask.of == "restricted_mean" else upper
+    found = _limits(ask, past, generator)
+    held = widening.hold_estimate(point, found.lower, found.upper)
+    lower, upper = _on_one_side(ask, held.lower, held.upper)
     if np.isnan(point).any():
         caution(
             Message(
@@ -176,14 +188,15 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
                 nan=np.nan,
             )
         )
-    columns = {"estimate": point, "lower": lower, "upper": upper}
-    if ask.of == "restricted_mean" and not model.is_inspected:
-        columns["standard_error"] = greenwood.restricted_mean_errors(model.table, ask.at)
-    if averaged:
-        edges = crude_rates.bin_edges(model.table)
-        place = edges[1:-1].searchsorted(ask.at)
-        columns |= {"start": edges[place], "stop": edges[place + 1]}
-    return Annotated.of(columns, pd.Index(ask.at, name="at"), _assumptions(ask, past, widened))
+    columns = {"estimate": point, "lower": lower, "upper": upper, **found.columns}
+    if ask.of == "restricted_mean":
+        columns |= model.sample.mean_errors(ask.at)
+    notes = [*_assumptions(ask), found.note]
+    if past.any():
+        notes += _past_the_data(ask)
+    if held.widened:
+        notes.append("They are widened to hold the estimate.")
+    return Annotated.of(columns, pd.Index(ask.at, name="at"), " ".join(filter(None, notes)))
 
 
 def estimate_without_cautions(model: Model, of: str, at: Any = None, **options: Any) -> Annotated:

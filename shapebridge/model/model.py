@@ -11,14 +11,9 @@ from shapebridge.curves.base import Curve
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
-from shapebridge.data.intervals import Intervals, Table
-from shapebridge.data.risk import RiskTable
-from shapebridge.estimators import either
-from shapebridge.estimators.inspected.weibull import WeibullProfile
-from shapebridge.estimators.parametric import Parametric
-from shapebridge.limits.beta_product import BetaProduct
-from shapebridge.limits.likelihood_ratio import LikelihoodRatio
-from shapebridge.messages import Message, Terms, in_full, refusal
+from shapebridge.data.intervals import Table
+from shapebridge.messages import Clock, Message, Terms, in_full, refusal
+from shapebridge.samples import Sample, sample_of
 from shapebridge.shapes import SHAPES, Shape
 
 RATES = ("hazard", "density", "odds_rate")
@@ -42,43 +37,31 @@ class Model:
         return Model, (self.name, self.data, self.curve, self.settings, self.alpha, self.label)
 
     @cached_property
-    def table(self) -> RiskTable:
-        """The data as deaths and numbers at risk. If `is_uneven`, they give no errors or tests."""
-        return either.counts_of(self.data)
+    def sample(self) -> Sample:
+        """The data, with the methods that suit their kind."""
+        return sample_of(self.data)
 
     @property
-    def is_inspected(self) -> bool:
-        """Whether some failure is known only to lie in an interval."""
-        return isinstance(self.data, Intervals)
+    def unit(self) -> str | None:
+        """What the times are in."""
+        return self.data.unit
 
     @property
-    def is_uneven(self) -> bool:
-        """Whether, besides, the inspections share no grid."""
-        return isinstance(self.data, Intervals) and self.data.life_table is None
+    def clock(self) -> Clock:
+        """Writes times in the data's own terms."""
+        return self.sample.clock
 
-    @cached_property
+    @property
     def unconstrained(self) -> Curve:
         """The curve of no set shape, to show beside this one."""
-        return self.curve if self.name == "none" else either.unconstrained(self.data)
+        return self.curve if self.name == "none" else self.sample.unconstrained
 
     @cached_property
-    def weibull(self) -> Parametric:
-        """The fitted Weibull law."""
-        if isinstance(self.data, Intervals):
-            return WeibullProfile(self.data, 0.0).law
-        return Parametric.fit(self.data, "weibull")
-
-    @cached_property
-    def _profiles(self) -> dict[float | None, LikelihoodRatio]:
-        return {}
-
-    def limits(self, age: float | None = None) -> BetaProduct | LikelihoodRatio:
-        """What gives limits for survival with no shape, given that any `age` is outlived."""
-        if not (isinstance(self.data, Intervals) and self.is_uneven):
-            return BetaProduct(self.table, age)
-        if age not in self._profiles:  # kept, as each remembers the limits that it has found
-            self._profiles[age] = LikelihoodRatio(self.data, age)
-        return self._profiles[age]
+    def smooth_curve(self) -> SmoothHazard:
+        """The model's own curve if it is smooth, and otherwise the smooth one of its pattern."""
+        if isinstance(self.curve, SmoothHazard):
+            return self.curve
+        return self.sample.smooth_hazard(self.pattern)
 
     @property
     def shape(self) -> Shape | None:
@@ -152,7 +135,7 @@ class Model:
     def caution_on_means(self) -> None:
         """Warn of short follow-up, unless that was done when mean residual life was fitted."""
         if not self.is_of_residual_life:
-            cautions.restricted_means(self.table, extrapolated=self.curve.tail_mean > 0)
+            cautions.restricted_means(self.sample.outline, extrapolated=self.curve.tail_mean > 0)
 
     def known_until(self, quantity: str) -> float:
         """Last time at which a quantity is estimated."""

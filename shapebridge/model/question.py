@@ -48,7 +48,7 @@ class Question:
         alpha: float | None = None,
     ) -> "Question":
         """Check a user's arguments."""
-        of, unit = check_choice("of", of, QUANTITIES), model.table.unit
+        of, unit = check_choice("of", of, QUANTITIES), model.unit
         method = check_choice("method", method, ("safe", "model"))
         if method == "model" and not model.is_smooth:
             raise refusal(

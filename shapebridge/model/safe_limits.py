@@ -1,7 +1,7 @@
-"""Limits that assume a model's shape and nothing else.
+"""Limits that assume a model's shape and nothing else. `docs/limits.md` has a section for each part.
 
-Within the data they are the beta product's. The shape narrows them before the first failure, and
-past the last time, where it bounds one side only.
+Within the data they are the sample's own. Past the last time, Z, the shape bounds the hazard on one
+side, and the other is open.
 """
 
 from collections.abc import Callable
@@ -11,207 +11,161 @@ import numpy as np
 from scipy.special import exprel
 
 from shapebridge._base import Array
-from shapebridge.data import grid
-from shapebridge.limits.hazard_windows import HazardWindows, Limits
+from shapebridge.limits.hazard_windows import Limits
+from shapebridge.limits.search import first_time
+from shapebridge.limits.survival import Assumed
 from shapebridge.model.model import Model
-from shapebridge.trends.scan import scan_if_possible
+from shapebridge.samples.base import NotedLimits
 
 
 class SafeLimits:
     """One-sided limits, each missed with chance `risk`; given that `age` is outlived, if there is one."""
 
     def __init__(self, model: Model, risk: float, age: float | None = None) -> None:
-        self._model, self._table, self._risk = model, model.table, risk
-        self._origin, self._end = (
-            model.curve.origin,
-            float(min(model.curve.end, model.table.time[-1])),
-        )
-        self._age = None if age is None or age < self._origin else age
-        self._start = self._origin if self._age is None else self._age
-        self._inner = model.limits(self._age)
+        self._model, self._risk = model, risk
+        self._origin = model.curve.origin
+        self._end = min(model.curve.end, model.sample.clock.end)
+        if age is not None and age < self._origin:
+            age = None
+        self._start = self._origin if age is None else age
+        self._assumed = Assumed(model.pattern, self._average_hazard())
+        self._within = model.sample.survival_limits(age, self._assumed)
 
-    def _average_hazard_is(self, pattern: str) -> bool:
+    def _average_hazard(self) -> str | None:
         """Whether the average hazard since the start is assumed to rise, or to fall."""
         model = self._model
         if model.shape is None or model.settings.get("between"):
-            return False
-        from_new = self._start == 0 and self._table.observed[0] == 0
-        by_class = from_new and model.shape.lies_in("ifra" if pattern == "rises" else "dfra")
-        return model.pattern == pattern or by_class
+            return None
+        if model.pattern in ("rises", "falls"):
+            return model.pattern
+        # IFRA and DFRA speak only of the average since new.
+        if self._start > 0 or model.sample.failed_at_origin:
+            return None
+        if model.shape.lies_in("ifra"):
+            return "rises"
+        return "falls" if model.shape.lies_in("dfra") else None
 
-    @cached_property
-    def _turn(self) -> tuple[float, float]:
-        if self._model.pattern in ("rises", "falls"):
-            return np.inf, np.inf
-        scan = scan_if_possible(self._model.data, min(2 * self._risk, 0.5))
-        return (
-            (self._origin, np.inf) if scan is None else scan.turn_limits(str(self._model.pattern))
+    # The hazard
+
+    def hazard(self, times: Array, risk: float | None = None) -> NotedLimits:
+        """For the hazard, or with no pattern for its average in a window."""
+        pattern = self._model.pattern
+        found = self._model.sample.hazard_limits(
+            np.minimum(times, self._end), risk or self._risk, pattern, min(2 * self._risk, 0.5)
+        )
+        before, past = times < self._origin, times > self._end
+        # Past Z, a hazard that is rising keeps its lower limit, and one that is falling its upper.
+        keeps_lower, keeps_upper = pattern in ("rises", "bathtub"), pattern in ("falls", "hump")
+        return found._replace(
+            lower=np.where(before if keeps_lower else before | past, 0.0, found.lower),
+            upper=np.where(before if keeps_upper else before | past, np.inf, found.upper),
         )
 
-    @cached_property
-    def _windows(self) -> HazardWindows:
-        return HazardWindows(self._table)
-
-    def hazard(self, times: Array, risk: float | None = None) -> Limits:
-        """For a model whose class says how the hazard behaves."""
-        pattern = str(self._model.pattern)
-        if self._model.is_uneven:
-            return np.zeros(len(times)), np.full(len(times), np.inf)
-        lower, upper = self._windows.limits(
-            np.minimum(times, self._end), risk or self._risk, pattern, self._turn
-        )
-        # Past the data, only the side that the shape holds back stays closed.
-        lower[(times > self._end) & (pattern in ("falls", "hump"))] = 0.0
-        upper[(times > self._end) & (pattern in ("rises", "bathtub"))] = np.inf
-        return lower, upper
-
-    def _later_rate(self, upper: bool) -> float:
-        """A hazard that bounds survival past the last time from above or below, at half the risk."""
-        if self._model.pattern is not None and not self._model.is_uneven:
-            rate = self.hazard(np.array([np.inf]), self._risk / 2)[0 if upper else 1][0]
-            return float(rate)
-        if not self._average_hazard_is("rises" if upper else "falls") or self._start >= self._end:
-            return 0.0 if upper else np.inf
-        limit = (self._inner.upper if upper else self._inner.lower)(
-            np.array([self._end]), self._risk / 2
-        )
-        with np.errstate(divide="ignore"):
-            return float(-np.log(limit[0]) / (self._end - self._start))
+    # Past the last time. A guarantee rests on two limits, so each takes half of the risk.
 
     @cached_property
     def later_rates(self) -> tuple[float, float]:
-        """Least and greatest hazard past the last time; 0 and inf where that side is open."""
-        return self._later_rate(True), self._later_rate(False)
+        """Least and greatest hazard past Z; 0 and inf where that side is open."""
+        if self._model.pattern is not None and self._model.sample.has_risk_sets:
+            found = self.hazard(np.array([np.inf]), self._risk / 2)
+            return float(found.lower[0]), float(found.upper[0])
+        # Otherwise the bound is the average hazard from the start to Z: -log S(Z) / (Z - start).
+        span = self._end - self._start
+        with np.errstate(divide="ignore"):
+            if span > 0 and self._assumed.average == "rises":
+                return float(-np.log(self._most_at_end) / span), np.inf
+            if span > 0 and self._assumed.average == "falls":
+                return 0.0, float(-np.log(self._least_at_end) / span)
+        return 0.0, np.inf
 
     @cached_property
-    def _first_failure(self) -> float:
-        """The earliest that the first failure after the start can have been."""
-        table = self._table
-        later = table.time[(table.observed > 0) & (table.time > self._start)]
-        if not len(later):
-            return self._end
-        cells = grid.recorded_cells(table) if self._model.shape else None
-        return float(later[0] if cells is None else cells[0][cells[1].searchsorted(later[0])])
+    def _least_at_end(self) -> float:
+        if self._start >= self._end:
+            return 1.0
+        return float(self._within.lower(np.array([self._end]), self._risk / 2)[0])
 
-    def _early(self, times: Array) -> Array:
-        atom = self._age is None and self._table.observed[0] > 0
-        return (times < self._first_failure) & (not (atom or self._model.is_uneven))
+    @cached_property
+    def _most_at_end(self) -> float:
+        return float(self._within.upper(np.array([self._end]), self._risk / 2)[0])
+
+    def _surviving(self, rate: float, times: Array) -> Array:
+        """The chance of going on from Z, or from a later start, at a constant rate that may be inf."""
+        spans = times - max(self._end, self._start)
+        met = np.zeros(len(times))
+        if rate > 0:
+            with np.errstate(over="ignore"):
+                met[spans > 0] = rate * spans[spans > 0]
+        return np.exp(-met)
+
+    # Survival
 
     def lower(self, times: Array) -> Array:
-        """For survival."""
-        inside, extra = (
-            np.clip(times, self._start, max(self._end, self._start)),
-            np.zeros(len(times)),
-        )
-        early = self._early(inside)
-        as_from_new = self._model.pattern == "rises" or not self._table.has_late_entry
-        if early.any() and as_from_new and self._average_hazard_is("rises"):
-            # The hazard met so far would be met again, at least, in each such span of later life.
-            exposure = np.interp(
-                np.append(inside[early], self._first_failure), self._table.time, self._exposure
-            )
-            with np.errstate(divide="ignore", over="ignore"):
-                extra[early] = np.minimum(
-                    (exposure[-1] - exposure[:-1]) / (inside[early] - self._start), 1e100
-                )
-        values = self._inner.lower(inside, self._risk, extra)
+        """The lower limit for survival."""
+        inside = np.clip(times, self._start, max(self._end, self._start))
+        values = self._within.lower(inside, self._risk)
         past = times > self._end
         if past.any():
-            last = (
-                self._inner.lower(np.array([self._end]), self._risk / 2)
-                if self._start < self._end
-                else 1.0
-            )
-            values[past] = last * self._decay(self.later_rates[1], times[past])
+            _, greatest_rate = self.later_rates
+            values[past] = self._least_at_end * self._surviving(greatest_rate, times[past])
         return np.where(times < self._start, 1.0, values)
 
     def upper(self, times: Array) -> Array:
-        """For survival."""
-        values = self._inner.upper(np.minimum(times, self._end), self._risk)
-        early = self._early(times) & (times > self._start)
-        if early.any() and not self._table.has_late_entry and self._average_hazard_is("falls"):
-            table = self._table
-            first = table.time[(table.observed > 0) & (table.time > self._start)][:1]
-            if len(first):
-                # At least a proportional share of the hazard up to the first failure has been met.
-                share = (times[early] - self._start) / (first - self._start)
-                values[early] = (1 - self._risk) ** (
-                    share / table.at_risk[table.time > self._start][0]
-                )
+        """The upper limit for survival. Whatever the shape, it cannot rise past Z."""
+        values = self._within.upper(np.minimum(times, self._end), self._risk)
         past = times > self._end
-        if past.any() and self.later_rates[0] > 0:
-            last = self._inner.upper(np.array([self._end]), self._risk / 2)
-            values[past] = np.minimum(
-                values[past], last * self._decay(self.later_rates[0], times[past])
-            )
+        if past.any():
+            least_rate, _ = self.later_rates
+            if least_rate > 0:
+                falling = self._most_at_end * self._surviving(least_rate, times[past])
+                values[past] = np.minimum(values[past], falling)
         return values
 
-    @cached_property
-    def _exposure(self) -> Array:
-        return grid.exposure_so_far(self._table)
-
-    def _decay(self, rate: float, times: Array) -> Array:
-        with np.errstate(over="ignore"):
-            spans = times - max(self._end, self._start)
-            return np.exp(
-                -np.multiply(rate, spans, out=np.zeros(len(spans)), where=(spans > 0) & (rate > 0))
-            )
+    # Quantiles
 
     def quantiles(self, shares: Array) -> Limits:
         """Times by which these shares have failed: from when they may have, to when they must have."""
         levels = (1 - shares)[:, None]
-        return (
-            self._first_time(
-                lambda times: self.lower(times.ravel()).reshape(times.shape) <= levels, len(shares)
-            ),
-            self._first_time(
-                lambda times: self.upper(times.ravel()).reshape(times.shape) < levels, len(shares)
-            ),
-        )
+
+        def may_have(times: Array) -> Array:
+            return self.lower(times.ravel()).reshape(times.shape) <= levels
+
+        def must_have(times: Array) -> Array:
+            return self.upper(times.ravel()).reshape(times.shape) < levels
+
+        return self._first_time(may_have, len(shares)), self._first_time(must_have, len(shares))
 
     def _first_time(self, holds: Callable[[Array], Array], count: int) -> Array:
-        # Doubles are ordered as their bits are, so a search among those ends exactly at any jump.
-        low, high = (np.full(count, bound).view(np.int64) for bound in (self._origin, np.inf))
-        at_once = holds(low.view(float)[:, None])[:, 0]
-        while (high - low).max(initial=0) > 1:
-            steps = np.arange(1, self._inner.probes + 1)
-            probes = np.minimum(
-                low[:, None] + ((high - low)[:, None] // (len(steps) + 1)).clip(1) * steps,
-                high[:, None],
-            )
-            found = holds(probes.view(float)) | (probes == high[:, None])
-            ends, place = np.column_stack((low, probes, high)), (~found).cumprod(axis=1).sum(axis=1)
-            low, high = ends[np.arange(count), place], ends[np.arange(count), place + 1]
+        times = first_time(holds, count, self._origin, self._within.probes)
         # A limit that moves just after a censored time, or the start of a cell, is reported there.
-        edges, times = self._inner.edges, high.view(float)
-        before = edges[edges.searchsorted(times, "right") - 1]
-        times = np.where(
-            times - before <= self._inner.slack + 1e-15 * before + 1e-300, before, times
-        )
-        return np.where(at_once, self._origin, times)
+        edges = self._within.edges
+        edge = edges[edges.searchsorted(times, "right") - 1]
+        just_after = times - edge <= self._within.slack + 1e-15 * edge + 1e-300
+        return np.where(just_after, edge, times)
+
+    # Means
 
     def area(self, stop: float) -> tuple[float, float]:
         """For the mean, restricted to `stop`."""
         if stop <= self._origin:
             return max(stop, 0.0), max(stop, 0.0)
-        limits = []
-        for upper in (False, True):
-            more, risk = 0.0, self._risk
-            if stop > self._end:
-                rate, span = self.later_rates[not upper], stop - self._end
-                closed = 0 < rate < np.inf
-                more = (
-                    (1 / rate if span == np.inf else span * exprel(-rate * span))
-                    if closed
-                    else span
-                    if upper
-                    else 0.0
-                )
-                risk /= 1 + closed
-            reached = min(stop, self._end)
-            limits.append(
-                np.inf
-                if more == np.inf
-                else self._origin + self._inner.area(reached, risk, upper, more)
-            )
-        return limits[0], limits[1]
+        if stop <= self._end:
+            lower = self._within.area(stop, self._risk, upper=False)
+            upper = self._within.area(stop, self._risk, upper=True)
+        else:
+            least_rate, greatest_rate = self.later_rates
+            lower = self._area_past_end(stop - self._end, greatest_rate, upper=False)
+            upper = self._area_past_end(stop - self._end, least_rate, upper=True)
+        return self._origin + lower, self._origin + upper
+
+    def _area_past_end(self, span: float, rate: float, upper: bool) -> float:
+        """The area up to Z, plus S(Z) times the mean time lived in `span` at a constant `rate`."""
+        if not 0 < rate < np.inf:  # this side is open: all live on, or all fail at once
+            lived, risk = (span if upper else 0.0), self._risk
+        elif span == np.inf:
+            lived, risk = 1 / rate, self._risk / 2
+        else:
+            lived, risk = (
+                span * exprel(-rate * span),
+                self._risk / 2,
+            )  # (1 - exp(-rate span)) / rate
+        return np.inf if lived == np.inf else self._within.area(self._end, risk, upper, lived)

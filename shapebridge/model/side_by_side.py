@@ -1,6 +1,6 @@
 """Several groups side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from lifelines.statistics import multivariate_logrank_test
 
 from shapebridge.data import cautions
 from shapebridge.data.checks import as_time
-from shapebridge.messages import Clock, p_value_text, percent, refusal
+from shapebridge.messages import p_value_text, percent, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
@@ -19,11 +19,12 @@ Models = Mapping[Any, Model]
 
 def log_rank(models: Models) -> tuple[float, str]:
     """The p-value of lifelines' log-rank test, NaN where it does not apply, and the same in words."""
-    tables = [model.table for model in models.values()]
-    if len(tables) < 2:
+    if len(models) < 2:
         return np.nan, ""
+    if not all(model.sample.has_exact_times for model in models.values()):
+        return np.nan, "No log-rank test, as the failure times are not exact."
+    tables = [model.sample.risk_sets() for model in models.values()]
     for unfit, reason in (
-        (any(model.is_inspected for model in models.values()), "the failure times are not exact"),
         (
             any(t.has_late_entry or t.time[0] != tables[0].time[0] for t in tables),
             "lifelines' takes no delayed entry",
@@ -46,13 +47,18 @@ def log_rank(models: Models) -> tuple[float, str]:
     return p_value, f"Log-rank test of equal survival: {p_value_text(p_value)}."
 
 
+def common_follow_up(models: Iterable[Model]) -> float:
+    """The last time at which all groups have a known survival. One that has died out always has."""
+    return min(model.curve.end if model.sample.alive_at_end > 0 else np.inf for model in models)
+
+
 def summary(models: Models, at: Any = None) -> Annotated:
     """A row to a group. All means are restricted to one time, which every group reaches."""
     first = next(iter(models.values()))
     horizon = min(model.curve.end for model in models.values())
     if at is not None:
-        known = min(m.curve.end if m.table.survival[-1] > 0 else np.inf for m in models.values())
-        horizon = as_time("at", at, first.table.unit)
+        known = common_follow_up(models.values())
+        horizon = as_time("at", at, first.unit)
         if horizon > known:
             raise refusal(
                 "{@at} must lie within the follow-up of every group, which ends at {known:g}.",
@@ -61,7 +67,7 @@ def summary(models: Models, at: Any = None) -> Annotated:
     rows = []
     for model in models.values():
         cautions.fractional_weights(model.data)
-        row = {"n": model.table.units, "failures": model.table.observed.sum(), "at": horizon}
+        row = {"n": model.sample.units, "failures": model.sample.failures, "at": horizon}
         for name, of, point in (
             ("median", "quantile", 0.5),
             ("survival", "survival", horizon),
@@ -79,7 +85,7 @@ def summary(models: Models, at: Any = None) -> Annotated:
     shape = f"only that {first.shape.meaning}" if first.shape else "no shape"
     note = (
         "Survival is at, and every mean is restricted to, "
-        f"{Clock.of(first.table).at(horizon, 6)}. The {percent(1 - first.alpha)} limits assume "
+        f"{first.clock.at(horizon, 6)}. The {percent(1 - first.alpha)} limits assume "
         f"{shape}. A missing median is not reached. {test}"
     ).strip()
     columns = pd.DataFrame(rows).assign(log_rank_p=p_value).to_dict("list")

@@ -4,12 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from shapebridge._base import Array
 from shapebridge.messages import in_full, percent, rounded, share
 from shapebridge.model.curve_limits import curve_table
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
-
-SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)  # of the failure times, at which a curve is tabulated
 
 
 def description(model: Model) -> str:
@@ -20,16 +19,16 @@ def description(model: Model) -> str:
 
 def facts(model: Model) -> dict[str, str]:
     """What was fitted, and the numbers that describe it, in words."""
-    table, curve = model.table, model.curve
-    unit = f" {table.unit}" if table.unit else ""
+    sample, curve = model.sample, model.curve
+    unit = f" {model.unit}" if model.unit else ""
     start, stop = model.span
     rows = {
         "shape": description(model),
-        "observations": f"{table.units:.12g} ({table.observed.sum():.10g} failed, "
-        f"{table.units_censored:.12g} censored)",
+        "observations": f"{sample.units:.12g} ({sample.failures:.10g} failed, "
+        f"{sample.censored:.12g} censored)",
         "times": f"{in_full(curve.origin)} to {in_full(curve.end)}{unit}",
     }
-    if model.is_inspected:
+    if not sample.has_exact_times:
         rows["times"] += ", known by inspection"
         shortfall = f"not certified; the log-likelihood may be up to {curve.shortfall:.2g} short"
         rows["maximum"] = (
@@ -63,25 +62,26 @@ def facts(model: Model) -> dict[str, str]:
     return rows
 
 
+def typical_times(model: Model) -> Array:
+    """A few of the failure times, at which to tabulate a curve."""
+    edges = model.sample.outline.failures.edges[1:]
+    return np.unique(np.quantile(edges, (0.1, 0.25, 0.5, 0.75, 0.9), method="nearest"))
+
+
 def text(model: Model, decimals: int) -> str:
     """The facts, then the curve at a few times beside Kaplan-Meier."""
-    edges = model.table.failures.edges[1:]
-    times = np.unique(np.quantile(edges, SHARES, method="nearest"))
-    shown = curve_table(model, times).to_string(
+    shown = curve_table(model, typical_times(model)).to_string(
         index=False,
         float_format=partial(share, decimals=decimals),
         formatters={"time": in_full},
     )
     level = f"{100 * (1 - model.alpha):g}%"
-    whose = "safe" if model.is_inspected else "Kaplan-Meier's pointwise"
+    terms = model.sample.terms
     lines = [
         *(f"  {name:<15} {value}" for name, value in facts(model).items()),
         f"\n{shown}",
-        f"The table's limits are {whose} {level} ones, widened to hold the fit.",
+        f"The table's limits are {terms.interval} {level} ones, widened to hold the fit.",
     ]
     if model.shape is not None:
-        lines.append(
-            "The shape is assumed, not shown: see "
-            + ("hazard_trends." if model.is_inspected else "shape_test.")
-        )
+        lines.append(f"The shape is assumed, not shown: see {terms.test}.")
     return "\n".join(lines)

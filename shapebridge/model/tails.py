@@ -6,8 +6,6 @@ import numpy as np
 from scipy.special import gammaincc, gammaln
 
 from shapebridge._base import Array
-from shapebridge.curves.smooth import SmoothHazard
-from shapebridge.estimators.either import smooth_hazard
 from shapebridge.model.model import Model
 
 TAILS = ("constant", "weibull")
@@ -44,36 +42,23 @@ class Tail(NamedTuple):
 
     def area(self, times: Array) -> Array:
         """Mean time lived from the end to each time, by those alive at the end."""
-        return self._mean_life(0 * self._size) - np.exp(
-            -(met := np.minimum(self.cumulative(times), 700))
-        ) * self._mean_life(met)
+        met = np.minimum(self.cumulative(times), 700)
+        return self._mean_life(np.zeros(self.rate.shape)) - np.exp(-met) * self._mean_life(met)
 
     def _mean_life(self, met: Array) -> Array:
         """Expected further life once so much hazard is met: an incomplete gamma function, or its series."""
-        x, power = self._size + met, 1 / self.shape + 0 * met
+        x, power = self._size + met, 1 / self.shape
         near = np.minimum(x, 500.0)
         with np.errstate(over="ignore", divide="ignore"):
             exact = near + gammaln(power) + np.log(gammaincc(power, near))
             series = (power - 1) * np.log(x) + np.log1p(np.maximum((power - 1) / x, -0.5))
-            return (
-                self.end
-                * power
-                * np.exp(np.where(x < 500, exact, series) - power * np.log(self._size))
-            )
+            log_integral = np.where(x < 500, exact, series)
+            return self.end * power * np.exp(log_integral - power * np.log(self._size))
 
 
 def tail_name(kind: str | None) -> str:
     """A tail's name as it is written in a sentence."""
     return "Weibull" if str(kind).lower() == "weibull" else "constant"
-
-
-def smooth_curve(model: Model) -> SmoothHazard:
-    """The model's own curve if it is smooth, and otherwise the smooth one of its pattern."""
-    return (
-        model.curve
-        if isinstance(model.curve, SmoothHazard)
-        else smooth_hazard(model.data, model.pattern)
-    )
 
 
 def tail_of(
@@ -83,10 +68,10 @@ def tail_of(
 
     With draws of that hazard as `last`, the Weibull shape is drawn too.
     """
-    rate = (smooth_curve(model).rates[-1:] if last is None else last)[:, None]
+    rate = (model.smooth_curve.rates[-1:] if last is None else last)[:, None]
     shape = np.ones(rate.shape)
     if kind == "weibull":
-        law = model.weibull
+        law = model.sample.weibull
         noise = 0.0 if rng is None else rng.standard_normal(rate.shape)
         shape *= law.shape * np.exp(noise * min(law.shape_error / law.shape, 1.0))
     return Tail(model.curve.end, rate, shape)

@@ -2,6 +2,7 @@
 
 import os
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -20,12 +21,21 @@ from shapebridge.reporting import page, verdict
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.findings import Findings, Request
 from shapebridge.reporting.trends import HazardTrends, hazard_trends, trends_from
-from shapebridge.trends.scan import scan_of
+from shapebridge.samples import sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LATER = ("finding", "summary", "not_rejected", "transition")
+
+class _Deferred:
+    """A field's value, to be worked out when it is first read."""
+
+    def __init__(self, work_out: Callable[[], Any]) -> None:
+        self._work_out = work_out
+
+    @cached_property
+    def value(self) -> Any:
+        return self._work_out()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -70,25 +80,23 @@ class Assessment:
     transition: TransitionPoint | None
     _cautions: list[str] = field(default_factory=list)
     _seed: int = 0
+    _trends: HazardTrends | None = None
+    _options: dict[str, Any] | None = None  # the call's arguments, for a page to quote
 
-    def __getattr__(self, name: str) -> Any:
-        # The verdict needs few of the tests, so `assess` leaves the other fields for their first use.
-        evidence = vars(self).get("_evidence")
-        if evidence is None or name not in _LATER:
-            raise AttributeError(f"'Assessment' object has no attribute {name!r}")
-        value = verdict.finding(evidence) if name == "finding" else getattr(evidence, name)
-        return vars(self).setdefault(name, value)
+    def __getattribute__(self, name: str) -> Any:
+        # The verdict needs few of the tests, so `assess` defers the fields that need the rest.
+        found = super().__getattribute__(name)
+        return found.value if isinstance(found, _Deferred) else found
 
     def __getstate__(self) -> dict[str, Any]:
-        later = {name: getattr(self, name) for name in _LATER}
-        return {
-            name: value for name, value in {**vars(self), **later}.items() if name != "_evidence"
-        }
+        return {name: getattr(self, name) for name in list(vars(self))}
 
     @cached_property
     def trends(self) -> HazardTrends:
         """Where the risk is shown to rise and to fall."""
-        with collected_cautions():  # only an assessment stored without them comes here
+        if self._trends is not None:
+            return self._trends
+        with collected_cautions():  # an assessment stored by 0.1.0 has none
             return hazard_trends(self.fit, alpha=self.fit.alpha)
 
     @property
@@ -115,7 +123,7 @@ class Assessment:
 
         figure = pyplot.figure(figsize=(11, 8.5), layout="constrained")
         with collected_cautions():  # these repeat the assessment's own
-            axis = Clock.of(model_of(self.fit).table).axis
+            axis = model_of(self.fit).clock.axis
             report_figures.overview(
                 figure, model_of(self.fit), self.trends.stretches, axis, self._seed
             )
@@ -155,8 +163,8 @@ class Assessment:
         >>> sb.assess([3, 5, 6, 8, 9], n_resamples=99, rng=0).to_html(at=4)[:15]
         '<!DOCTYPE html>'
         """
-        request = Request.checked(model_of(self.fit).table.unit, at, costs, mission, forecast, tail)
-        options = vars(self).get("_options", {})  # an assessment stored by 0.1.0 has none
+        request = Request.checked(model_of(self.fit).unit, at, costs, mission, forecast, tail)
+        options = self._options or {}  # an assessment stored by 0.1.0 has none
         call = f"shapebridge.assess({_arguments('data', options)})"
         call += f".to_html({_arguments('path', request._asdict())})"
         text = page.render(title, {None: findings_of(self, request)}, call, options.get("rng"))
@@ -243,24 +251,30 @@ def assess(
         check_count("n_resamples", n_resamples)
     with collected_cautions() as messages:
         table = any_table(durations, event_observed, entry, weights, id, start_time, unit, grouped)
-        scan = scan_of(table, alpha)
+        sample = sample_of(table)
+        scan = sample.scan(alpha)
         trends = trends_from(scan, table)
     for message in messages:
         caution(message)
     if not isinstance(rng, int):
         rng = int(generator.integers(2**32))  # one number, which a report can quote
     seed = int(check_rng(rng).integers(2**32))
-    evidence = Evidence(table, scan, n_resamples, seed, n_jobs)
+    evidence = Evidence(sample, scan, n_resamples, seed, n_jobs)
     smooth = verdict.smooth_fit(table, trends.pattern, alpha)
     sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
-    result = Assessment.__new__(Assessment)
-    vars(result).update(
+    later: dict[str, Any] = {
+        "finding": _Deferred(lambda: verdict.finding(evidence)),
+        "summary": _Deferred(lambda: evidence.summary),
+        "not_rejected": _Deferred(lambda: evidence.not_rejected),
+        "transition": _Deferred(lambda: evidence.transition),
+    }
+    return Assessment(
         verdict=" ".join(sentences),
         fit=verdict.recommended(smooth, trends.pattern),
-        trends=trends,
+        **later,
         _cautions=[str(message) for message in messages],
         _seed=seed,
-        _evidence=evidence,
+        _trends=trends,
         _options={
             "alpha": alpha,
             "n_resamples": n_resamples,
@@ -271,4 +285,3 @@ def assess(
             "grouped": grouped or None,
         },
     )
-    return result

@@ -8,12 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import collected_cautions
-from shapebridge.data.intervals import Intervals, Table
-from shapebridge.data.risk import RiskTable
-from shapebridge.estimators.either import counts_of
-from shapebridge.estimators.inspected.weibull import WeibullProfile
-from shapebridge.estimators.parametric import weibull_shapes
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.hypotheses.exponentiality import (
     AGEING,
@@ -25,9 +19,10 @@ from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.hypotheses.transform import DIRECTIONS
 from shapebridge.hypotheses.transition import TransitionPoint, locate_transition
 from shapebridge.messages import rounded
+from shapebridge.samples import Sample
 from shapebridge.shapes import SHAPES
-from shapebridge.simulation.engine import draws_for
-from shapebridge.simulation.matched_null import Observed, UntestableError
+from shapebridge.simulation.engine import draws_for, least_draws
+from shapebridge.simulation.matched_null import UntestableError
 from shapebridge.trends.scan import Scan
 
 CLASSES = [name for name, shape in SHAPES.items() if shape.boundary]
@@ -40,7 +35,7 @@ _MOST_FOR_NBU = 5000  # failures; past this NBU and NWU would take longer than a
 class Evidence:
     """The scan for trends, and on demand the tests of ageing, of each class and of a transition."""
 
-    data: Table
+    sample: Sample
     scan: Scan
     n_resamples: int | None
     seed: int
@@ -51,54 +46,34 @@ class Evidence:
         """The level of every test."""
         return self.scan.alpha
 
-    @cached_property
-    def table(self) -> RiskTable:
-        """The data as deaths and numbers at risk."""
-        return counts_of(self.data)
-
-    @cached_property
-    def sample(self) -> Observed:
-        """The data as the simulated tests take them."""
-        if isinstance(self.data, Intervals):
-            raise UntestableError("These tests have no sound form for inspection data.")
-        with collected_cautions():  # the scan has given them
-            return Observed.of(self.data)
-
     @property
     def failures(self) -> int:
         """Their number, after the origin."""
-        return round(
-            self.data.failures if isinstance(self.data, Intervals) else self.data.observed[1:].sum()
-        )
+        return round(self.sample.failures - self.sample.failed_at_origin)
 
     def _options(self, purpose: int) -> dict[str, Any]:
         rng = np.random.default_rng([self.seed, purpose])
         return {"rng": rng, "n_jobs": self.n_jobs, "stop_after": _PLAINLY_LARGE}
 
     def _draws(self, most: int, tests: int) -> int:
-        # With fewer, not even the most extreme sample could be significant after adjustment.
-        least = int(np.ceil(2 * tests / self.alpha)) - 1
-        return max(draws_for(self.n_resamples, self.sample.recorded.total, most), least)
+        usual = draws_for(self.n_resamples, self.sample.for_tests.recorded.total, most)
+        return max(usual, least_draws(self.alpha / tests))
 
     def _affordable(self, names: list[str]) -> list[str]:
         slow = ("nbu", "nwu") if self.failures > _MOST_FOR_NBU else ()
         return [name for name in names if name not in slow]
 
-    def _weibull_shapes(self, from_origin: bool) -> tuple[float, float]:
-        if isinstance(self.data, Intervals):
-            return WeibullProfile(self.data, self.data.time[0] * from_origin).shapes(self.alpha)
-        table = self.sample.untied
-        return weibull_shapes(table, self.alpha, table.time[0] * from_origin)
-
     @cached_property
     def weibull_shapes(self) -> tuple[float, float]:
         """The interval for the shape of a Weibull law, as anyone would fit it."""
-        return self._weibull_shapes(False)
+        return self.sample.weibull_shapes(self.alpha, from_origin=False)
 
     @cached_property
     def steady_trend(self) -> tuple[float, float]:
         """The same with time counted from the origin: a yardstick for a trend that was missed."""
-        return self._weibull_shapes(True) if self.data.time[0] > 0 else self.weibull_shapes
+        if self.sample.data.time[0] == 0:
+            return self.weibull_shapes
+        return self.sample.weibull_shapes(self.alpha, from_origin=True)
 
     @cached_property
     def ageing(self) -> dict[str, float]:
@@ -107,7 +82,7 @@ class Evidence:
         large = self.failures >= LIMIT_LAW_FAILURES
         with suppress(UntestableError):
             draws = None if large else self._draws(1999, len(names))
-            found, _ = ageing_p_values(self.sample, names, draws, **self._options(0))
+            found, _ = ageing_p_values(self.sample.for_tests, names, draws, **self._options(0))
             return {name: result.p_value for name, result in found.items()}
         return {}
 
@@ -124,7 +99,7 @@ class Evidence:
             # A turn's p-value is the lesser of the scan's and the draws', and those cannot go lower.
             settled = [name for name in ("bathtub", "hump") if by_scan[name] <= 1 / (draws + 1)]
             found, _ = membership_p_values(
-                self.sample,
+                self.sample.for_tests,
                 [(name, "ks") for name in names if name not in settled],
                 settled_above=self.alpha,
                 scan=self.scan,
@@ -140,7 +115,14 @@ class Evidence:
         with suppress(UntestableError):
             options = {"n_resamples": self._draws(999, 1), **self._options(2)}
             return [
-                locate_transition(self.table, self.sample, way, self.alpha, "inversion", **options)
+                locate_transition(
+                    self.sample.outline,
+                    self.sample.for_tests,
+                    way,
+                    self.alpha,
+                    "inversion",
+                    **options,
+                )
                 for way in DIRECTIONS
             ]
         return []
@@ -169,7 +151,7 @@ class Evidence:
     @property
     def not_rejected(self) -> list[str]:
         """Names of the classes that stand."""
-        names = self.classes if isinstance(self.data, Intervals) else CLASSES
+        names = (name for name in CLASSES if self.sample.can_test(SHAPES[name]))
         return [name for name in names if self.rejection(name) is None]
 
     @property
@@ -188,7 +170,7 @@ class Evidence:
             rows.append(("class holds?", name, self.classes.get(name, np.nan), np.nan, reading))
         for turn in self.transitions:
             reading = f"found, near {rounded(turn.time, 4)}" if turn.significant else "none found"
-            if follow_up_is_short(self.table):
+            if follow_up_is_short(self.sample.outline):
                 reading += "; follow-up is too short to judge"
             rows.append(("transition?", turn.direction, turn.p_value, np.nan, reading))
         return pd.DataFrame(rows, columns=COLUMNS)

@@ -10,14 +10,12 @@ import pandas as pd
 
 from shapebridge._base import Array, collected_cautions
 from shapebridge.data.checks import as_time, as_times, check_choice, check_positive, refuse_rows
-from shapebridge.data.intervals import Intervals
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import optimal_replacement
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.hypotheses.parametric import family_p_value
 from shapebridge.messages import (
-    Clock,
     RefusalError,
     p_value_text,
     percent,
@@ -27,10 +25,9 @@ from shapebridge.messages import (
 )
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS
-from shapebridge.reporting.quoted import Quoted, fit_record, quoted
+from shapebridge.reporting.quoted import Quoted, fit_record, quoted, quoted_survival
 from shapebridge.reporting.trends import HazardTrends
-from shapebridge.simulation.engine import draws_for
-from shapebridge.simulation.matched_null import Observed
+from shapebridge.simulation.engine import draws_for, least_draws
 
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
 _PLAINLY_LARGE = 50  # draws as extreme as the data, after which its simulation stops
@@ -77,15 +74,7 @@ class Decision(NamedTuple):
 
 def _still_working(model: Model) -> tuple[Array, Array]:
     """The ages of the censored units, and how many have each."""
-    data = model.data
-    if isinstance(data, Intervals):
-        ages, counts = data.lower[~data.fails], data.weight[~data.fails]
-    elif data.returns:
-        raise RefusalError(
-            "Some units leave and come back, so the ages of those in use are unknown."
-        )
-    else:
-        ages, counts = data.time, data.censored
+    ages, counts = model.sample.still_working()
     if not counts.any():
         raise RefusalError("Every unit in the data has failed, so there are none to forecast.")
     return ages, counts
@@ -125,7 +114,7 @@ class Findings:
         """Whether a Weibull law would do."""
         question = "Would a Weibull do?"
         try:
-            law, p_value = self.model.weibull, self._weibull_p_value()
+            law, p_value = self.model.sample.weibull, self._weibull_p_value()
         except RefusalError as error:
             return Decision(question, f"That cannot be judged. {error}", {})
         if p_value <= self.model.alpha:
@@ -143,7 +132,7 @@ class Findings:
                 f"Perhaps. It is not rejected ({p_value_text(p_value)}), which does not show that "
                 f"it holds, least of all past the data.{few}"
             )
-        scale, unit = float(np.exp(min(law.log_scale, 700))), self.model.table.unit
+        scale, unit = float(np.exp(min(law.log_scale, 700))), self.model.unit
         best = f"The best one has shape {rounded(law.shape, 3)}"
         if scale < 1e15:
             best += f" and scale {rounded(scale, 2)}{' ' + unit if unit else ''}"
@@ -152,18 +141,17 @@ class Findings:
 
     @property
     def _failures(self) -> int:
-        return round(self.model.table.observed.sum())
+        return round(self.model.sample.failures)
 
     def _weibull_p_value(self) -> float:
-        if self.model.is_inspected:
+        sample = self.model.sample
+        if not sample.has_exact_times:
             return np.nan
-        with collected_cautions():  # the assessment has given them
-            sample = Observed.of(self.model.table)
-        least = int(np.ceil(2 / self.model.alpha)) - 1
+        usual = draws_for(None, sample.risk_sets().total, 999)
         found, _, _ = family_p_value(
-            sample,
+            sample.for_tests,
             "weibull",
-            n_resamples=max(draws_for(None, self.model.table.total, 999), least),
+            n_resamples=max(usual, least_draws(self.model.alpha)),
             rng=np.random.default_rng([self.seed, 3]),
             n_jobs=None,
             stop_after=_PLAINLY_LARGE,
@@ -199,10 +187,10 @@ class Findings:
 
     def _mission(self, mission: Any) -> tuple[str, dict[str, Any]]:
         model = self.model
-        clock, origin = Clock.of(model.table), model.curve.origin
+        clock, origin = model.clock, model.curve.origin
         if mission <= origin:
             raise RefusalError(f"The data say nothing of failures before {clock.at(origin, 4)}.")
-        (row,) = (x for x in quoted(model, [mission], self.request.tail) if x.of == "survival")
+        row = quoted_survival(model, mission, self.request.tail)
         value, limits = row.texts(None)
         chance = f"The chance of lasting to {clock.at(mission, 6)}"
         if origin > 0:

@@ -8,10 +8,8 @@ from typing import Any
 
 from shapebridge import __version__
 from shapebridge._base import collected_cautions
-from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.drawing import report_figures
-from shapebridge.estimators.either import smooth_hazard, unconstrained_name
-from shapebridge.messages import Clock, percent
+from shapebridge.messages import percent
 from shapebridge.model import side_by_side, summary
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.quoted import assumptions
@@ -48,9 +46,7 @@ def _doubt_of_hazard(found: Findings) -> str:
     """What to say where the smooth hazard is drawn, but is not the recommended curve."""
     if found.model.is_smooth:
         return ""
-    with collected_cautions():
-        curve: SmoothHazard = smooth_hazard(found.model.data)
-    if curve.misfit is not None:
+    if found.model.smooth_curve.misfit is not None:
         return "A smooth curve misses these data in places: trust the crude rates and the bars."
     return "Take this smooth curve as a sketch only."
 
@@ -62,8 +58,8 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
     return {
         "headline": headline,
         "rest": rest,
-        "n": f"{model.table.units:,.0f}",
-        "failures": f"{model.table.observed.sum():,.0f}",
+        "n": f"{model.sample.units:,.0f}",
+        "failures": f"{model.sample.failures:,.0f}",
         "pattern": _PATTERNS[found.trends.pattern][0],
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
@@ -74,8 +70,8 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "is_shaped": model.is_smooth and model.pattern is not None,
         "has_stretches": len(found.trends.stretches) > 0,
         "survival": _image(partial(report_figures.survival, models=[model], axis=axis), 4.0),
-        "reference": None if model.name == "none" else unconstrained_name(model.data),
-        "numbers": [(row, *row.texts(model.table.unit)) for row in found.numbers],
+        "reference": None if model.name == "none" else model.sample.terms.curve,
+        "numbers": [(row, *row.texts(model.unit)) for row in found.numbers],
         "assumes": assumptions(found.numbers),
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
@@ -140,7 +136,7 @@ def render(
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     assessed = {name: found for name, found in groups.items() if isinstance(found, Findings)}
-    axis = axis or Clock.of(next(iter(assessed.values())).model.table).axis
+    axis = axis or next(iter(assessed.values())).model.clock.axis
     sections = [
         {"name": name, "error": found}
         if isinstance(found, str)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge.messages import Clock, percent, sentences_of, with_limits
+from shapebridge.messages import percent, sentences_of, with_limits
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 
@@ -40,27 +40,32 @@ class Quoted(NamedTuple):
         return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
 
 
+def _quote(model: Model, name: str, of: str, at: float | None, tail: str | None) -> Quoted:
+    found = estimate_without_cautions(model, of, at, tail=tail)
+    point, (estimate, lower, upper) = float(found.index[0]), map(float, found.iloc[0, :3])
+    if of == "survival" and point < model.curve.origin:
+        estimate, lower, upper = math.nan, 0.0, 1.0
+    if tail and (estimate if of == "quantile" else point) > model.curve.end:
+        name += ", by the assumed tail"
+    return Quoted(name, of, point, estimate, lower, upper, found.attrs["assumes"])
+
+
+def quoted_survival(model: Model, time: float, tail: str | None) -> Quoted:
+    """Survival at one time."""
+    return _quote(model, f"Survival at {model.clock.at(time, 6)}", "survival", time, tail)
+
+
 def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> list[Quoted]:
     """B10, the median, survival at some times, and the mean as far as the data or a tail give it."""
-    clock, end = Clock.of(model.table), model.curve.end
-    asked = [
-        ("B10 (10% failed)", "quantile", 0.1),
-        ("Median", "quantile", 0.5),
-        *((f"Survival at {clock.at(time, 6)}", "survival", time) for time in at),
-        (f"Mean life up to {clock.at(end, 4)}", "restricted_mean", end),
-        *([("Mean life", "mean", None)] if tail else []),
+    end = model.curve.end
+    rows = [
+        _quote(model, "B10 (10% failed)", "quantile", 0.1, tail),
+        _quote(model, "Median", "quantile", 0.5, tail),
+        *(quoted_survival(model, time, tail) for time in at),
+        _quote(model, f"Mean life up to {model.clock.at(end, 4)}", "restricted_mean", end, tail),
     ]
-    rows = []
-    for name, of, point in asked:
-        found = estimate_without_cautions(model, of, point, tail=tail)
-        estimate, lower, upper = map(float, found.iloc[0, :3])
-        if of == "survival" and found.index[0] < model.curve.origin:
-            estimate, lower, upper = math.nan, 0.0, 1.0
-        if tail and (estimate if of == "quantile" else found.index[0]) > end:
-            name += ", by the assumed tail"
-        rows.append(
-            Quoted(name, of, float(found.index[0]), estimate, lower, upper, found.attrs["assumes"])
-        )
+    if tail:
+        rows.append(_quote(model, "Mean life", "mean", None, tail))
     return rows
 
 
@@ -75,9 +80,9 @@ def fit_record(model: Model, rows: Sequence[Quoted]) -> dict[str, Any]:
     return {
         "shape": model.name,
         "smooth": model.is_smooth,
-        "n": model.table.units,
-        "failures": model.table.observed.sum(),
-        "unit": model.table.unit,
+        "n": model.sample.units,
+        "failures": model.sample.failures,
+        "unit": model.unit,
         "origin": model.curve.origin,
         "end": model.curve.end,
         "alpha": model.alpha,

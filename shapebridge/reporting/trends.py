@@ -13,8 +13,9 @@ from shapebridge.data.sources import any_table
 from shapebridge.drawing.pictures import trends_picture
 from shapebridge.drawing.trends import plot_trends
 from shapebridge.messages import Clock, in_full, percent
+from shapebridge.samples import sample_of
 from shapebridge.simulation.engine import require_enough_draws
-from shapebridge.trends.scan import Scan, scan_of
+from shapebridge.trends.scan import Scan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,7 +89,7 @@ class HazardTrends:
 
 def hazard_picture(trends: HazardTrends) -> pd.DataFrame:
     """What the plot of the trends draws."""
-    return trends_picture(trends._table, trends.alpha)
+    return trends_picture(sample_of(trends._table), trends.alpha)
 
 
 def trends_from(found: Scan, table: Table) -> HazardTrends:
@@ -177,4 +178,4 @@ def hazard_trends(
         require_enough_draws(check_count("n_resamples", n_resamples), alpha)
     table = any_table(durations, event_observed, entry, weights, id, start_time, None, grouped)
     seed = rng if isinstance(rng, int) else int(generator.integers(2**63))
-    return trends_from(scan_of(table, alpha, n_resamples, seed), table)
+    return trends_from(sample_of(table).scan(alpha, n_resamples, seed), table)

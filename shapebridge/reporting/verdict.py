@@ -4,10 +4,8 @@ import numpy as np
 
 from shapebridge._base import collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
-from shapebridge.data.cautions import coarse_row
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.estimators.either import unconstrained_name
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.lookup import fit
@@ -42,8 +40,9 @@ def _reversal(smooth: ShapeFitter, pattern: str) -> float | None:
     Half of a hump is often all that a sample can show, and must not be passed off as a steady trend.
     """
     model = model_of(smooth)
-    failed = model.table.observed.cumsum()
-    start, stop = model.table.time[failed.searchsorted(failed[-1] * np.array(_WELL_SEEN))]
+    outline = model.sample.outline
+    failed = outline.observed.cumsum()
+    start, stop = outline.time[failed.searchsorted(failed[-1] * np.array(_WELL_SEEN))]
     times = np.linspace(start, stop, 200)
     logs = np.log(model.curve.hazard(times) + 1e-300) * (1 if pattern == "rises" else -1)
     against = np.maximum.accumulate(logs) - logs
@@ -64,11 +63,11 @@ def _misses(smooth: ShapeFitter) -> bool:
 
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
     model = model_of(smooth)
-    if not model.is_inspected and coarse_row(model.table) is not None:
+    if model.sample.is_coarse:
         return "the times are coarse"
     if _misses(smooth):
         return "a smooth curve misses these data"
-    if pattern == "unclear" and model.table.observed.sum() < _VERY_FEW:
+    if pattern == "unclear" and model.sample.failures < _VERY_FEW:
         return "failures are so few"
     return None
 
@@ -82,7 +81,7 @@ def recommended(smooth: ShapeFitter, pattern: str) -> ShapeFitter:
             smooth,
             shape="none",
             alpha=smooth.alpha,
-            label=unconstrained_name(model_of(smooth).data),
+            label=model_of(smooth).sample.terms.curve,
         )
 
 
@@ -117,9 +116,8 @@ def _turning(
     turn = f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence)."
     if not _misses(smooth):
         return [f"The risk {first} to a {place} near {near}, then {then}{sure}.", turn]
-    visits = ["If failures are found at visits, so sharp a peak may be only in the records."]
-    is_exact_hump = trends.pattern == "hump" and not model_of(smooth).is_inspected
-    return [f"The risk {first}, then {then}{sure}.", turn, *visits * is_exact_hump]
+    note = evidence.sample.terms.peak_note if trends.pattern == "hump" else ""
+    return [f"The risk {first}, then {then}{sure}.", turn, *filter(None, [note])]
 
 
 def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[str]:
@@ -163,7 +161,7 @@ def _if_weibull(evidence: Evidence) -> str:
 
 def _no_trend(evidence: Evidence) -> list[str]:
     if _is_nearly_constant(evidence):
-        timed = " from the earliest entry" if evidence.data.time[0] > 0 else ""
+        timed = " from the earliest entry" if evidence.sample.data.time[0] > 0 else ""
         shapes = f"a Weibull shape of {_range(*evidence.steady_trend)}{timed}, where 1 is constant"
         return [
             "The risk is close to constant.",
@@ -182,10 +180,10 @@ def _no_trend(evidence: Evidence) -> list[str]:
 
 def _few_failures(evidence: Evidence) -> list[str]:
     """What little the data can show by themselves, and what a Weibull law would add."""
-    table, failures = evidence.table, evidence.failures
+    sample, failures = evidence.sample, evidence.failures
     if failures >= _FEW:
         return []
-    censored = table.units_censored / table.units
+    censored = sample.censored / sample.units
     return [
         f"There are only {failures} failures"
         + (f", with {percent(censored)} censored." if censored >= 0.5 else "."),
@@ -227,11 +225,11 @@ def verdict(
     advice = (
         f"Use the {smooth.label}."
         if reason is None
-        else f"Use the {unconstrained_name(evidence.data)} curve, as {reason}."
+        else f"Use the {evidence.sample.terms.curve} curve, as {reason}."
     )
     return [
         *sentences,
         *filter(None, [evidence.scan.limit]),
-        *_reach(evidence.table, unconstrained_name(evidence.data), clock),
+        *_reach(evidence.sample.outline, evidence.sample.terms.curve, clock),
         advice,
     ]

@@ -54,6 +54,11 @@ def draws_for(n_resamples: int | None, rows: float, most: int = 9999) -> int:
     return int(np.clip(2e5 // rows * 100 - 1, 199, most))
 
 
+def least_draws(level: float) -> int:
+    """Enough that the least p-value is half of the level. With fewer, a test could hardly reject."""
+    return int(np.ceil(2 / level)) - 1
+
+
 def require_enough_draws(draws: int, alpha: float) -> None:
     """Refuse so few draws that nothing could be significant."""
     if (draws + 1) * alpha < 1:

@@ -8,7 +8,7 @@ import numpy as np
 from shapebridge._base import Array, caution, places
 from shapebridge.data import cautions, counting
 from shapebridge.data.checks import Lifetimes
-from shapebridge.data.intervals import Intervals, Table
+from shapebridge.data.intervals import require_whole_weights
 from shapebridge.data.risk import RiskTable
 from shapebridge.messages import Message, RefusalError, in_full, refusal
 from shapebridge.simulation import ties
@@ -20,20 +20,6 @@ MAX_ROWS = 5_000_000
 
 class UntestableError(RefusalError):
     """Samples like the data cannot be simulated."""
-
-
-def require_whole_weights(table: Table) -> None:
-    """Refuse weights that are not counts, for which no null distribution or band is known."""
-    rows = table.as_rows() if isinstance(table, Intervals) else table.rows
-    weights = rows.weights
-    if weights is not None and (weights != np.rint(weights)).any():
-        row = int((weights != np.rint(weights)).argmax())
-        raise refusal(
-            "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
-            "as a weight is a count of rows. Fitting accepts fractions.",
-            weight=weights[row],
-            time=rows.durations[row],
-        )
 
 
 @dataclass(frozen=True)

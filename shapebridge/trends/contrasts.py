@@ -10,6 +10,7 @@ from shapebridge.data.intervals import Intervals
 from shapebridge.estimators.inspected import cones
 from shapebridge.estimators.inspected.likelihood import Cells
 from shapebridge.estimators.inspected.weibull import WeibullProfile
+from shapebridge.trends.scan import Scan
 
 _OVERALL = 0.6  # the share of the level that goes to the overall trend
 
@@ -22,7 +23,7 @@ def _stepped(cells: Cells, cuts: list[int]) -> tuple[float, Array]:
     return found.value, found.blocks.hazard(len(cells.width))[start]
 
 
-def contrasts(data: Intervals) -> list[tuple[float, float, bool, float]]:
+def _contrasts(data: Intervals) -> list[tuple[float, float, bool, float]]:
     """Start, stop, whether the hazard rises, and the p-value, adjusted for asking all of these.
 
     One is the overall trend. The others compare neighbours among three periods of about equal failures.
@@ -48,3 +49,14 @@ def contrasts(data: Intervals) -> list[tuple[float, float, bool, float]]:
                 )
             )
     return found
+
+
+def scan_of_periods(data: Intervals, alpha: float) -> Scan:
+    """Those tests, as the evidence for a rise and for a fall in each of their stretches."""
+    start, stop, rises, p_values = map(np.array, zip(*_contrasts(data), strict=True))
+    ends = np.unique([start, stop])
+    limit = "With uneven inspections, only the overall trend and three periods are compared."
+    both = np.where([rises, ~rises], np.minimum(p_values, 1.0), 1.0)
+    return Scan(
+        ends.searchsorted(start), ends.searchsorted(stop), start, stop, both, alpha, limit=limit
+    )

@@ -1,20 +1,16 @@
 """Evidence of a rise and of a fall in each of many stretches of time, and what it adds up to."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from shapebridge._base import Array, Index, collected_cautions
+from shapebridge._base import Array, Index
 from shapebridge.data import grid
-from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import RefusalError, refusal
-from shapebridge.simulation.matched_null import MIN_FAILURES, Observed, require_whole_weights
+from shapebridge.simulation.matched_null import Observed
 from shapebridge.trends import multiscale
-from shapebridge.trends.contrasts import contrasts
 from shapebridge.trends.heaping import Heaping, find_heaping
 
 RISE, FALL = 0, 1
@@ -180,36 +176,12 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
     )
 
 
-def _of_inspections(data: Intervals, alpha: float, draws: int | None, seed: int) -> Scan:
-    require_whole_weights(data)
-    if data.failures < MIN_FAILURES:
-        raise refusal("There are too few failures to test: {least} are needed.", least=MIN_FAILURES)
-    if data.life_table is not None:
-        limit = "Changes between one inspection and the next cannot be seen."
-        found = _multiscale(
-            [grid.course_of(data.life_table)], round(data.failures) + 1, alpha, draws, seed
-        )
-        # Within one cell the failures' places are made up.
-        cells = np.diff(data.time.searchsorted([found.start, found.stop]), axis=0)[0]
-        return replace(found, p_values=np.where(cells > 1, found.p_values, 1.0), limit=limit)
-    start, stop, rises, p_values = map(np.array, zip(*contrasts(data), strict=True))
-    ends = np.unique([start, stop])
-    limit = "With uneven inspections, only the overall trend and three periods are compared."
-    both = np.where([rises, ~rises], np.minimum(p_values, 1.0), 1.0)
-    return Scan(
-        ends.searchsorted(start), ends.searchsorted(stop), start, stop, both, alpha, limit=limit
-    )
-
-
-def scan_of(data: Table, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
-    """Check and examine data of either kind."""
-    if isinstance(data, Intervals):
-        return _of_inspections(data, alpha, draws, seed)
-    return scanned(Observed.of(data), alpha, draws, seed)
-
-
-def scan_if_possible(data: Table, alpha: float) -> Scan | None:
-    """The same without cautions; None for data that cannot be tested."""
-    with collected_cautions(), suppress(RefusalError):
-        return scan_of(data, alpha)
-    return None
+def scan_of_cells(life_table: RiskTable, alpha: float, draws: int | None, seed: int) -> Scan:
+    """Examine a life table at all scales longer than one cell."""
+    failures = round(life_table.observed[1:].sum())
+    found = _multiscale([grid.course_of(life_table)], failures + 1, alpha, draws, seed)
+    # Within one cell the failures' places are made up.
+    edges = np.union1d(life_table.time, life_table.cells or [])
+    cells = edges.searchsorted(found.stop) - edges.searchsorted(found.start)
+    limit = "Changes between one inspection and the next cannot be seen."
+    return replace(found, p_values=np.where(cells > 1, found.p_values, 1.0), limit=limit)
