@@ -1,4 +1,4 @@
-"""Rewrite tests/data/r_outputs.json from a live R: `python -m tests.record_r_outputs`.
+"""Rewrite tests/fixtures/r_outputs.json from a live R: `python -m tests.record_r_outputs`.
 
 It needs every reference package, those from CRAN included.
 """
@@ -13,7 +13,7 @@ from shapebridge.data.bundled import CATALOGUE, INSPECTED
 from shapebridge.shapes import SHAPES
 from tests.support import DATA_SETS, ROOT, load
 
-PATH = ROOT / "tests/data/r_outputs.json"
+PATH = ROOT / "tests/fixtures/r_outputs.json"
 CALLS = {
     "survfit_survival": "survival::survfit(Surv(start, time, status) ~ 1, weights, "
     'conf.type = "log-log", timefix = FALSE)',
@@ -32,7 +32,7 @@ CALLS = {
     "by_logconcens": "logconcens::logcon(cbind(left, right))",
 }
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
-AWKWARD = json.loads((ROOT / "tests/data/awkward_rows.json").read_text())
+AWKWARD = json.loads((ROOT / "tests/fixtures/awkward_rows.json").read_text())
 SAMPLES = [*CATALOGUE, *AWKWARD]
 
 

@@ -7,14 +7,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+from numpy.testing import assert_allclose
 
 import shapebridge as sb
 from shapebridge.data import bundled
+from shapebridge.data.sources import risk_table
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation.matched_null import MatchedNull, Observed
 
 ROOT = Path(__file__).parent.parent
 # Keys that name an R package hold its output; the rest come from a separate literal implementation.
-KNOWN = json.loads((ROOT / "tests/data/known_values.json").read_text())
+KNOWN = json.loads((ROOT / "tests/fixtures/known_values.json").read_text())
 DATA_SETS = [name for name in bundled.CATALOGUE if name not in bundled.INSPECTED]
 quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
 
@@ -105,3 +108,60 @@ def with_hazard(rates, n):
 
 def ideal(law, n):
     return law.ppf((np.arange(n) + 0.5) / n)
+
+
+def late_entrants():
+    rng = np.random.default_rng(3)
+    life, entry = 1000 * rng.weibull(2.5, 200), rng.uniform(400, 900, 200)
+    return sb.EventTable.from_lifetimes(life[life > entry], entry=entry[life > entry])
+
+
+SHARES = (np.arange(200) + 0.5) / 200
+
+
+def limits(frame):
+    return frame[["lower", "upper"]].to_numpy().T
+
+
+def cut_off(law, alive=0.4):
+    return np.minimum(law.ppf(SHARES), law.isf(alive)), 1 - alive > SHARES
+
+
+HEARTS = sb.datasets.load_heart_transplants()
+
+
+def visits(seed, n=300, shape=1.5, exact=0.0):
+    rng = np.random.default_rng(seed)
+    life = rng.weibull(shape, n)
+    seen = np.column_stack(
+        (np.zeros(n), rng.uniform(0.1, 0.6, (n, 5)).cumsum(axis=1), np.full(n, np.inf))
+    )
+    after = (seen < life[:, None]).sum(axis=1)
+    lower, upper = seen[np.arange(n), after - 1], seen[np.arange(n), after]
+    known = (rng.random(n) < exact) & (upper < np.inf)
+    return np.where(known, life, lower), np.where(known, life, upper)
+
+
+CASES = ROOT / "tests/fixtures/cases"
+
+
+FIELDS = ("time", "observed", "censored", "entered", "at_risk")
+
+
+def assert_same(table, other):
+    for field in FIELDS:
+        assert_allclose(getattr(table, field), getattr(other, field), atol=1e-12, err_msg=field)
+
+
+def draws(seed, count=10):
+    """Small tied samples, or large censored ones, and draws like them."""
+    rng = np.random.default_rng(seed)
+    life, limit = rng.weibull(rng.choice([0.5, 1, 3]), (2, 400))
+    rows = (
+        random_rows(seed) if seed % 2 else {"durations": life, "event_observed": life < 3 * limit}
+    )
+    sample = Observed.of(risk_table(**rows))
+    return sample, [sample.untied, *MatchedNull.on_boundary(sample, "exponential").draw(rng, count)]
+
+
+LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]

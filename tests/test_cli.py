@@ -1,9 +1,9 @@
-"""The command line, and the page that it writes."""
+"""The `shapebridge` command: where it starts, and how it ends."""
 
 import os
 import re
-import shutil
 import subprocess
+import sys
 
 import matplotlib.image
 import pandas as pd
@@ -14,16 +14,9 @@ import shapebridge as sb
 from shapebridge.cli import main
 from shapebridge.data import bundled
 from shapebridge.files import output
+from tests.support import LABELS, quiet
 
-LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    rows = [(time, 1, label) for label in LABELS for time in (1, 3, 4, 6, 9)] + [(5, 0, "lost")]
-    pd.DataFrame(rows, columns=["time", "event", "arm"]).to_csv("groups.csv", index=False)
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("folder")
 
 
 def test_fit_writes_the_curve_and_its_plot(capsys):
@@ -111,26 +104,9 @@ def test_a_failed_write_keeps_the_old_file(folder, monkeypatch):
     assert (folder / "old").read_text() == "old" and len(os.listdir()) == 2
 
 
-def test_the_report_is_self_contained_and_escaped_in_a_browser(folder):
-    assert main(["report", "groups.csv", "--by", "arm"]) == 0
-    page = (folder / "report.html").read_text("utf-8")
-    images = page.count("<img")
-    assert images >= 1 + 3 * 3 and "could not be assessed" in page and "<script" not in page
-    assert set(re.findall(r'(?:src|href)="(\w+:|#)', page)) == {"data:", "#"}
-    browser = shutil.which("chromium")
-    if browser is None:
-        pytest.skip("chromium is not installed")
-    probe = "<script>onload = () => document.title += "
-    probe += "[...document.images].map(i => i.naturalWidth > 0)</script>"
-    (folder / "probe.html").write_text(page.replace("</body>", probe), "utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --dump-dom"
-    flags += " --no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    command = [
-        browser,
-        *flags.split(),
-        f"--user-data-dir={folder / 'profile'}",
-        (folder / "probe.html").as_uri(),
-    ]
-    shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    assert f"<title>Ageing in groups.csv, by arm{','.join(['true'] * images)}</title>" in shown
+@quiet
+@pytest.mark.parametrize("flags", [["--help"], ["fit", "--shap"]])
+def test_help_and_mistakes_do_not_wait_for_numpy(flags):
+    command = [sys.executable, "-X", "importtime", "-m", "shapebridge", *flags]
+    imported = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    assert "shapebridge.cli" in imported and "numpy" not in imported

@@ -5,9 +5,25 @@ import pickle
 import numpy as np
 import pytest
 
+import shapebridge as sb
 from shapebridge import bridge
 from shapebridge.cli import main
-from shapebridge.messages import Message, Terms, with_limits, worded
+from shapebridge.messages import Message, Terms, percent, share, with_limits, worded
+from tests.support import quiet
+
+
+@quiet
+def test_nothing_rounds_to_all_or_none(capsys):
+    assert [percent(x) for x in (1697 / 1703, 6 / 1703, 0.5, 1, 0)] == [
+        "99.6%",
+        "0.4%",
+        "50%",
+        "100%",
+        "0%",
+    ]
+    assert share(0.99996, 3) == "0.99996"
+    sb.fit([1, 2, 3], [1, 1, 0], weights=[1, 1, 99998], shape="none").print_summary()
+    assert "0.99999" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,62 @@
+"""Fixtures that several folders of tests use."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import shapebridge as sb
+from shapebridge.cli import main
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
+from tests.support import CASES, LABELS
+
+
+@pytest.fixture
+def arms():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(
+        {
+            "life": rng.exponential(size=4000) * np.repeat([1.2, 1], 2000),
+            "end": np.repeat([2, 1.5], 2000),
+        }
+    )
+    rows = rows.assign(
+        time=rows.min(axis=1), event=rows["life"] < rows["end"], arm=np.repeat([*"ab"], 2000)
+    )
+    return rows, sb.fit_groups(rows, "time", "event", by="arm", shape="none")
+
+
+@pytest.fixture
+def run(capsys):
+    def command(name, flags=""):
+        status = main(["fit", str(CASES / name), "--shape", "none", *flags.split()])
+        printed = capsys.readouterr()
+        assert status == 0 or len(printed.err.splitlines()) == 1
+        return status, printed.out + printed.err
+
+    return command
+
+
+@pytest.fixture
+def read(tmp_path):
+    def rows(content, **flags):
+        path = tmp_path / "data"
+        if isinstance(content, str):
+            path.write_text(content)
+        else:
+            book = openpyxl.Workbook()
+            for row in content:
+                book.active.append(row)
+            book.save(path)
+        return read_lifetimes(str(path), Layout(**flags)).rows.to_dict("list")
+
+    return rows
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [(time, 1, label) for label in LABELS for time in (1, 3, 4, 6, 9)] + [(5, 0, "lost")]
+    pd.DataFrame(rows, columns=["time", "event", "arm"]).to_csv("groups.csv", index=False)
+    return tmp_path

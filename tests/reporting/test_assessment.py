@@ -1,0 +1,148 @@
+"""One call that says what the risk does."""
+
+import pickle
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from lifelines import WeibullFitter
+from scipy import stats
+
+import shapebridge as sb
+from shapebridge.fitters.base import model_of
+from shapebridge.shapes import SHAPES
+from tests.support import ideal, load, quiet
+
+pytestmark = quiet
+
+
+def test_a_weibull_interval_is_not_stretched_to_hold_1():
+    time = [2, 9, 3000, 3500, 4200, *np.linspace(1000, 9000, 200)]
+    assert "0.12 to 0.71" in sb.assess(time, [1] * 5 + [0] * 200, n_resamples=19, rng=0).verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "finding", "words", "standing", "rejected"),
+    [
+        (
+            "breast_cancer",
+            "hump",
+            "mixed",
+            "The risk rises to a peak near day 490, then falls.",
+            "hump",
+            "bathtub",
+        ),
+        ("guinea_pigs", "rises", "wear-out", "no fall is shown", "ifr", "dfr"),
+        ("aarset_devices", "bathtub", "transition", "a smooth curve misses", "bathtub", "hump"),
+        (
+            "generator_fans",
+            "unclear",
+            "undetermined",
+            "only 12 failures, with 83% censored",
+            "ifr",
+            None,
+        ),
+        ("heart_transplants", "falls", "improvement", "Follow-up ends at day 3,695", "dfr", "ifr"),
+        ("insulating_fluid", "falls", "improvement", "If a Weibull law is assumed", "ior", "nbu"),
+        ("air_conditioners", "falls", "improvement", "smooth falling fit", "dfr", "dor"),
+    ],
+)
+def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, rejected):
+    result = sb.assess(load(name), n_resamples=199, rng=0, unit="days")
+    assert (result.pattern, result.finding) == (pattern, finding) and words in result.verdict
+    assert len(result.verdict.split()) < 60 and not re.search(
+        r"[A-Z]{3}|\bage|wear", result.verdict
+    )
+    assert standing in result.not_rejected and rejected not in result.not_rejected
+    for narrow in result.not_rejected:
+        assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
+    model = model_of(result.fit)
+    assert model.is_smooth != ("Use the Kaplan-Meier" in result.verdict)
+    assert model.pattern in (pattern, None)
+    trends = result.summary.dropna()
+    assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
+
+
+@pytest.mark.parametrize(
+    ("law", "n", "opening", "shape"),
+    [
+        (stats.fisk(2), 100, "The risk rises at first, and may fall later.", "smooth"),
+        (stats.weibull_min(1.5), 100, "The risk rises over time.", "ifr"),
+    ],
+)
+def test_half_a_hump_is_not_called_a_steady_trend(law, n, opening, shape):
+    result = sb.assess(ideal(law, n))
+    assert result.pattern == "rises" and result.verdict.startswith(opening)
+    assert model_of(result.fit).name == shape
+
+
+def test_the_quoted_weibull_shapes_are_lifelines_with_late_entry():
+    rng = np.random.default_rng(0)
+    life, entry = rng.weibull(4, 25), rng.uniform(0.5, 0.7, 25)
+    life, entry = life[life > entry], entry[life > entry]
+    shapes = re.search(r"shape ([\d.]+) to ([\d.]+);", sb.assess(life, entry=entry).verdict)
+    best = WeibullFitter().fit(life, entry=entry).log_likelihood_
+    for shape in map(float, shapes.groups()):
+        rate = len(life) / (life**shape - entry**shape).sum()
+        likelihood = np.log(rate * shape * life ** (shape - 1)).sum() - len(life)
+        assert 2 * (best - likelihood) == pytest.approx(3.84, abs=0.05)
+
+
+def test_no_peak_is_quoted_from_a_curve_that_misses():
+    assert sb.assess(load("aarset_devices")).verdict.startswith("The risk falls, then rises. The")
+
+
+def test_ageing_is_spoken_of_on_request():
+    verdict = sb.assess(load("guinea_pigs"), wording="age").verdict
+    assert verdict.startswith("The risk rises with age: wear-out.") and "age 0" in verdict
+
+
+def test_many_deaths_need_no_caution_however_many_are_censored():
+    lives = ideal(stats.weibull_min(2), 8000)
+    verdict = sb.assess(np.minimum(lives, 0.55), lives < 0.55).verdict
+    assert "censor" not in verdict and "only" not in verdict
+
+
+def test_the_order_of_asking_changes_no_test_and_a_pickle_has_them_all():
+    first, second = (sb.assess(load("guinea_pigs"), n_resamples=39, rng=1) for _ in range(2))
+    assert first.not_rejected and not isinstance(vars(second)["summary"], pd.DataFrame)
+    pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(second)).summary, first.summary)
+
+
+@pytest.mark.parametrize(
+    ("n", "finding", "words"),
+    [(20, "undetermined", "do not show whether"), (600, "near-constant", "close to constant")],
+)
+def test_no_evidence_is_told_from_exponential(n, finding, words):
+    result = sb.assess(ideal(stats.expon(), n), n_resamples=39, rng=0)
+    assert result.finding == finding and words in result.verdict
+
+
+def test_a_bathtub_cut_short_is_not_called_wear_out():
+    lives = np.append(ideal(stats.expon(scale=30), 40), ideal(stats.weibull_min(5, 0, 1000), 160))
+    result = sb.assess(np.minimum(lives, 900), lives < 900, n_resamples=39, rng=0)
+    assert result.finding == "mixed" and result.pattern == "bathtub"
+    assert result.summary["conclusion"].iloc[-1].endswith("too short to judge")
+
+
+def test_coarse_times_get_kaplan_meier():
+    with pytest.warns(sb.EstimationWarning, match="coarse"):
+        result = sb.assess(np.ceil(ideal(stats.weibull_min(3), 150) * 5), n_resamples=39, rng=0)
+    assert result.finding == "wear-out" and isinstance(result.fit, sb.MeanResidualLifeFitter)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ([1, 2, 3],),
+        ([1, 1, 2, 5, 5], [1, 1, 1, 0, 0]),
+        ([0, 0, 1, 2, 4],),
+        ([1, 2, 3, 4], [0, 1, 1, 1], None, [90, 1, 1, 1]),
+    ],
+)
+def test_pages_for_tiny_samples(data, tmp_path):
+    result = sb.assess(sb.EventTable.from_lifetimes(*data), n_resamples=19, rng=0)
+    text = result.to_html(tmp_path / "page.html", title="<b>")
+    assert (tmp_path / "page.html").read_text("utf-8") == text
+    assert "&lt;b&gt;" in text and "There are only" in text
