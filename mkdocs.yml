@@ -36,6 +36,7 @@ nav:
       - docs/r.md
       - docs/command-line.md
       - docs/report.md
+      - docs/upgrading.md
   - Methods:
       - docs/hazard.md
       - docs/limits.md
