@@ -28,49 +28,48 @@ def any_table(
 
     `unit` names that of times which are plain numbers. With `upper`, `durations` are lower bounds.
     """
-    columns = durations, event_observed, entry, weights
-    ours = isinstance(durations, RiskTable | Intervals) or hasattr(type(durations), "__lifetimes__")
-    adapter = None if ours else adapters.adapter_for(durations)
-    if (ours or adapter) and any(column is not None for column in columns[1:]):
-        raise refusal(
-            "{@durations} is a {kind}, which holds its own data:",
-            "leave out {@event_observed}, {@entry} and {@weights}.",
-            kind=type(durations).__name__,
-        )
-    columns = (
-        adapter(durations)
-        if adapter
-        else columns
-        if upper is None
-        else adapters.Bounds(durations, upper, weights, entry)
-    )
+    held = _held_by(durations, event_observed, entry, weights)
+    if held is None and upper is None:
+        held = durations, event_observed, entry, weights
+    elif held is None:
+        held = adapters.Bounds(durations, upper, weights, entry)
+
     table: Table
-    if not (ours or isinstance(columns, adapters.Bounds)):
-        rows = check_lifetimes(*columns)
-        table = _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
-    elif id is not None:
-        raise refusal(
-            "{@id} is for rows of exact or right-censored times, not for a fit, a table or intervals."
-        )
-    elif ours:
-        table = _restarted(
-            durations
-            if isinstance(durations, RiskTable | Intervals)
-            else durations.__lifetimes__(),
-            start_time,
-            unit,
-        )
+    if isinstance(held, RiskTable | Intervals | adapters.Bounds):
+        if id is not None:
+            raise refusal(
+                "{@id} is for rows of exact or right-censored times, not for a fit, a table or "
+                "intervals."
+            )
+        if isinstance(held, adapters.Bounds):
+            held = intervals.simplest(intervals.counted(*intervals.check_bounds(*held)))
+        table = _restarted(held, start_time, unit)
     else:
-        table = _restarted(
-            intervals.simplest(intervals.counted(*intervals.check_bounds(*columns))),
-            start_time,
-            unit,
-        )
+        rows = check_lifetimes(*held)
+        table = _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
     if grouped is None or grouped is False:
         return table
     if isinstance(table, Intervals):
         raise refusal("{@grouped} is for recorded times, and these data are already intervals.")
     return intervals.grouped_in_cells(table, grouped)
+
+
+def _held_by(durations: Any, *others: Any) -> Table | adapters.Columns | None:
+    """The data of an object that holds a whole sample; None if it is only a column of times."""
+    is_table = isinstance(durations, RiskTable | Intervals)
+    is_ours = is_table or hasattr(type(durations), "__lifetimes__")
+    adapter = None if is_ours else adapters.adapter_for(durations)
+    if not is_ours and adapter is None:
+        return None
+    if any(column is not None for column in others):
+        raise refusal(
+            "{@durations} is a {kind}, which holds its own data:",
+            "leave out {@event_observed}, {@entry} and {@weights}.",
+            kind=type(durations).__name__,
+        )
+    if adapter is not None:
+        return adapter(durations)
+    return durations if is_table else durations.__lifetimes__()
 
 
 def risk_table(*data: Any, **options: Any) -> RiskTable:

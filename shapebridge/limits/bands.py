@@ -58,10 +58,9 @@ def _kaplan_meier_band(table: RiskTable, alpha: float) -> Bounds:
         if survival[-1] == 0:
             margin[-1] = survival[-2] + margin[-2]
     # Survival cannot rise, so each limit also binds on one side of its time.
-    lower = np.maximum.accumulate(np.maximum(survival - margin - _overstatement(table), 0.0)[::-1])[
-        ::-1
-    ]
-    return lower, np.minimum.accumulate(np.minimum(survival + margin, 1.0))
+    lower = np.maximum(survival - margin - _overstatement(table), 0.0)
+    upper = np.minimum(survival + margin, 1.0)
+    return np.maximum.accumulate(lower[::-1])[::-1], np.minimum.accumulate(upper)
 
 
 def survival_band(

@@ -58,26 +58,33 @@ class HazardWindows:
     ) -> Array:
         """The tightest limit from windows that run later, or earlier, and not past `stop`."""
         time, deaths, exposure = self._course
-        times, sign = self._outward(times, later), 1 if later else -1
-        stop = (self.end if later else self.origin) if stop is None else stop
-        after, before = (time.searchsorted(times, side) for side in ("right", "left"))
-        passed = deaths[(after - 1).clip(0)]
-        if not later:  # a failure at that very time starts the window, and so cannot end it
-            passed = passed - np.minimum(passed - deaths[before.clip(0, len(time) - 1)], 1).clip(0)
-        ranks = passed[:, None] + sign * np.array(self._lengths) + (not later)
+        times = self._outward(times, later)
+        direction = 1 if later else -1
+        if stop is None:
+            stop = self.end if later else self.origin
+
+        # The rank of the failure that ends each window: a row to a time, and a column to a length.
+        passed = deaths[(time.searchsorted(times, "right") - 1).clip(0)]
+        if later:
+            ranks = passed[:, None] + np.array(self._lengths)
+        else:
+            # A failure at that very time starts the window, and so cannot end it.
+            before = deaths[time.searchsorted(times, "left").clip(0, len(time) - 1)]
+            passed = passed - np.clip(passed - before, 0, 1)
+            ranks = passed[:, None] - np.array(self._lengths) + 1
+
         here = np.interp(times, time, exposure)[:, None]
-        reached = sign * (self._course.places(ranks)[0] - here)
-        room = np.maximum(sign * (np.interp(stop, time, exposure) - here), 0.0)
-        whole = (ranks >= 1) & (ranks <= deaths[-1]) & (reached <= room)
-        multipliers = _multipliers(self._lengths, risk, upper)
+        in_window = direction * (self._course.places(ranks)[0] - here)
+        up_to_stop = np.maximum(direction * (np.interp(stop, time, exposure) - here), 0.0)
+        is_whole = (ranks >= 1) & (ranks <= deaths[-1]) & (in_window <= up_to_stop)
+
+        # A window cut short holds less hazard, so it still gives an upper limit, but no lower one.
+        exposed = np.maximum(np.where(is_whole, in_window, up_to_stop), 0.0)
         with np.errstate(divide="ignore"):
-            # A window cut short holds less hazard, so it still gives an upper limit, but no lower one.
-            limits = multipliers / np.maximum(np.where(whole, reached, room), 0.0)
-        return (
-            limits.min(axis=1)
-            if upper
-            else np.where(whole & (reached > 0), limits, 0.0).max(axis=1)
-        )
+            limits = _multipliers(self._lengths, risk, upper) / exposed
+        if upper:
+            return limits.min(axis=1)
+        return np.where(is_whole & (in_window > 0), limits, 0.0).max(axis=1)
 
     def limits(self, times: Array, risk: float, pattern: str, turn: tuple[float, float]) -> Limits:
         """Limits at each time, each missed with chance `risk`, for a hazard that turns within `turn`.
@@ -86,13 +93,20 @@ class HazardWindows:
         """
         rises_first = pattern in ("rises", "hump")
         early, late = times <= turn[0], times >= turn[1]
-        # Looking away from the turn bounds one side, and in between the worse of the two looks does.
-        back, ahead = (self.bound(times, risk, not rises_first, later) for later in (False, True))
-        worse = np.minimum(back, ahead) if rises_first else np.maximum(back, ahead)
-        away = np.where(early, back, np.where(late, ahead, worse))
+
+        # Away from a peak the hazard is lower, so windows there give a lower limit; from a floor, an
+        # upper one. Where the turn may lie on either side, the weaker of the two looks holds.
+        back = self.bound(times, risk, upper=not rises_first, later=False)
+        ahead = self.bound(times, risk, upper=not rises_first, later=True)
+        away = np.minimum(back, ahead) if rises_first else np.maximum(back, ahead)
+        away[late] = ahead[late]
+        away[early] = back[early]
+
+        # Windows toward the turn give the other limit, as long as they stop short of it.
         toward = np.full(len(times), np.inf if rises_first else 0.0)
-        toward[early] = self.bound(times[early], risk, rises_first, True, min(turn[0], self.end))
-        toward[late] = self.bound(times[late], risk, rises_first, False, min(turn[1], self.end))
+        first, last = min(turn[0], self.end), min(turn[1], self.end)
+        toward[early] = self.bound(times[early], risk, upper=rises_first, later=True, stop=first)
+        toward[late] = self.bound(times[late], risk, upper=rises_first, later=False, stop=last)
         return (away, toward) if rises_first else (toward, away)
 
     def band(self, times: Array, alpha: float, pattern: str) -> Limits:
@@ -105,9 +119,8 @@ class HazardWindows:
         risk = np.concatenate(
             [np.full(len(x), alpha / (2 * len(x) * len(lengths))) for x in firsts]
         )
-        (before, start, _), (after, _, stop) = (
-            self._course.places(x) for x in (first, first + length)
-        )
+        before, start, _ = self._course.places(first)
+        after, _, stop = self._course.places(first + length)
         whole, exposure = first + length <= failures, np.maximum(after - before, 1e-300)
         start, stop = np.where(first > 0, start, self.origin), np.where(whole, stop, self.end)
         with np.errstate(over="ignore"):
@@ -124,9 +137,8 @@ class HazardWindows:
 def _best(keys: Array, values: Array, at: Array, least: float) -> Array:
     """The greatest of the values whose key is at most each of `at`."""
     order = keys.argsort()
-    return np.maximum.accumulate(np.append(least, values[order]))[
-        keys[order].searchsorted(at, "right")
-    ]
+    best_so_far = np.maximum.accumulate(np.append(least, values[order]))
+    return best_so_far[keys[order].searchsorted(at, "right")]
 
 
 def _unimodal(
@@ -155,7 +167,8 @@ def _unimodal(
 def average_limits(table: RiskTable, times: Array, risk: float, at_once: bool = False) -> Limits:
     """With no shape: Poisson limits for the average hazard in the bin that holds each time."""
     deaths, exposure, bins = crude_rates.binned(table, "hazard", times)
-    risk /= bins if at_once else 1
-    return np.nan_to_num(gammaincinv(deaths, risk)) / exposure, gammaincinv(
-        deaths + 1, 1 - risk
-    ) / exposure
+    if at_once:
+        risk /= bins
+    fewest = np.where(deaths > 0, gammaincinv(deaths, risk), 0.0)
+    most = gammaincinv(deaths + 1, 1 - risk)
+    return fewest / exposure, most / exposure

@@ -1,6 +1,7 @@
 """Limits for survival from inspections that share no grid, by likelihood ratios."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,6 +13,14 @@ from shapebridge.estimators.inspected.likelihood import Cells
 
 _MOST_EXACT = 8  # times asked for at once, past which limits are read off a grid
 _GRID = 24
+
+
+class _Push(NamedTuple):
+    """A point on the profile: the made-up weight, the root of the deviance, and the hazard asked about."""
+
+    weight: float
+    root: float
+    hazard: float
 
 
 class LikelihoodRatio:
@@ -50,43 +59,46 @@ class LikelihoodRatio:
         return turnbull.maximise(more, jumps, 1e-3)[0]
 
     def _limit(self, first: int, last: int, risk: float, upper: bool) -> float:
+        """Add made-up units until the root of the deviance reaches the normal quantile."""
         jumps, wanted = self._jumps, max(-ndtri(risk), 0.0)
         best = jumps[first:last].sum()
         if last <= first or (upper and best == 0) or wanted == 0:
             return float(np.exp(-best))
-        if best == 0:
-            wanted = np.sqrt(
-                -2 * np.log(risk)
-            )  # with no failure seen, this gives the exact binomial limit
-        weight, near, far = 2.0, (0.0, 0.0, best), (np.inf, np.inf, 0.0 if upper else np.inf)
+        if best == 0:  # with no failure seen, this gives the exact binomial limit
+            wanted = np.sqrt(-2 * np.log(risk))
+        short = _Push(weight=0.0, root=0.0, hazard=best)
+        over = _Push(weight=np.inf, root=np.inf, hazard=0.0 if upper else np.inf)
+        weight = 2.0
         for _ in range(25):
             jumps = self._pushed(first, last, weight, upper, jumps)
-            root = max(2 * (self._value - self._cells.value(jumps / self._cells.width)), 0.0) ** 0.5
-            point = weight, root, jumps[first:last].sum()
-            if abs(root - wanted) < 0.02 * wanted:
-                return float(np.exp(-max(best + (point[2] - best) * wanted / root, 0.0)))
-            near, far = (point, far) if root < wanted else (near, point)
-            if far[0] == np.inf:
-                weight *= min(wanted / max(root, 1e-3), 10)
+            deviance = 2 * (self._value - self._cells.value(jumps / self._cells.width))
+            push = _Push(weight, max(deviance, 0.0) ** 0.5, jumps[first:last].sum())
+            if abs(push.root - wanted) < 0.02 * wanted:  # near enough for a straight line
+                hazard = best + (push.hazard - best) * wanted / push.root
+                return float(np.exp(-max(hazard, 0.0)))
+            if push.root < wanted:
+                short = push
             else:
-                weight = near[0] + (far[0] - near[0]) * np.clip(
-                    (wanted - near[1]) / (far[1] - near[1]), 0.1, 0.9
-                )
-        return float(np.exp(-far[2]))
+                over = push
+            if over.weight == np.inf:
+                weight *= min(wanted / max(push.root, 1e-3), 10)
+            else:
+                along = np.clip((wanted - short.root) / (over.root - short.root), 0.1, 0.9)
+                weight = short.weight + (over.weight - short.weight) * along
+        return float(np.exp(-over.hazard))  # the cautious end of the bracket
 
     def _at(self, first: int, lasts: Index, risk: float, upper: bool) -> Array:
+        """The limits for outliving the cells from `first` up to each of `lasts`."""
         asked = np.unique(lasts)
         if len(asked) > _MOST_EXACT:  # each takes the nearest of a few on its cautious side
             grid = asked[np.unique(np.linspace(0, len(asked) - 1, _GRID).round().astype(int))]
-            lasts = grid[
-                grid.searchsorted(lasts, "right") - 1 if upper else grid.searchsorted(lasts)
-            ]
+            nearest = grid.searchsorted(lasts, "right") - 1 if upper else grid.searchsorted(lasts)
+            lasts = grid[nearest]
         for last in np.unique(lasts).tolist():
             if (key := (first, last, risk, upper)) not in self._known:
                 self._known[key] = self._limit(*key)
-        return self._atom * np.array(
-            [self._known[first, last, risk, upper] for last in lasts.tolist()]
-        )
+        limits = [self._known[first, last, risk, upper] for last in lasts.tolist()]
+        return self._atom * np.array(limits)
 
     def lower(self, times: Array, risk: float) -> Array:
         """Every cell that the times touch counts against survival."""
@@ -98,15 +110,10 @@ class LikelihoodRatio:
     def upper(self, times: Array, risk: float) -> Array:
         """Only the cells that lie wholly between the times do."""
         cells = self._cells
-        first = (
-            0
-            if self._age is None
-            else int(
-                max(
-                    cells.start.searchsorted(self._age), cells.stop.searchsorted(self._age, "right")
-                )
-            )
-        )
+        first = 0
+        if self._age is not None:
+            starts_later = cells.start.searchsorted(self._age)
+            first = int(max(starts_later, cells.stop.searchsorted(self._age, "right")))
         return self._at(first, cells.stop.searchsorted(times, "right"), risk, True)
 
     def area(self, stop: float, risk: float, upper: bool, more: float = 0.0) -> float:
