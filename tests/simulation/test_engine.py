@@ -2,6 +2,7 @@
 
 import pytest
 
+from shapebridge.simulation import engine
 from shapebridge.simulation.engine import simulate
 from tests.support import TESTS, load, quiet
 
