@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincc, gammaln
+from numpy.polynomial import legendre
 
 from shapebridge._base import Array
 from shapebridge.model.model import Model
 
 TAILS = ("constant", "weibull")
+_NODES, _WEIGHTS = legendre.leggauss(24)
+_PANELS = 16
+_NEGLIGIBLE = 40.0  # hazard met, past which survival adds nothing to an area
 
 
 class Tail(NamedTuple):
@@ -41,19 +44,21 @@ class Tail(NamedTuple):
             return self.end * np.exp(np.log1p(np.maximum(hazard, 0.0) / self._size) / self.shape)
 
     def area(self, times: Array) -> Array:
-        """Mean time lived from the end to each time, by those alive at the end."""
-        met = np.minimum(self.cumulative(times), 700)
-        return self._mean_life(np.zeros(self.rate.shape)) - np.exp(-met) * self._mean_life(met)
+        """Mean time lived from the end to each time, by those alive at the end.
 
-    def _mean_life(self, met: Array) -> Array:
-        """Expected further life once so much hazard is met: an incomplete gamma function, or its series."""
-        x, power = self._size + met, 1 / self.shape
-        near = np.minimum(x, 500.0)
-        with np.errstate(over="ignore", divide="ignore"):
-            exact = near + gammaln(power) + np.log(gammaincc(power, near))
-            series = (power - 1) * np.log(x) + np.log1p(np.maximum((power - 1) / x, -0.5))
-            log_integral = np.where(x < 500, exact, series)
-            return self.end * power * np.exp(log_integral - power * np.log(self._size))
+        With v = log(t / end) that is the integral of t S(t) over v, taken by Gauss's rule on equal
+        panels up to where it has died away. The closed form would subtract two vast means.
+        """
+        # t S(t) peaks where the hazard met is about 1 / shape, and is negligible far past that.
+        last = np.log1p((_NEGLIGIBLE + 4 / self.shape) / self._size) / self.shape
+        reach = np.minimum(np.log(np.maximum(times / self.end, 1.0)), last)
+        total = np.zeros(reach.shape)
+        with np.errstate(over="ignore"):  # a mean can be too large for a double
+            for panel in range(_PANELS):
+                v = reach[..., None] * (panel + (1 + _NODES) / 2) / _PANELS
+                met = self._size[..., None] * np.expm1(self.shape[..., None] * v)
+                total += np.exp(v - met) @ _WEIGHTS
+            return self.end * total * reach / (2 * _PANELS)
 
 
 def tail_name(kind: str | None) -> str:
