@@ -63,6 +63,10 @@ class RefusalError(ValueError):
     """
 
 
+class UntestableError(RefusalError):
+    """No test can be run on data of this kind or size, however much they might show."""
+
+
 def refusal(template: str, remedy: str = "", **fields: Any) -> RefusalError:
     """The error to raise for input that cannot be used."""
     return RefusalError(Message(template, remedy, **fields))

@@ -18,7 +18,7 @@ from shapebridge.data.checks import (
     refuse_rows,
 )
 from shapebridge.data.risk import RiskTable, checked_table
-from shapebridge.messages import RefusalError, refusal
+from shapebridge.messages import Message, RefusalError, UntestableError, refusal
 
 MAX_ROWS = 200_000  # distinct ones
 
@@ -248,9 +248,11 @@ def require_whole_weights(table: Table) -> None:
     weights = rows.weights
     if weights is not None and (weights != np.rint(weights)).any():
         row = int((weights != np.rint(weights)).argmax())
-        raise refusal(
-            "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
-            "as a weight is a count of rows. Fitting accepts fractions.",
-            weight=weights[row],
-            time=rows.durations[row],
+        raise UntestableError(
+            Message(
+                "{@weights} has {weight:g} at time {time:g}: tests and bands need whole numbers, "
+                "as a weight is a count of rows. Fitting accepts fractions.",
+                weight=weights[row],
+                time=rows.durations[row],
+            )
         )

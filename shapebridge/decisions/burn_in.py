@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from shapebridge.data.checks import as_time, check_positive
-from shapebridge.decisions.evidence import doubts, is_shown
+from shapebridge.decisions.evidence import Support
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import RefusalError, in_full, percent, refusal, rounded
 from shapebridge.model.estimates import estimate_without_cautions
@@ -125,5 +125,5 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
         reliability,
         without,
         lost,
-        advice + (doubts(model, is_shown(model, "fall"), "fall", "gain") if age else ""),
+        advice + (Support.of(model, "fall").doubts(model, "gain") if age else ""),
     )

@@ -9,7 +9,9 @@ from scipy.special import ndtri
 from shapebridge._base import Array
 from shapebridge.curves.base import Curve
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import curves_for
+from shapebridge.model.plausible_curves import smooth_curves
+from shapebridge.model.shape_free_curves import shape_free_curves
+from shapebridge.simulation.engine import LEAST_RISK, draws_for_limits
 
 _NEARLY = 1.02  # times the least cost
 
@@ -77,9 +79,17 @@ def saving_limits(
     model: Model, costs: Costs, age: float, alpha: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     """Limits for the saving of replacing at `age` over going on to the last time."""
-    curves = curves_for(model)[-1](model, rng, None)
-    both = np.array([age, model.curve.end])
-    alive, alive_at_end = np.exp(-curves.cumulative_hazard(both, "left")).T
+    both = np.nextafter([age, model.curve.end], 0)  # a unit is replaced just ahead of any drop
+    if model.is_smooth or not model.sample.has_risk_sets:
+        lower_risk = alpha / 2
+        curves = smooth_curves(model, draws_for_limits(lower_risk), rng)
+    else:
+        # A step curve's best age is the luckiest of many, so its lower limit takes a tenth of the risk.
+        lower_risk = min(max(alpha / 20, LEAST_RISK), alpha / 2)
+        curves = shape_free_curves(
+            model.sample.risk_sets(), both, draws_for_limits(lower_risk), rng
+        )
+    alive, alive_at_end = np.exp(-curves.cumulative_hazard(both)).T
     lived, lived_to_end = curves.restricted_mean(both).T
     if not is_open_ended(model.curve):
         alive_at_end = np.zeros(len(alive))
@@ -89,13 +99,11 @@ def saving_limits(
         going_on = lived_to_end + (spared - 1) * (lived_to_end - lived)
         return 1 - costs.rate(alive * spared, lived) / costs.rate(alive_at_end * spared, going_on)
 
-    upper = float(np.quantile(savings(1.0), 1 - alpha / 2))
-    if curves.watched is None:
-        return float(np.quantile(savings(1.0), alpha / 2)), upper
-    # Among n watched, one more failure spares a share that is Beta(n, 1). A step curve's best age
-    # is the luckiest of many, so its lower limit takes a tenth of the risk.
-    spared = rng.random(len(alive)) ** (1 / curves.watched(both[:1]))
-    return float(np.quantile(savings(spared), alpha / 20)), upper
+    spared: Array | float = 1.0
+    if curves.watched is not None:  # among n watched, that share is Beta(n, 1)
+        spared = rng.random(len(alive)) ** (1 / curves.watched(np.array([age])))
+    lower = np.quantile(savings(spared), lower_risk)
+    return float(lower), float(np.quantile(savings(1.0), 1 - alpha / 2))
 
 
 def saving_at_constant_risk(model: Model, costs: Costs, age: float, alpha: float) -> float:

@@ -1,21 +1,40 @@
 """What a decision's advice says of the evidence behind it."""
 
+from typing import NamedTuple
+
 from shapebridge._base import caution
+from shapebridge.messages import RefusalError, UntestableError, sentences_of
 from shapebridge.model.model import Model
 from shapebridge.trends.scan import FALL, RISE
 
 
-def is_shown(model: Model, direction: str) -> bool:
-    """Whether the risk is shown to "rise", or to "fall", anywhere."""
-    scan = model.sample.scan_if_possible(model.alpha)
-    return scan is not None and bool(scan.shown[RISE if direction == "rise" else FALL].any())
+class Support(NamedTuple):
+    """Whether the risk is shown to go one way, or why that could not be tested."""
 
+    direction: str
+    is_shown: bool
+    obstacle: str = ""
 
-def doubts(model: Model, shown: bool, direction: str, benefit: str) -> str:
-    """What to add if the risk is not shown to go the way that the benefit needs, or the fit has steps."""
-    text = "" if shown else f" No {direction} in the risk is shown, so the {benefit} may be chance."
-    if text:
-        caution(text.strip())
-    if not model.is_smooth:
-        text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
-    return text
+    @classmethod
+    def of(cls, model: Model, direction: str) -> "Support":
+        """Look for a "rise", or a "fall", anywhere."""
+        try:
+            scan = model.sample.quick_scan(model.alpha)
+        except UntestableError as error:
+            return cls(direction, False, sentences_of(str(error))[0])
+        except RefusalError:  # too few failures to show anything
+            return cls(direction, False)
+        return cls(direction, bool(scan.shown[RISE if direction == "rise" else FALL].any()))
+
+    def doubts(self, model: Model, benefit: str) -> str:
+        """What to add if the risk is not shown to go the way that the benefit needs, or the fit has steps."""
+        text = ""
+        if self.obstacle:
+            text = f" No test of a {self.direction} in the risk was possible: {self.obstacle}"
+        elif not self.is_shown:
+            text = f" No {self.direction} in the risk is shown, so the {benefit} may be chance."
+        if text:
+            caution(text.strip())
+        if not model.is_smooth:
+            text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
+        return text

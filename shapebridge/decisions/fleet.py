@@ -9,8 +9,10 @@ from shapebridge._base import Array
 from shapebridge.data.checks import as_time, as_times, check_positive, non_negative, refuse_rows
 from shapebridge.messages import in_full, refusal
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import PlausibleCurves, curves_for
+from shapebridge.model.plausible_curves import PlausibleCurves, smooth_curves
+from shapebridge.model.shape_free_curves import shape_free_curves, smooth_where_thin, well_watched
 from shapebridge.model.tails import tail_of
+from shapebridge.simulation.engine import draws_for_limits
 
 _MOST_GROUPS = 300  # of ages, in the simulation
 
@@ -51,10 +53,17 @@ class Fleet(NamedTuple):
 
     def grouped(self) -> "Fleet":
         """Join neighbouring ages at their mean, though never across the line past which nothing is known."""
-        order = self.ages.argsort()
-        ages, counts = self.ages[order], self.counts[order]
-        evenly = np.linspace(0, len(ages), _MOST_GROUPS, endpoint=False).astype(np.intp)
-        first = np.union1d(evenly, (ages + self.period > self.end).argmax())
+        ages, place = np.unique(self.ages, return_inverse=True)
+        counts = np.bincount(place, self.counts)
+        if len(ages) <= _MOST_GROUPS:
+            return self._replace(ages=ages, counts=counts)
+        # No group holds much of the fleet or spans much time, and a common age stands alone.
+        evenly = np.linspace(0, 1, _MOST_GROUPS // 3, endpoint=False)
+        by_count = counts.cumsum().searchsorted(evenly * counts.sum())
+        by_age = ages.searchsorted(ages[0] + evenly * (ages[-1] - ages[0]))
+        first_beyond = (ages + self.period > self.end).argmax()
+        first = np.unique([*by_count, *(by_count + 1), *by_age, first_beyond])
+        first = first[first < len(ages)]
         last = np.append(first[1:], len(ages)) - 1
         sizes = np.add.reduceat(counts, first)
         means = np.add.reduceat(ages * counts, first) / sizes
@@ -117,10 +126,30 @@ def _interval_from(
 
 def prediction_interval(
     model: Model, fleet: Fleet, tail: str | None, alpha: float, rng: np.random.Generator
-) -> tuple[int, int]:
-    """The widest from each kind of curve, as with few failures a smooth fit's own error is too small."""
-    groups = fleet.grouped()
-    intervals = [
-        _interval_from(source(model, rng, tail), groups, alpha, rng) for source in curves_for(model)
-    ]
-    return min(lower for lower, _ in intervals), max(upper for _, upper in intervals)
+) -> tuple[int, int, str]:
+    """The interval's two ends, and what it assumes within the data."""
+    groups, count = fleet.grouped(), draws_for_limits(alpha / 2)
+    times = np.append(groups.ages, groups.later_ages)
+    if not model.sample.has_risk_sets:
+        smooth = smooth_curves(model, count, rng, tail)
+        return *_interval_from(smooth, groups, alpha, rng), "a smooth hazard"
+    table = model.sample.risk_sets()
+    if not model.is_smooth and tail is None:
+        free = shape_free_curves(table, times, count, rng)
+        assumed = "no shape"
+        if fleet.later_ages.max() > well_watched(table)[1]:
+            assumed += (
+                ", which makes it wide at ages that few were seen to reach; a smooth fit narrows it"
+            )
+        return *_interval_from(free, groups, alpha, rng), assumed
+    # A smooth fit, or a tail, already trusts the smooth hazard at the oldest ages.
+    smooth = smooth_curves(model, count, rng, tail)
+    lower, upper = _interval_from(smooth_where_thin(table, smooth, times, rng), groups, alpha, rng)
+    if model.is_smooth:  # the wider of the two, as each alone can cover too rarely
+        smooth_lower, smooth_upper = _interval_from(smooth, groups, alpha, rng)
+        lower, upper = min(lower, smooth_lower), max(upper, smooth_upper)
+    return (
+        lower,
+        upper,
+        "a smooth hazard at ages that few units were seen to reach, and elsewhere no shape",
+    )

@@ -18,7 +18,6 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
 from shapebridge.messages import Message, percent, rounded
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import curves_for, shape_free_curves
 from shapebridge.model.tails import TAILS, tail_name
 
 
@@ -67,7 +66,8 @@ def forecast(
     """Predict the failures among working units in a coming period. Those that fail are not replaced.
 
     The interval carries both the fit's error and the chance in the count itself. It assumes no
-    shape, except that with inspections that share no grid it trusts a smooth hazard.
+    shape, except that a smooth fit or a tail is trusted at ages that few units were seen to reach.
+    With inspections that share no grid it trusts a smooth hazard throughout.
 
     Parameters
     ----------
@@ -100,12 +100,13 @@ def forecast(
     fleet = Fleet.checked(model, ages, period, counts)
     cautions.fractional_weights(model.data)
     expected = expected_failures(model, fleet, tail)
-    held = widening.hold_estimate(
-        expected, *prediction_interval(model, fleet, tail, alpha, generator)
-    )
+    fewest, most, assumed = prediction_interval(model, fleet, tail, alpha, generator)
+    held = widening.hold_estimate(expected, fewest, most)
     lower, upper = int(np.floor(held.lower)), int(np.ceil(held.upper))
     interval = f"{percent(1 - alpha)} prediction interval {lower:,} to {upper:,}"
-    advice = _advice(model, fleet, tail, expected, interval)
+    advice = f"{_advice(model, fleet, tail, expected, interval)} The interval assumes {assumed}."
+    if fleet.beyond and tail is not None:
+        advice += " It trusts that tail past the data."
     if fleet.beyond and tail is None:
         caution(
             Message(
@@ -126,7 +127,6 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
     units = f"{fleet.counts.sum():,.0f} units in {span}"
     oldest = model.clock.at(model.curve.end, 4)
     passing = f"{fleet.beyond:,} of them would pass the oldest age seen, {oldest}"
-    assumed = "no shape" if shape_free_curves in curves_for(model) else "a smooth hazard"
     if fleet.beyond and tail is None:
         advice = (
             f"There is no forecast for {units} without a tail: {passing}. The {interval} lets all "
@@ -138,5 +138,9 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
         advice = f"Expect {rounded(expected)} failures among {units} ({interval})."
     if fleet.beyond and tail is not None:
         advice += f" {passing}; past that this rests on an unchecked {tail_name(tail)} tail."
-        assumed += " within the data, and trusts that tail past them"
-    return f"{advice} The interval assumes {assumed}."
+    if model.curve.atom and fleet.ages.min() == model.curve.origin:
+        at_once = percent(-np.expm1(-model.curve.atom))
+        advice += (
+            f" New units are taken to be working: the {at_once} that fail at once are not counted."
+        )
+    return advice

@@ -17,7 +17,7 @@ from shapebridge.decisions.cost_rate import (
     saving_at_constant_risk,
     saving_limits,
 )
-from shapebridge.decisions.evidence import doubts, is_shown
+from shapebridge.decisions.evidence import Support
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
@@ -157,9 +157,9 @@ def optimal_replacement(
         caution(advice)
         return Replacement(np.nan, np.nan, np.nan, advice)
 
-    saving, shown = 1 - rate / rival.rate, is_shown(model, "rise")
+    saving, rise = 1 - rate / rival.rate, Support.of(model, "rise")
     low, high = saving_limits(model, costs, age, model.alpha, generator)
-    if not shown:
+    if not (rise.is_shown or rise.obstacle):
         low = min(low, saving_at_constant_risk(model, costs, age, model.alpha))
     held = widening.hold_estimate(saving, low, high)
     limits = float(held.lower), float(held.upper)
@@ -173,5 +173,5 @@ def optimal_replacement(
     )
     if curve.origin > 0:
         advice += " Failures before the earliest entry are not priced, which overstates the saving."
-    advice += doubts(model, shown, "rise", "saving")
+    advice += rise.doubts(model, "saving")
     return Replacement(age, rate, saving, advice, near, limits)

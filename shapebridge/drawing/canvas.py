@@ -79,7 +79,7 @@ def draw_estimate(
     if reference is not None:
         name = once(ax, reference_label)
         ax.plot(reference[0], _finite(reference[1]), color=colour, lw=0.8, alpha=0.7, label=name)
-    if region is not None:
+    if region is not None and not np.isnan(region.upper).all():
         _draw_region(ax, region, colour)
     for time, name in marks.items():
         ax.axvline(time, color=colour, linestyle=":", linewidth=1.2, label=once(ax, name))

@@ -11,7 +11,6 @@ from shapebridge.data.checks import as_time
 from shapebridge.drawing import canvas, pictures
 from shapebridge.drawing.pictures import beyond_picture
 from shapebridge.estimators import crude_rates
-from shapebridge.limits.smooth_hazard import model_limits
 from shapebridge.messages import RefusalError, in_full
 from shapebridge.model import curve_limits
 from shapebridge.model.model import Model
@@ -61,7 +60,7 @@ def _limits(
 ) -> tuple[Array, Array] | None:
     of = "survival" if quantity in _OF_SURVIVAL else quantity
     if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
-        return model_limits(model.curve, model.pattern, times, model.alpha)
+        return pictures.smooth_limits(model.curve, model.pattern, times, model.alpha)
     if band and of not in ("survival", "mean_residual_life", "hazard"):
         raise RefusalError(f"band: there is none for the {quantity}; the hazard has one.")
     if band:

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from shapebridge._base import Array, caution
+from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.checks import as_time
 from shapebridge.drawing import canvas
 from shapebridge.estimators import crude_rates
 from shapebridge.estimators.parametric import Parametric
 from shapebridge.limits.greenwood import step_values
+from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.smooth_hazard import model_limits
-from shapebridge.messages import Clock, refusal
+from shapebridge.messages import Clock, Message, RefusalError, message_of, refusal
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 from shapebridge.samples import Sample
@@ -79,10 +82,19 @@ def trends_picture(sample: Sample, alpha: float) -> pd.DataFrame:
     curve, table = sample.smooth_hazard(), sample.outline
     edges = crude_rates.bin_edges(table)
     time = canvas.times_to_draw(np.union1d(curve.knots[::6], edges), curve.origin, curve.end)
-    lower, upper = model_limits(curve, None, time, alpha)
+    lower, upper = smooth_limits(curve, None, time, alpha)
     crude = np.divide(*crude_rates.binned(table, "hazard", time)[:2])
     picture = pd.DataFrame(
         {"time": time, "hazard": curve.hazard(time), "lower": lower, "upper": upper, "crude": crude}
     )
     picture.attrs["axis"] = Clock.of(table).axis
     return picture
+
+
+def smooth_limits(curve: SmoothHazard, pattern: str | None, times: Array, alpha: float) -> Limits:
+    """Model limits for the hazard. Where there can be none, a plot goes on without them."""
+    try:
+        return model_limits(curve, pattern, times, alpha)
+    except RefusalError as error:
+        caution(Message("The hazard is drawn without limits. {why}", why=message_of(error)))
+        return np.full(len(times), np.nan), np.full(len(times), np.nan)

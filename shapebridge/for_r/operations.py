@@ -28,7 +28,6 @@ from shapebridge.hypotheses.membership import shape_test
 from shapebridge.hypotheses.parametric import parametric_test
 from shapebridge.hypotheses.transform import total_time_on_test
 from shapebridge.hypotheses.transition import TransitionPoint, psi_curve, transition_point
-from shapebridge.limits.smooth_hazard import model_limits
 from shapebridge.messages import refusal, worded
 from shapebridge.model import side_by_side, summary
 from shapebridge.model.curve_limits import curve_table
@@ -136,7 +135,7 @@ def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = Fals
     if type == "survival":
         return curve_table(fitted, times)
     if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
-        lower, upper = model_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
+        lower, upper = pictures.smooth_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
         return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
         return {"time": times, type: fitted.values(type, times)}

@@ -5,8 +5,7 @@ import numpy as np
 from shapebridge._base import Array
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.limits import widening
-
-MODEL_DRAWS = 2000
+from shapebridge.simulation.engine import draws_for_limits
 
 
 def shaped(lower: Array, upper: Array, pattern: str | None, turn: int) -> tuple[Array, Array]:
@@ -35,7 +34,7 @@ def model_limits(
     rng: np.random.Generator | None = None,
 ) -> tuple[Array, Array]:
     """Limits for the hazard at each time, which trust the smoothness as well as the shape."""
-    draws = curve.draw_rates(rng or np.random.default_rng(0), MODEL_DRAWS)
+    draws = curve.draw_rates(rng or np.random.default_rng(0), draws_for_limits(alpha / 2))
     lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
     turn = curve.rates.argmax() if pattern == "hump" else curve.rates.argmin()
     held = widening.hold_estimate(curve.rates, lower, upper)

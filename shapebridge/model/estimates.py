@@ -22,6 +22,7 @@ from shapebridge.model.question import Question
 from shapebridge.model.safe_limits import SafeLimits
 from shapebridge.model.tails import tail_name
 from shapebridge.samples.base import NotedLimits
+from shapebridge.simulation.engine import draws_for_limits
 
 
 def _cumulative_hazard(ask: Question, times: Array) -> Array:
@@ -96,7 +97,7 @@ def _middle_of(values: Array, risk: float) -> Limits:
 def _model_hazard_limits(ask: Question, rng: np.random.Generator) -> Limits:
     model = ask.model
     inside = model_limits(model.smooth_curve, model.pattern, ask.at, min(2 * ask.risk, 1), rng)
-    tail = smooth_curves(model, rng, ask.tail).tail
+    tail = smooth_curves(model, draws_for_limits(ask.risk), rng, ask.tail).tail
     if tail is None:
         return inside
     later = _middle_of(tail.hazard(ask.at), ask.risk)
@@ -107,7 +108,7 @@ def _model_hazard_limits(ask: Question, rng: np.random.Generator) -> Limits:
 def _model_limits(ask: Question, rng: np.random.Generator) -> Limits:
     if ask.of == "hazard":
         return _model_hazard_limits(ask, rng)
-    curves = smooth_curves(ask.model, rng, ask.tail)
+    curves = smooth_curves(ask.model, draws_for_limits(ask.risk), rng, ask.tail)
     if ask.of == "quantile":
         values = curves.quantile(ask.at)
     elif ask.of in ("restricted_mean", "mean"):

@@ -18,11 +18,10 @@ from shapebridge.hypotheses.exponentiality import (
 from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.hypotheses.transform import DIRECTIONS
 from shapebridge.hypotheses.transition import TransitionPoint, locate_transition
-from shapebridge.messages import rounded
+from shapebridge.messages import UntestableError, rounded
 from shapebridge.samples import Sample
 from shapebridge.shapes import SHAPES
 from shapebridge.simulation.engine import draws_for, least_draws
-from shapebridge.simulation.matched_null import UntestableError
 from shapebridge.trends.scan import Scan
 
 CLASSES = [name for name, shape in SHAPES.items() if shape.boundary]

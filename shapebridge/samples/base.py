@@ -1,7 +1,6 @@
 """What every kind of data gives: its facts, its likelihood, its own curve, its limits and its trends."""
 
 from abc import ABC, abstractmethod
-from contextlib import suppress
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -20,7 +19,7 @@ from shapebridge.limits.survival import Assumed, SurvivalLimits
 from shapebridge.messages import Clock, RefusalError
 from shapebridge.shapes import Shape
 from shapebridge.simulation.matched_null import Observed
-from shapebridge.trends.scan import Scan
+from shapebridge.trends.scan import Scan, require_level
 
 
 class KindTerms(NamedTuple):
@@ -177,11 +176,11 @@ class Sample(ABC):
     def scan(self, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
         """Check that the data can be tested, and search them for rises and falls."""
 
-    def scan_if_possible(self, alpha: float) -> Scan | None:
-        """The same without cautions; None for data that cannot be tested."""
-        with collected_cautions(), suppress(RefusalError):
+    def quick_scan(self, alpha: float) -> Scan:
+        """The same without cautions, for a caller that can do without it and must not wait long."""
+        require_level(alpha, 1e-4)
+        with collected_cautions():
             return self.scan(alpha)
-        return None
 
     @abstractmethod
     def can_test(self, shape: Shape) -> bool:
@@ -225,7 +224,9 @@ class WithRiskSets(Sample):
         if pattern in ("rises", "falls"):
             turn, note = (np.inf, np.inf), ""
         else:
-            scan = self.scan_if_possible(turn_alpha)
-            turn = (self.data.time[0], np.inf) if scan is None else scan.turn_limits(pattern)
+            try:
+                turn = self.quick_scan(turn_alpha).turn_limits(pattern)
+            except RefusalError:  # with no test, it may turn anywhere
+                turn = self.data.time[0], np.inf
             note = "Where the turn may lie, one side is open."
         return NotedLimits(*self._windows.limits(times, risk, pattern, turn), note, {})

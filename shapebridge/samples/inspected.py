@@ -14,10 +14,10 @@ from shapebridge.estimators.inspected.weibull import WeibullProfile
 from shapebridge.estimators.parametric import Parametric
 from shapebridge.limits.likelihood_ratio import LikelihoodRatio
 from shapebridge.limits.survival import Assumed, SurvivalLimits
-from shapebridge.messages import RefusalError, refusal
+from shapebridge.messages import RefusalError, UntestableError, refusal
 from shapebridge.samples.base import KindTerms, NotedLimits, Sample, WithRiskSets
 from shapebridge.shapes import Shape
-from shapebridge.simulation.matched_null import MIN_FAILURES, Observed, UntestableError
+from shapebridge.simulation.matched_null import MIN_FAILURES, Observed
 from shapebridge.trends.contrasts import scan_of_periods
 from shapebridge.trends.scan import Scan, scan_of_cells
 

@@ -15,6 +15,7 @@ from shapebridge.messages import refusal
 
 Key = TypeVar("Key", bound=Hashable)
 Statistics = Mapping[Key, Callable[[Any], float]]
+LEAST_RISK = 1e-4
 _BATCH_DRAWS = 100
 _BATCH_ROWS = 200_000
 
@@ -52,6 +53,19 @@ def draws_for(n_resamples: int | None, rows: float, most: int = 9999) -> int:
     if n_resamples is not None:
         return check_count("n_resamples", n_resamples)
     return int(np.clip(2e5 // rows * 100 - 1, 199, most))
+
+
+def draws_for_limits(risk: float) -> int:
+    """Enough draws that five lie beyond a limit which is missed with this chance."""
+    if risk < LEAST_RISK:
+        raise refusal(
+            "{@alpha} is too small for limits that come from simulation: each side needs a risk of "
+            "at least {least:g}, and has {risk:g}.",
+            "Use a larger one, or safe limits.",
+            least=LEAST_RISK,
+            risk=risk,
+        )
+    return max(2000, round(5 / risk))
 
 
 def least_draws(level: float) -> int:

@@ -10,16 +10,12 @@ from shapebridge.data import cautions, counting
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.intervals import require_whole_weights
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import Message, RefusalError, in_full, refusal
+from shapebridge.messages import Message, UntestableError, in_full, refusal
 from shapebridge.simulation import ties
 from shapebridge.simulation.laws import Boundary, Law
 
 MIN_FAILURES = 3
 MAX_ROWS = 5_000_000
-
-
-class UntestableError(RefusalError):
-    """Samples like the data cannot be simulated."""
 
 
 @dataclass(frozen=True)
@@ -48,11 +44,13 @@ class Observed:
         """Check that a table can be tested, and prepare it."""
         require_whole_weights(table)
         if table.total > MAX_ROWS:
-            raise refusal(
-                "{@durations} has {total:,.0f} rows and tests take at most {most:,}.",
-                "Test a random subsample: at this size any departure at all is significant.",
-                total=table.total,
-                most=MAX_ROWS,
+            raise UntestableError(
+                Message(
+                    "{@durations} has {total:,.0f} rows and tests take at most {most:,}.",
+                    "Test a random subsample: at this size any departure at all is significant.",
+                    total=table.total,
+                    most=MAX_ROWS,
+                )
             )
         recorded = ties.without_first(table, 1)
         snapped, step = ties.standardised(recorded)

@@ -9,6 +9,7 @@ import numpy as np
 from shapebridge._base import Array, Index
 from shapebridge.data import grid
 from shapebridge.data.risk import RiskTable
+from shapebridge.messages import Message, UntestableError
 from shapebridge.simulation.matched_null import Observed
 from shapebridge.trends import multiscale
 from shapebridge.trends.heaping import Heaping, find_heaping
@@ -139,10 +140,20 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[gri
             yield grid.spread(table, start, stop, lost_step=1.0)
 
 
+def require_level(alpha: float, least: float) -> None:
+    """Refuse a level whose critical value would take too many draws."""
+    if alpha < least:
+        raise UntestableError(
+            Message("{@alpha} must be at least {least:g} for a search for trends.", least=least)
+        )
+
+
 def _multiscale(
     courses: list[grid.Course], gaps: int, alpha: float, draws: int | None, seed: int
 ) -> Scan:
     """`gaps` counts the failures, and the end of follow-up too unless that is the last of them."""
+    if draws is None:
+        require_level(alpha, 1e-5)
     ranks, stretches = multiscale.ranks_for(gaps), multiscale.stretches_for(gaps)
     points, starts, stops = np.array([course.places(ranks) for course in courses]).transpose(
         1, 2, 0

@@ -116,3 +116,27 @@ def test_failures_tied_at_the_end_are_forestalled():
         sb.fit([9] + [10] * 99, shape="none"), planned_cost=1, failure_cost=5
     )
     assert (plan.age, plan.cost_rate) == pytest.approx((10, (0.99 + 0.05) / 9.99))
+
+
+@pytest.mark.parametrize(
+    ("weight", "why"), [(1.001, "whole numbers"), (30_000, "at most 5,000,000")]
+)
+def test_where_no_test_is_possible_the_advice_says_so(weight, why):
+    fit = sb.fit(ideal(stats.weibull_min(3), 200), weights=[weight] * 200, shape="ifr", smooth=True)
+    with pytest.warns(sb.EstimationWarning, match=f"No test of a rise.*{why}"):
+        plan = sb.optimal_replacement(fit, planned_cost=1, failure_cost=10)
+    assert "No rise" not in plan.advice and 0.4 < plan.saving_interval[0] < plan.relative_saving
+
+
+@pytest.mark.parametrize("n", [300, 50_000])
+def test_the_savings_limits_are_the_bayesian_bootstraps(n):
+    lives = np.append(np.zeros(n // 50), ideal(stats.lognorm(0.5), n))
+    plan = sb.optimal_replacement(sb.fit(lives, shape="none"), planned_cost=1, failure_cost=10)
+    rng, savings = np.random.default_rng(0), []
+    for _ in range(1000):
+        weights = rng.standard_exponential(len(lives))
+        cost = weights @ np.where(lives < plan.age, 10, 1) / (weights @ np.minimum(lives, plan.age))
+        savings.append(1 - cost * (weights @ lives) / (10 * weights.sum()))
+    middle, error = np.mean(savings), np.std(savings)
+    assert plan.saving_interval[1] == pytest.approx(middle + 1.96 * error, abs=0.4 * error)
+    assert middle - 4.5 * error < plan.saving_interval[0] < middle - 2.3 * error

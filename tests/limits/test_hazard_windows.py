@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import shapebridge as sb
-from tests.support import limits, quiet, with_hazard
+from tests.support import limits, load, quiet, with_hazard
 
 pytestmark = quiet
 
@@ -44,3 +44,12 @@ def test_the_hazards_limits_and_band_hold_it_and_say_something(shape, rates):
 def test_a_hazard_band_that_contradicts_its_shape_says_so():
     with pytest.warns(sb.EstimationWarning, match="contradict"):
         sb.IFRFitter().fit(*with_hazard([5, 1], 2000)).confidence_band("hazard")
+
+
+def test_a_tiny_alpha_leaves_a_humps_turn_open_and_the_plot_without_limits():
+    fit = sb.fit(load("breast_cancer"), shape="hump", alpha=1e-6)
+    estimate, lower, upper = fit.estimate("hazard", 500).iloc[0]
+    assert 0 < lower < fit.estimate("hazard", 500, alpha=0.05)["lower"].iloc[0] < estimate
+    assert upper == np.inf
+    with pytest.warns(sb.EstimationWarning, match="without limits"):
+        assert not fit.plot_hazard().collections
