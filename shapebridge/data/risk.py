@@ -54,6 +54,11 @@ class RiskTable:
         """The Kaplan-Meier estimate at each time."""
         return ((self.at_risk - self.observed) / self.at_risk).cumprod()
 
+    def at_risk_at(self, times: Array) -> Array:
+        """Those under observation just before each time; at the origin, those who start there."""
+        counts = np.append(self.at_risk, 0.0)[self.time.searchsorted(times)]
+        return np.where(times < self.time[0], 0.0, counts)
+
     def to_frame(self) -> pd.DataFrame:
         """The counts, in the columns of lifelines' `event_table`."""
         columns = {

@@ -68,7 +68,7 @@ class Replacement:
 
 def _never_pays(model: Model) -> bool:
     """Whether the assumed class itself, at all ages, makes a used unit no worse than a new one."""
-    return bool(model.shape and model.shape.lies_in("nwue") and not model.settings.get("between"))
+    return bool(model.shape and model.shape.lies_in("nwue") and model.is_shaped_throughout)
 
 
 class _Rival(NamedTuple):

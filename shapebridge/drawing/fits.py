@@ -198,7 +198,7 @@ def _draw_beyond(
 ) -> None:
     """Add the region past the data to a plot of survival."""
     time, estimate, lower, upper = beyond_picture(model, quantity, until, tail).to_numpy().T
-    allowed = "the shape allows" if model.shape else "any curve allows"
+    allowed = "the shape allows" if model.is_shaped_throughout else "any curve allows"
     ax.fill_between(
         time,
         lower,

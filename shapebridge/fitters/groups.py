@@ -41,7 +41,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
     errors: dict[Hashable, str]
 
     def summary(self, at: Any = None) -> pd.DataFrame:
-        """The groups side by side, with safe limits and lifelines' log-rank test.
+        """The groups side by side, with safe limits and the log-rank test.
 
         Parameters
         ----------

@@ -1,6 +1,6 @@
 """The numbers that people quote, with their limits and what those assume."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -149,7 +149,7 @@ def _past_the_data(ask: Question) -> list[str]:
             "cannot check."
         )
     if ask.tail is None or ask.method == "safe":
-        allowed = "that shape" if ask.model.shape else "any curve"
+        allowed = "that shape" if ask.model.is_shaped_throughout else "any curve"
         notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")
     return notes
 
@@ -157,7 +157,7 @@ def _past_the_data(ask: Question) -> list[str]:
 def _assumptions(ask: Question) -> list[str]:
     model = ask.model
     level = f"{percent(1 - ask.alpha)} {'limits' if ask.side == 'both' else ask.side + ' limits'}"
-    shape = model.shape and f"that {model.shape.meaning}".replace(" with age", " over time")
+    shape = model.assumption.replace(" with age", " over time")
     if ask.method == "model":
         assumed = f"a smooth hazard, and {shape}" if shape else "a smooth hazard"
     else:
@@ -170,15 +170,36 @@ def _assumptions(ask: Question) -> list[str]:
     return notes
 
 
-def answer(ask: Question, rng: Seed = 0) -> Annotated:
-    """The estimate and its limits."""
-    model, generator = ask.model, check_rng(rng)
-    cautions.fractional_weights(model.data)
-    point = point_estimate(ask)
+class Found(NamedTuple):
+    """Estimates and their limits, with any further columns, and what the limits assume."""
+
+    estimate: Array
+    lower: Array
+    upper: Array
+    columns: dict[str, Array]
+    assumes: str
+
+
+def estimate_and_limits(ask: Question, rng: np.random.Generator) -> Found:
+    """The answer to a question, as arrays."""
+    model, point = ask.model, point_estimate(ask)
     past = ~(point <= model.curve.end) if ask.of == "quantile" else ask.times > model.curve.end
-    found = _limits(ask, past, generator)
-    held = widening.hold_estimate(point, found.lower, found.upper)
+    limits = _limits(ask, past, rng)
+    held = widening.hold_estimate(point, limits.lower, limits.upper)
+    notes = [*_assumptions(ask), limits.note]
+    if past.any():
+        notes += _past_the_data(ask)
+    if held.widened:
+        notes.append("They are widened to hold the estimate.")
     lower, upper = _on_one_side(ask, held.lower, held.upper)
+    return Found(point, lower, upper, limits.columns, " ".join(filter(None, notes)))
+
+
+def answer(ask: Question, rng: Seed = 0) -> Annotated:
+    """The same as a frame, with any cautions."""
+    model = ask.model
+    cautions.fractional_weights(model.data)
+    point, lower, upper, more, assumes = estimate_and_limits(ask, check_rng(rng))
     if np.isnan(point).any():
         caution(
             Message(
@@ -189,15 +210,10 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
                 nan=np.nan,
             )
         )
-    columns = {"estimate": point, "lower": lower, "upper": upper, **found.columns}
+    columns = {"estimate": point, "lower": lower, "upper": upper, **more}
     if ask.of == "restricted_mean":
         columns |= model.sample.mean_errors(ask.at)
-    notes = [*_assumptions(ask), found.note]
-    if past.any():
-        notes += _past_the_data(ask)
-    if held.widened:
-        notes.append("They are widened to hold the estimate.")
-    return Annotated.of(columns, pd.Index(ask.at, name="at"), " ".join(filter(None, notes)))
+    return Annotated.of(columns, pd.Index(ask.at, name="at"), assumes)
 
 
 def estimate_without_cautions(model: Model, of: str, at: Any = None, **options: Any) -> Annotated:

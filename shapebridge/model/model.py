@@ -12,6 +12,7 @@ from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import cautions
 from shapebridge.data.intervals import Table
+from shapebridge.estimators.star_shaped import default_horizon
 from shapebridge.messages import Clock, Message, Terms, in_full, refusal
 from shapebridge.samples import Sample, sample_of
 from shapebridge.shapes import SHAPES, Shape
@@ -73,6 +74,29 @@ class Model:
         """The times between which the shape is imposed."""
         start, stop = self.settings.get("between") or (0.0, self.settings.get("horizon", np.inf))
         return max(start, self.curve.origin), min(stop, self.curve.end)
+
+    @cached_property
+    def is_shaped_throughout(self) -> bool:
+        """Whether the shape is assumed at all ages, and not only in a stretch that the user chose.
+
+        The default horizon is only where the estimator stops, and a horizon at the last time asks
+        for the shape as far as it can be imposed.
+        """
+        if self.shape is None or self.settings.get("between"):
+            return False
+        if self.settings.get("horizon", np.inf) >= self.curve.end:
+            return True
+        return bool(self.settings["horizon"] == default_horizon(self.sample.risk_sets()))
+
+    @property
+    def assumption(self) -> str:
+        """The shape as a clause, such as "that the risk of failure never falls with age"; or nothing."""
+        if self.shape is None:
+            return ""
+        if self.is_shaped_throughout:
+            return f"that {self.shape.meaning}"
+        start, stop = (self.clock.at(time, 4) for time in self.span)
+        return f"that {self.shape.meaning}, from {start} to {stop}"
 
     @property
     def pattern(self) -> str | None:

@@ -66,6 +66,8 @@ class SafeLimits:
     @cached_property
     def later_rates(self) -> tuple[float, float]:
         """Least and greatest hazard past Z; 0 and inf where that side is open."""
+        if not self._model.is_shaped_throughout:
+            return 0.0, np.inf
         if self._model.pattern is not None and self._model.sample.has_risk_sets:
             found = self.hazard(np.array([np.inf]), self._risk / 2)
             return float(found.lower[0]), float(found.upper[0])
@@ -135,9 +137,9 @@ class SafeLimits:
         return self._first_time(may_have, len(shares)), self._first_time(must_have, len(shares))
 
     def _first_time(self, holds: Callable[[Array], Array], count: int) -> Array:
-        times = first_time(holds, count, self._origin, self._within.probes)
-        # A limit that moves just after a censored time, or the start of a cell, is reported there.
         edges = self._within.edges
+        times = first_time(holds, count, self._origin, self._within.probes, edges)
+        # A limit that moves just after a censored time, or the start of a cell, is reported there.
         edge = edges[edges.searchsorted(times, "right") - 1]
         just_after = times - edge <= self._within.slack + 1e-15 * edge + 1e-300
         return np.where(just_after, edge, times)

@@ -50,8 +50,7 @@ class ExactTimes(WithRiskSets):
 
     def numbers_at_risk(self, times: Array) -> Array:
         """Those under observation just before each time."""
-        counts = np.append(self.data.at_risk, 0.0)[self.data.time.searchsorted(times)]
-        return np.where(times < self.data.time[0], 0.0, counts)
+        return self.data.at_risk_at(times)
 
     def still_working(self) -> tuple[Array, Array]:
         """The ages of the censored units, and how many have each."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
@@ -45,3 +46,18 @@ def test_past_the_data_a_shape_closes_one_side(shape, law, closed):
     assert lower <= 0.05 <= upper and (lower > 0, upper < at_end) == (closed == 0, closed == 1)
     low, high = limits(mean)[:, 0] / law.mean()
     assert low < 1 < high and (high < 1.6 if closed == 1 else high == np.inf)
+
+
+@pytest.mark.parametrize(
+    ("power", "options"),
+    [(2, {"shape": "ifra", "horizon": 0.5}), (0.5, {"shape": "dfra", "horizon": 0.5})],
+)
+def test_no_shape_is_assumed_past_a_horizon_that_the_user_chose(power, options):
+    rows = cut_off(stats.weibull_min(power))
+    chosen, none, default = (
+        sb.fit(*rows, **x).estimate("survival", 3)
+        for x in (options, {"shape": "none"}, {"shape": options["shape"]})
+    )
+    assert_allclose(limits(chosen), limits(none))
+    assert np.ptp(limits(default)) < np.ptp(limits(none))
+    assert "to time 0.5" in chosen.attrs["assumes"] and "any curve" in chosen.attrs["assumes"]

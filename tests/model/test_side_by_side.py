@@ -28,4 +28,4 @@ def test_groups_are_summarised_at_one_horizon_with_the_log_rank_test(arms):
         shape="none",
         entry_col="entry",
     )
-    assert "No log-rank test" in repr(late.summary(at=1))
+    assert late.summary(at=1)["log_rank_p"].notna().all()
