@@ -101,7 +101,15 @@ def worded(message: str, language: Language) -> str:
     return _Wording(language).of(message.template, message.remedy, message.fields)
 
 
+def plain_scalar(value: Any) -> Any:
+    """Python's own number, Boolean or string in place of NumPy's; anything else as it is."""
+    dtype = getattr(value, "dtype", None)
+    is_scalar = getattr(value, "shape", None) == () and getattr(dtype, "kind", "O") in "biufU"
+    return value.item() if is_scalar else value
+
+
 def _literal(value: Any, language: Language) -> str:
+    value = plain_scalar(value)
     if language == "python":
         return "NaN" if isinstance(value, float) and value != value else repr(value)
     if hasattr(value, "tolist"):

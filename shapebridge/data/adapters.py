@@ -51,9 +51,10 @@ def _from_lifelines(fitter: Any) -> Columns:
     censoring = getattr(vars(fitter).get("_censoring_type"), "value", None)
     if censoring == "interval" and hasattr(fitter, "lower_bound"):
         _doubt_ticks(np.asarray(fitter.lower_bound), name)
-        return Bounds(
-            fitter.lower_bound, fitter.upper_bound, fitter.weights, getattr(fitter, "entry", None)
-        )
+        # Turnbull's fit takes no entry, so any that the fitter has is left from an earlier fit.
+        takes_entry = "lifelines.KaplanMeierFitter" not in _lineage(fitter)
+        entry = getattr(fitter, "entry", None) if takes_entry else None
+        return Bounds(fitter.lower_bound, fitter.upper_bound, fitter.weights, entry)
     if censoring == "left" and hasattr(fitter, "durations"):
         _doubt_ticks(np.asarray(fitter.durations), name)
         return left_censored(fitter.durations, fitter.event_observed, fitter.weights, fitter.entry)

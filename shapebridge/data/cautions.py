@@ -4,6 +4,7 @@ import numpy as np
 
 from shapebridge._base import Array, caution
 from shapebridge.data import counting
+from shapebridge.data.grid import coarse_cells, failure_times
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.messages import Message, in_full, percent
@@ -21,9 +22,26 @@ def coarse_row(table: RiskTable) -> int | None:
     return 1 + int(heavy.argmax()) if heavy.any() else None
 
 
+def _rounding_hides_early_failures(table: RiskTable) -> bool:
+    """Whether rounding up moves the mean log failure time by enough to bias a shape.
+
+    Where few fail, no tie is a large share of those at risk, but the first few cells still matter.
+    """
+    deaths = table.observed[1:][table.observed[1:] > 0]
+    if len(deaths) < 3 or deaths.max() < 4 or not table.has_whole_weights or table.time[0] > 0:
+        return False
+    cells = coarse_cells(table)
+    if cells is None:
+        return False
+    shift = deaths @ np.log(failure_times(table) / np.mean(cells, axis=0)) / deaths.sum()
+    return bool(shift > max(0.04, 2 / deaths.sum() ** 0.5))
+
+
 def coarse_times(table: RiskTable, spread: bool = False) -> None:
     """Warn of such a row. With `spread`, the fit has spread ties over their cells."""
     row = coarse_row(table)
+    if row is None and _rounding_hides_early_failures(table):
+        row = 1 + int(table.observed[1:].argmax())
     if row is not None:
         effect = (
             "Times are taken as rounded up, and the hazard within each step is a guess."

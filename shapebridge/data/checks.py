@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from shapebridge._base import Array
 from shapebridge.data import words
-from shapebridge.messages import Message, RefusalError, Terms, named, refusal
+from shapebridge.messages import Message, RefusalError, Terms, named, plain_scalar, refusal
 
 _NUMERIC = {"integer", "floating", "mixed-integer-float", "boolean", "decimal", "empty"}
 
@@ -230,6 +230,7 @@ def as_time(argument: str, value: Any, unit: str | None) -> float:
 
 def check_alpha(alpha: Any) -> float:
     """Check a significance level."""
+    alpha = plain_scalar(alpha)
     if not isinstance(alpha, Real) or not 0 < float(alpha) < 1:
         raise refusal(
             "{@alpha} must lie strictly between 0 and 1, such as 0.05; got {alpha!r}.", alpha=alpha
@@ -239,6 +240,7 @@ def check_alpha(alpha: Any) -> float:
 
 def check_count(argument: str, value: Any, least: int = 1) -> int:
     """Check a whole number."""
+    value = plain_scalar(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise refusal(
             "{name} must be a whole number, at least {least}; got {value!r}.",
@@ -251,6 +253,7 @@ def check_count(argument: str, value: Any, least: int = 1) -> int:
 
 def check_positive(argument: str, value: Any) -> float:
     """Check a finite number above zero."""
+    value = plain_scalar(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise refusal(
             "{name} must be a finite number above 0; got {value!r}.",
@@ -283,7 +286,7 @@ def check_columns(available: Collection[Any], wanted: Collection[Any]) -> None:
 def check_rng(rng: Any) -> np.random.Generator:
     """Check a seed or generator."""
     try:
-        return np.random.default_rng(rng)
+        return np.random.default_rng(plain_scalar(rng))
     except (TypeError, ValueError):
         raise refusal(
             "{@rng} must be a whole number from 0 up, a NumPy Generator or left out; got {rng!r}.",
@@ -293,6 +296,7 @@ def check_rng(rng: Any) -> np.random.Generator:
 
 def check_jobs(n_jobs: Any) -> int | None:
     """Check joblib's number of workers."""
+    n_jobs = plain_scalar(n_jobs)
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise refusal(
             "{@n_jobs} must be a number of workers, or -1 for all; got {n_jobs!r}.", n_jobs=n_jobs

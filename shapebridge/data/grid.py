@@ -1,134 +1,154 @@
-"""The grid on which times were recorded, and failures spread back over its cells."""
+"""The grid on which times were recorded, and the cell of each failure."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shapebridge._base import Array, running_sum
+from shapebridge._base import Array
 from shapebridge.data.risk import RiskTable
 
-_ON_GRID = 1e-3  # in steps
+_ROUND_OFF = 1e-3  # in steps
+JITTER = 0.2  # in steps; a month is 28 to 31 days, and may then be rounded
+_FEWEST_CELLS = 6  # that show a jittered grid
 
 
-def on_grid(steps: Array) -> Array:
-    """Which values are whole numbers, but for round-off."""
-    near: Array = np.abs(steps - np.rint(steps)) < _ON_GRID
-    return near
+class Grid(NamedTuple):
+    """Cells of equal width. A time is recorded as the end of its cell, or as its middle.
+
+    `jitter` is how far, in steps, a time may be from its place, as when months are counted in days.
+    """
+
+    step: float
+    has_midpoints: bool = False
+    jitter: float = _ROUND_OFF
+
+    def in_steps(self, times: Array) -> Array:
+        """Times on a scale where the cells end at whole numbers, and each time is near its cell's end."""
+        return times / self.step + 0.5 * self.has_midpoints
+
+    def holds(self, steps: Array) -> Array:
+        """Which of those are on the grid."""
+        return np.abs(steps - np.rint(steps)) < self.jitter
+
+    @property
+    def is_jittered(self) -> bool:
+        """Whether times differ from their places by more than round-off."""
+        return self.jitter > _ROUND_OFF
 
 
 def _is_grouped(table: RiskTable) -> bool:
     return bool(table.observed.sum() >= max(10, 1.25 * np.count_nonzero(table.observed)))
 
 
-def are_midpoints(table: RiskTable, step: float) -> bool:
-    """Whether every time is recorded as the middle of its cell, as in a life table."""
-    from_birth = table.time[0] == 0 and not table.has_late_entry
-    return bool(from_birth and _is_grouped(table) and on_grid(table.time[1:] / step + 0.5).all())
+def _may_have_midpoints(table: RiskTable) -> bool:
+    return bool(table.time[0] == 0 and not table.has_late_entry and _is_grouped(table))
 
 
-def grid_step(table: RiskTable) -> float | None:
-    """Spacing of the grid that holds nine in ten of the exit times, if there is one.
-
-    A few may lie off it, as when deaths on the day of surgery are entered as half a day.
-    """
-    time = table.time[1:][(table.observed + table.censored)[1:] > 0]
+def _exact_grid(table: RiskTable, time: Array) -> Grid | None:
     gaps = np.diff(time)
     gaps = gaps[gaps > 1e-9 * time[1:]]
     if not len(gaps):
         return None
     _, first, repeats = np.unique(np.rint(1e4 * np.log(gaps / gaps.min())), True, False, True)
-    for step in (gaps[first[repeats.argmax()]], gaps[first[0]]):
+    commonest, least = gaps[first[repeats.argmax()]], gaps[first[0]]
+    for step in map(float, (commonest, least)):
         if step < 1e-9 * np.median(time):
             continue  # every double lies on a fine enough grid
-        if on_grid(time / step).mean() >= 0.9 or are_midpoints(table, step):
-            return float(step)
+        ends, middles = Grid(step), Grid(step, has_midpoints=True)
+        if ends.holds(ends.in_steps(time)).mean() >= 0.9:
+            return ends
+        if _may_have_midpoints(table) and middles.holds(middles.in_steps(time)).all():
+            return middles
     return None
 
 
-class Course(NamedTuple):
-    """Deaths and exposure so far, both linear between some times. A time may repeat, at a jump."""
+def _jittered_grid(table: RiskTable) -> Grid | None:
+    """A grid that every failure lies close to. Censored times need not, as a study may close on any day."""
+    time, deaths = failure_times(table), table.observed[1:][table.observed[1:] > 0]
+    if deaths.sum() < 20 or not _is_grouped(table):
+        return None
+    # Where most of the failures are, most of the time passes in the gaps between clusters.
+    dense = time[: 1 + deaths.cumsum().searchsorted(0.9 * deaths.sum())]
+    if len(dense) < _FEWEST_CELLS:
+        return None
+    gaps = np.sort(np.diff(dense))
+    typical = gaps[gaps.cumsum().searchsorted(gaps.sum() / 2)]
+    first = np.append(0, 1 + (np.diff(dense) > typical / 2).nonzero()[0])
+    if len(first) < _FEWEST_CELLS:
+        return None
+    centres = np.add.reduceat(dense, first) / np.diff(first, append=len(dense))
+    apart = np.diff(centres)
+    step = np.ptp(centres) / np.rint(apart / np.median(apart)).sum()
+    for has_midpoints in (False, True)[: 1 + _may_have_midpoints(table)]:
+        # The step that brings the clusters closest to their places, by least squares.
+        places = np.rint(centres / step + 0.5 * has_midpoints) - 0.5 * has_midpoints
+        found = Grid(float(centres @ places / (places @ places)), has_midpoints, JITTER)
+        steps = found.in_steps(time)
+        if (found.holds(steps) & (steps > 0.5)).all():
+            return found
+    return None
 
-    time: Array
-    deaths: Array
-    exposure: Array
 
-    def places(self, ranks: Array) -> tuple[Array, Array, Array]:
-        """Exposure up to the failures of these ranks, and the start and stop of each one's cell.
+def grid_of(table: RiskTable) -> Grid | None:
+    """The grid that holds nine in ten of the exit times, or that all failures lie close to.
 
-        Rank 0 is the origin, and a rank past the last failure is the end.
-        """
-        cell = self.deaths.searchsorted(ranks - 0.5).clip(1, len(self.time) - 1)
-        (before, after), (start, stop) = (x[[cell - 1, cell]] for x in (self.deaths, self.exposure))
-        within = ((ranks - 0.5 - before) / np.maximum(after - before, 1e-300)).clip(0, 1)
-        exposure = np.where(
-            ranks - 0.5 > self.deaths[-1], self.exposure[-1], start + within * (stop - start)
-        )
-        return exposure, self.time[cell - 1], self.time[cell]
-
-
-def exposure_so_far(table: RiskTable, lost_step: float = 0.0) -> Array:
-    """Total time at risk up to each time of the table.
-
-    With `lost_step`, those who are censored or enter late lose half of that, as in a life table.
+    A few may lie off it, as when deaths on the day of surgery are entered as half a day.
     """
-    widths = np.diff(table.time)
-    exposure = table.at_risk[1:] * widths
-    if lost_step:
-        partial = table.censored[1:] + np.append(0.0, table.entered[1:-1])
-        exposure -= np.minimum(partial, table.at_risk[1:]) * np.minimum(widths, lost_step) / 2
-    return running_sum(exposure)
+    exact = _exact_grid(table, table.time[1:][(table.observed + table.censored)[1:] > 0])
+    jittered = _jittered_grid(table)
+    # Months that are counted in days lie on the grid of days too, but leave most of it empty.
+    # Failures that lie exactly on a coarser grid than the censored times are heaps, not a grid.
+    if jittered is None or (exact is not None and jittered.step < 3 * exact.step):
+        return exact
+    is_exactly_on = Grid(jittered.step).holds(jittered.in_steps(failure_times(table))).all()
+    return exact if is_exactly_on else jittered
 
 
-def spread(table: RiskTable, start: Array, stop: Array, lost_step: float = 0.0) -> Course:
-    """Let the deaths at each failure time after the origin fall anywhere in a cell around it.
-
-    The hazard is taken as constant within a cell, and cells that overlap are joined.
-    """
-    rows = 1 + table.observed[1:].nonzero()[0]
-    time, deaths, (origin, end) = table.time[rows], table.observed[rows], table.time[[0, -1]]
-    start = np.minimum.accumulate(np.maximum(start, origin)[::-1])[::-1]
-    stop = np.maximum.accumulate(np.minimum(stop, end))
-    first = np.append(True, start[1:] >= stop[:-1] - 1e-9 * (stop - start)[1:]).nonzero()[0]
-    start, stop = start[first], stop[np.append(first[1:], len(time)) - 1]
-    start[1:] = np.maximum(start[1:], stop[:-1])
-    nodes = np.concatenate(([origin], np.column_stack((start, stop)).ravel(), [end]))
-    exposure = np.diff(np.interp(nodes, table.time, exposure_so_far(table, lost_step)))
-    # As in a life table: first as if the dead had stayed to the end of the cell, then shortened.
-    unlived = np.add.reduceat(
-        deaths * (stop.repeat(np.diff(first, append=len(time))) - time), first
-    )
-    died, whole = np.add.reduceat(deaths, first), exposure[1::2] + unlived
-    share = np.minimum(died * (stop - start) / np.maximum(whole, 1e-300), died / (died + 0.5))
-    exposure[1::2] = whole * np.divide(
-        share, -np.log1p(-share), np.ones(len(share)), where=share > 0
-    )
-    return Course(nodes, running_sum(died).repeat(2), running_sum(exposure))
+def failure_times(table: RiskTable) -> Array:
+    """The distinct ones, after the origin."""
+    return table.time[1:][table.observed[1:] > 0]
 
 
-def cells_of(table: RiskTable, step: float) -> tuple[Array, Array]:
+def cell_ends(times: Array, grid: Grid) -> Array:
+    """The end of the cell of each of some increasing times. Jittered cells end at their last time."""
+    if grid.has_midpoints and grid.is_jittered:
+        return np.ceil(times / grid.step) * grid.step
+    if grid.has_midpoints:
+        return times + grid.step / 2
+    if not grid.is_jittered:
+        return times
+    steps = grid.in_steps(times)
+    cell = np.where(grid.holds(steps), np.rint(steps), steps)
+    return times[cell.searchsorted(cell, "right") - 1]
+
+
+def cell_starts(ends: Array, width: float, recorded: Array, jitter: float) -> Array:
+    """One width before each end; or a `recorded` time, if one is within `jitter` widths of that."""
+    starts = ends - width
+    after = recorded.searchsorted(starts).clip(1, len(recorded) - 1)
+    nearest = recorded[after - (starts - recorded[after - 1] < recorded[after] - starts)]
+    return np.where(np.abs(nearest - starts) < jitter * width, nearest, starts)
+
+
+def _cells_of(table: RiskTable, grid: Grid) -> tuple[Array, Array]:
     """The cell of the grid that holds each failure time: the step before it, or around a midpoint."""
-    time = table.time[1:][table.observed[1:] > 0]
-    if are_midpoints(table, step):
-        return time - step / 2, time + step / 2
-    return np.maximum(time - step, np.append(table.time[0], time[:-1])), time
+    time = failure_times(table)
+    stop = cell_ends(time, grid)
+    if grid.is_jittered:
+        return cell_starts(stop, grid.step, np.append(table.time[0], stop), 2 * JITTER), stop
+    if grid.has_midpoints:
+        return time - grid.step / 2, stop
+    return np.maximum(time - grid.step, np.append(table.time[0], time[:-1])), stop
 
 
 def recorded_cells(table: RiskTable) -> tuple[Array, Array] | None:
     """The cell of each failure time, if those are known or the times lie on a grid."""
     if table.cells is not None:
         return table.cells
-    step = grid_step(table)
-    return None if step is None else cells_of(table, step)
+    grid = grid_of(table)
+    return None if grid is None else _cells_of(table, grid)
 
 
 def coarse_cells(table: RiskTable) -> tuple[Array, Array] | None:
     """The same, if so many failures are tied that the rounding matters."""
     return recorded_cells(table) if table.cells is not None or _is_grouped(table) else None
-
-
-def course_of(table: RiskTable) -> Course:
-    """Deaths and exposure so far, with any ties on a grid spread over their cells."""
-    cells = (
-        recorded_cells(table) if table.cells is not None or table.observed[1:].max() > 1 else None
-    )
-    return spread(table, *(cells or [table.time[1:][table.observed[1:] > 0]] * 2))

@@ -1,12 +1,17 @@
 """Split the columns of a data frame into groups."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from shapebridge._base import collected_cautions
 from shapebridge.data import adapters, words
-from shapebridge.data.checks import check_columns, check_events
+from shapebridge.data.checks import RowError, as_numbers, check_columns, check_events, non_negative
+from shapebridge.data.fates import Fate, refuse_groups_by_fate
+from shapebridge.data.rows import continued, unit_codes
 from shapebridge.messages import RefusalError
 
 Group = tuple[Hashable, dict[str, Any]]  # its key, and the arguments that give its data
@@ -33,10 +38,46 @@ def split(df: Any, names: dict[str, Any], by: Any) -> list[Group]:
             if name not in used and 1 < df[name].nunique() < df[name].count():
                 words.doubt_rows_are_units(name)
     positions = pd.Series(range(len(df)), index=df.index)
-    return [
+    groups = [
         (key, {argument: column[rows.to_numpy()] for argument, column in columns.items()})
         for key, rows in positions.groupby(keys, dropna=False, observed=True)
     ]
+    check_groups(groups, by)
+    return with_units_followed(groups)
+
+
+def with_units_followed(groups: list[Group]) -> list[Group]:
+    """Mark the rows whose unit goes on in a later one, since a unit may move from group to group."""
+    if any(rows.get("id") is None or rows.get("upper") is not None for _, rows in groups):
+        return groups
+    ids, times = (
+        np.concatenate([rows[name] for _, rows in groups]) for name in ("id", "durations")
+    )
+    goes_on = continued(unit_codes(ids, len(ids)), as_numbers("durations", times)[0])
+    parts = np.split(goes_on, np.cumsum([len(rows["id"]) for _, rows in groups])[:-1])
+    return [
+        (key, {**rows, "goes_on": part}) for (key, rows), part in zip(groups, parts, strict=True)
+    ]
+
+
+def _fate(key: Hashable, rows: dict[str, Any]) -> Fate:
+    if rows.get("upper") is not None:
+        failed = as_numbers("upper", rows["upper"])[0] < np.inf
+    else:
+        failed = check_events(rows.get("event_observed"), len(rows["durations"]))
+    weights = np.ones(len(failed))
+    if rows.get("weights") is not None:
+        weights, _ = non_negative("weights", rows["weights"], len(failed))
+    return Fate(key, weights[failed].sum(), weights[~failed].sum())
+
+
+def check_groups(groups: list[Group], by: Any) -> None:
+    """Refuse groups that are known only at failure."""
+    fates = []
+    for key, rows in groups:
+        with collected_cautions(), suppress(RowError):  # each group's own fit reports these
+            fates.append(_fate(key, rows))
+    refuse_groups_by_fate(by, fates)
 
 
 def _doubt_events(column: pd.Series) -> None:

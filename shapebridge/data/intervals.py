@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from shapebridge._base import Array, running_sum
-from shapebridge.data import counting, grid
+from shapebridge.data import counting, stand_ins
 from shapebridge.data.checks import (
     Lifetimes,
     as_numbers,
-    as_time,
     check_length,
-    check_positive,
     non_negative,
     refuse_rows,
 )
-from shapebridge.data.risk import RiskTable, checked_table
+from shapebridge.data.risk import InUse, RiskTable, checked_table
+from shapebridge.data.rows import warn_of_entry_at_start
 from shapebridge.messages import Message, RefusalError, UntestableError, refusal
 
 MAX_ROWS = 200_000  # distinct ones
@@ -35,9 +34,12 @@ class Intervals:
     entry: Array
     weight: Array
     unit: str | None = None
+    returns: float = 0.0  # these two are as in a `RiskTable`
+    in_use: InUse | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Intervals, (self.lower, self.upper, self.entry, self.weight, self.unit)
+        rows = self.lower, self.upper, self.entry, self.weight, self.unit
+        return Intervals, rows, {"returns": self.returns, "in_use": self.in_use}
 
     @cached_property
     def time(self) -> Array:
@@ -61,8 +63,8 @@ class Intervals:
 
     @property
     def units(self) -> float:
-        """Weight of the whole sample."""
-        return float(self.weight.sum())
+        """The number of units."""
+        return float(self.weight.sum()) - self.returns
 
     @property
     def has_whole_weights(self) -> bool:
@@ -94,24 +96,32 @@ class Intervals:
             stop
         ).all():
             return None
-        table = RiskTable(counting.count(rows := self.as_rows()), self.unit, rows)
+        table = RiskTable(counting.count(rows := self.as_rows()), self.unit, rows, self.returns)
         table.cells = start, stop
         return table
 
     def starting_at(self, start: float) -> "Intervals":
-        """Those who are known to have outlived a time, followed from it on."""
+        """Those who are known to have reached a time, followed from it on.
+
+        As for exact times, failures at that very time count, unless others enter then.
+        """
         if ((self.lower < start) & (start < self.upper) & self.fails).any():
             raise refusal(
                 "{@start_time} lies inside some rows' intervals, so it is not known who reached it.",
                 "Use a time at which all were inspected.",
             )
-        kept = (self.lower >= start) & (self.upper > start)
+        kept, there = self.lower >= start, self.upper == start
+        if start > 0 and (self.entry == start).any():
+            if (kept & there).any():
+                warn_of_entry_at_start(start)
+            kept &= ~there
         return counted(
             self.lower[kept],
             self.upper[kept],
             np.maximum(self.entry[kept], start),
             self.weight[kept],
             self.unit,
+            may_fail_at_entry=True,
         )
 
 
@@ -152,9 +162,16 @@ def check_bounds(lower: Any, upper: Any, weights: Any, entry: Any) -> tuple[Any,
     return low, high + 0.0, start, weight, unit
 
 
-def counted(lower: Array, upper: Array, entry: Array, weight: Array, unit: str | None) -> Intervals:
+def counted(
+    lower: Array,
+    upper: Array,
+    entry: Array,
+    weight: Array,
+    unit: str | None,
+    may_fail_at_entry: bool = False,
+) -> Intervals:
     """Count equal rows once, and check what needs the whole sample."""
-    never = (weight > 0) & (entry == upper) & (entry > 0)
+    never = (weight > 0) & (entry == upper) & (entry > 0) & (not may_fail_at_entry)
     counting.warn_left_out(int(never.sum()))
     rows = np.column_stack((lower, upper, entry))[kept := (weight > 0) & ~never]
     if not len(rows):
@@ -191,7 +208,8 @@ def counted(lower: Array, upper: Array, entry: Array, weight: Array, unit: str |
             start=reach[empty.argmax()],
             stop=reach[empty.argmax() + 1],
         )
-    for column in (data.lower, data.upper, data.entry, data.weight):
+    stand_ins.doubt_upper_bounds(data.upper[data.fails], data.lower)
+    for column in (data.lower, data.upper, data.entry, data.weight, data.time):
         column.flags.writeable = False
     return data
 
@@ -201,11 +219,8 @@ def simplest(data: Intervals) -> Table:
     if (data.fails & ~data.is_exact).any():
         return data
     rows = data.as_rows()
-    rows = (
-        rows.take(rows.durations > data.entry)
-        if rows.entry is not None and data.time[0] > 0
-        else rows
-    )
+    if rows.entry is not None and data.time[0] > 0:
+        rows = rows.take((rows.durations > data.entry) | rows.event_observed)
     return checked_table(counting.count(rows), data.unit, rows)
 
 
@@ -216,30 +231,6 @@ def from_rows(rows: Lifetimes, lower: Array) -> Intervals:
     weight = np.ones(count) if rows.weights is None else rows.weights
     lower = np.where(failed, np.maximum(lower, entry), rows.durations)
     return counted(lower, np.where(failed, rows.durations, np.inf), entry, weight, rows.unit)
-
-
-def grouped_in_cells(table: RiskTable, width: Any) -> Intervals:
-    """Read each failure time as the end of a cell, of this width or, if that is True, the grid's own."""
-    time, times = table.rows.durations, table.time
-    if isinstance(width, bool | np.bool_):
-        width, failed = grid.grid_step(table), times[table.observed > 0]
-        # Visits at uneven times also lie on a grid, but leave most of it empty.
-        if width is not None and grid.are_midpoints(table, width):
-            time = np.where(table.rows.event_observed, time + width / 2, time - width / 2)
-            return grouped_in_cells(
-                RiskTable(
-                    counting.count(rows := table.rows._replace(durations=time)), table.unit, rows
-                ),
-                width,
-            )
-        if width is None or 2 * len(failed) * width < np.ptp(failed):
-            return from_rows(table.rows, times[(times.searchsorted(time) - 1).clip(0)])
-    lower = time - check_positive("grouped", as_time("grouped", width, table.unit))
-    # Round-off must not leave a cell's start a hair away from the previous cell's end.
-    near = times[times.searchsorted(lower - 1e-6 * (time - lower)).clip(0, len(times) - 1)]
-    return from_rows(
-        table.rows, np.where(np.abs(near - lower) < 1e-6 * (time - lower), near, lower)
-    )
 
 
 def require_whole_weights(table: Table) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, sum_from_right
-from shapebridge.data import counting
+from shapebridge.data import counting, stand_ins
 from shapebridge.data.checks import Lifetimes
 from shapebridge.data.counting import Counts
 from shapebridge.data.failures import Failures
 from shapebridge.messages import RefusalError, in_full, refusal, setting
+
+InUse = tuple[Array, Array]  # ages, and the number of units at each
 
 
 class RiskTable:
@@ -23,6 +25,8 @@ class RiskTable:
 
     # The start and stop of the cell that holds each failure time, where the data say.
     cells: tuple[Array, Array] | None = None
+    # Those still in use, if that is not all the censored rows, as some units go on in a later row.
+    in_use: InUse | None = None
 
     def __init__(
         self,
@@ -47,7 +51,11 @@ class RiskTable:
             self.at_risk[emptied] = removed[emptied]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return RiskTable, (self.counts, self.unit, self.given_rows, self.returns)
+        return (
+            RiskTable,
+            (self.counts, self.unit, self.given_rows, self.returns),
+            {"in_use": self.in_use},
+        )
 
     @cached_property
     def survival(self) -> Array:
@@ -176,6 +184,7 @@ def checked_table(
             fault=fault,
             later=setting("start_time", float(resume)),
         )
+    stand_ins.doubt_last_time(table.time)
     for column in (*counts, table.at_risk):
         column.flags.writeable = False
     return table

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Index, caution
+from shapebridge._base import Array, Index, caution
 from shapebridge.data.checks import Lifetimes, RowError, check_length, one_column
 from shapebridge.messages import Message, refusal
 
@@ -76,8 +76,20 @@ def reaching(rows: Lifetimes, start: float) -> tuple[Lifetimes, Index]:
         # One count at the origin cannot tell those at risk just before it from those who enter at it.
         kept &= ~there
         if (there & rows.event_observed).any():
-            caution(
-                f"Some enter at {start:g} and others fail then, so the curve is conditional on "
-                "outliving that time."
-            )
+            warn_of_entry_at_start(start)
     return rows._replace(entry=np.maximum(entry, start)).take(kept), kept.nonzero()[0]
+
+
+def warn_of_entry_at_start(start: float) -> None:
+    """Report that failures at a later origin are left out."""
+    caution(
+        f"Some enter at {start:g} and others fail then, so the curve is conditional on outliving "
+        "that time."
+    )
+
+
+def continued(codes: Index, durations: Array) -> Array:
+    """Which rows are followed by a later one of the same unit."""
+    last = np.zeros(codes.max(initial=0) + 1)
+    np.maximum.at(last, codes, durations)
+    return durations < last[codes]

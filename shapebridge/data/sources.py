@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from shapebridge._base import Array
 from shapebridge.data import adapters, counting, intervals
 from shapebridge.data.checks import Lifetimes, as_time, check_lifetimes
+from shapebridge.data.grouping import grouped_in_cells
 from shapebridge.data.intervals import Intervals, Table
-from shapebridge.data.risk import RiskTable, checked_table
-from shapebridge.data.rows import joined, reaching, unit_codes
-from shapebridge.messages import refusal
+from shapebridge.data.risk import InUse, RiskTable, checked_table
+from shapebridge.data.rows import continued, joined, reaching, unit_codes
+from shapebridge.messages import plain_scalar, refusal
 
 
 def any_table(
@@ -23,11 +25,14 @@ def any_table(
     unit: str | None = None,
     grouped: Any = False,
     upper: Any = None,
+    goes_on: Array | None = None,
 ) -> Table:
     """Check and count data of either kind.
 
     `unit` names that of times which are plain numbers. With `upper`, `durations` are lower bounds.
+    `goes_on` marks the rows whose unit has a later one, which may be in another group.
     """
+    grouped, unit = plain_scalar(grouped), plain_scalar(unit)
     held = _held_by(durations, event_observed, entry, weights)
     if held is None and upper is None:
         held = durations, event_observed, entry, weights
@@ -46,12 +51,12 @@ def any_table(
         table = _restarted(held, start_time, unit)
     else:
         rows = check_lifetimes(*held)
-        table = _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time)
+        table = _counted(rows._replace(unit=_one_unit(rows.unit, unit)), id, start_time, goes_on)
     if grouped is None or grouped is False:
         return table
     if isinstance(table, Intervals):
         raise refusal("{@grouped} is for recorded times, and these data are already intervals.")
-    return intervals.grouped_in_cells(table, grouped)
+    return grouped_in_cells(table, grouped)
 
 
 def _held_by(durations: Any, *others: Any) -> Table | adapters.Columns | None:
@@ -92,9 +97,15 @@ def _restarted(table: Table, start_time: Any, unit: str | None) -> Table:
             if start_time is None
             else intervals.simplest(table.starting_at(as_time("start_time", start_time, unit)))
         )
-    if unit != table.unit:
-        table = RiskTable(table.counts, unit, table.rows._replace(unit=unit), table.returns)
-    return table if start_time is None else _counted(table.rows, None, start_time)
+    if unit == table.unit and start_time is None:
+        return table
+    rows = table.rows._replace(unit=unit)
+    if start_time is None:
+        restarted = RiskTable(table.counts, unit, rows, table.returns)
+    else:
+        restarted = _counted(rows, None, start_time)
+    restarted.in_use = table.in_use
+    return restarted
 
 
 def _one_unit(known: str | None, stated: str | None) -> str | None:
@@ -109,10 +120,19 @@ def _one_unit(known: str | None, stated: str | None) -> str | None:
     return known or stated
 
 
-def _counted(rows: Lifetimes, id: Any, start_time: Any) -> RiskTable:
-    codes = None
+def _in_use(rows: Lifetimes, goes_on: Array) -> InUse | None:
+    if not goes_on.any():
+        return None
+    last = rows.take(~rows.event_observed & ~goes_on)
+    return last.durations, np.ones(len(last.durations)) if last.weights is None else last.weights
+
+
+def _counted(rows: Lifetimes, id: Any, start_time: Any, goes_on: Array | None = None) -> RiskTable:
+    codes = in_use = None
     if id is not None:
-        rows, codes = joined(rows, unit_codes(id, len(rows.durations)))
+        codes = unit_codes(id, len(rows.durations))
+        in_use = _in_use(rows, continued(codes, rows.durations) if goes_on is None else goes_on)
+        rows, codes = joined(rows, codes)
     rows, kept, left_out = counting.informative(rows)
     counting.warn_left_out(left_out)
     codes = codes if codes is None or kept is None else codes[kept]
@@ -123,4 +143,6 @@ def _counted(rows: Lifetimes, id: Any, start_time: Any) -> RiskTable:
     if codes is not None and len(codes):
         again = np.append(False, codes[1:] == codes[:-1])
         returns = float(again.sum() if rows.weights is None else rows.weights[again].sum())
-    return checked_table(counting.count(rows), rows.unit, rows, returns)
+    table = checked_table(counting.count(rows), rows.unit, rows, returns)
+    table.in_use = in_use
+    return table

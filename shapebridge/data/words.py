@@ -9,7 +9,24 @@ from shapebridge.messages import Message, Terms
 _FAILED = set("1 true yes y dead died death deceased failed failure fail event".split())
 _CENSORED = set("0 false no n alive living censored suspended suspension survived".split())
 YES_OR_NO = {"0", "1", "true", "false", "yes", "no", "y", "n", "t", "f"}
-MISSING = {"", "na", "n/a", "nan", "nat", "null", "none", "?", "-", "."}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "nan",
+    "nat",
+    "null",
+    "none",
+    "?",
+    ".",
+    "*",
+    "-",
+    "--",
+    "---",
+    "----",
+    "–",
+    "—",
+}
 MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
 _NEGATED = (
     rf"(not|never|without|n['’]t|(?<![a-z])(no|non|un))(\W|_|yet|an?)*({MARKS_FAILURES.pattern})"
@@ -22,6 +39,21 @@ _MARKS_SURVIVORS = re.compile(f"(?<!un)(?<!not.)censored|cnsr|alive$|suspen|surv
 _ID = re.compile(
     r"(?!.*(site|cent(re|er)|group|arm|study|trial|batch|lot|hospital|model|type|cohort|treat))"
     r"(.*[ _.]id|(u?subj(ect)?|pat(ient)?|p|pt|person|unit|serial|asset|machine)?[ _.]?(id|no|number)?)"
+)
+
+
+_OUTCOME = re.compile(
+    r"cause|reason|(?<![a-z])(modes?|cod)(?![a-z])|fail|fault|defect|outcome|status|event|death|cens"
+)
+_NO_CAUSE = re.compile(
+    r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|ok$|good$|"
+    rf"still|unfailed|no.(fault|defect|cause|mode)|{_NEGATED}"
+)
+ADVICE_ON_CAUSES = Message(
+    "Fit all the units together, with {one} for one cause; the others then count as censored.",
+    one=Terms(
+        "`cause == 'name'` as the event", 'Surv(time, cause == "name")', "--event COL --failed NAME"
+    ),
 )
 
 
@@ -93,6 +125,20 @@ def doubt_direction(name: object) -> None:
                 one=choice_of(name, 1),
             )
         )
+
+
+def may_be_outcome(name: object) -> bool:
+    """Whether a column's name suggests that it says how a life ended."""
+    return isinstance(name, str) and bool(_OUTCOME.search(_spaced(name)))
+
+
+def means_no_cause(word: str) -> bool:
+    """Whether a word, among causes of failure, is the kind that stands for a survivor."""
+    return word in MISSING or word == "0" or bool(_NO_CAUSE.match(word))
+
+
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold().strip()
 
 
 def may_be_id(name: object) -> bool:

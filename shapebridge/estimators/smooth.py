@@ -12,8 +12,8 @@ from scipy.special import xlogy
 
 from shapebridge._base import Array, running_sum
 from shapebridge.curves.smooth import SmoothHazard, rising_basis
-from shapebridge.data import grid
 from shapebridge.data.counting import deviance
+from shapebridge.data.course import course_of, exposure_so_far
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators import splines
 
@@ -84,13 +84,13 @@ class _Poisson:
 def counts_between(table: RiskTable, edges: Array) -> tuple[Array, Array]:
     """Deaths and exposure between some times. Tied deaths on a grid are spread over the step before."""
     if table.cells is not None or table.observed[1:].max() > 1:
-        time, deaths, exposure = grid.course_of(table)
+        time, deaths, exposure = course_of(table)
         return np.diff(np.interp(edges * (1 + 1e-13), time, deaths)), np.diff(
             np.interp(edges, time, exposure)
         )
     passed = table.time.searchsorted(edges * (1 + 1e-13), "right")
     deaths = np.diff(running_sum(table.observed)[passed])
-    return deaths, np.diff(np.interp(edges, table.time, grid.exposure_so_far(table)))
+    return deaths, np.diff(np.interp(edges, table.time, exposure_so_far(table)))
 
 
 def smooth_hazard(table: RiskTable, pattern: str | None = None) -> SmoothHazard:

@@ -209,11 +209,11 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         alpha = check_alpha(self.alpha if alpha is None else alpha)
         if ci_labels is not None and (np.shape(ci_labels) != (2,) or len(set(ci_labels)) != 2):
             raise RefusalError(f"ci_labels must be two different names; got {ci_labels!r}.")
-        grid = (
-            table.time
-            if timeline is None
-            else np.unique(as_times("timeline", timeline, table.unit))
-        )
+        if timeline is None:
+            grid = table.time.view()
+            grid.flags.writeable = False  # it is the table's own
+        else:
+            grid = np.unique(as_times("timeline", timeline, table.unit))
         if isinstance(table, Intervals):
             settings, curve = self._estimate_inspected(table)
             if curve.shortfall:

@@ -2,8 +2,6 @@
 
 from typing import Any, cast
 
-import numpy as np
-
 from shapebridge._base import Array, caution
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
@@ -12,7 +10,7 @@ from shapebridge.data.intervals import Intervals, Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.inspected.shaped import shaped_hazard
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.messages import Clock, Message, refusal
+from shapebridge.messages import Clock, Message, plain_scalar, refusal
 from shapebridge.samples import sample_of
 from shapebridge.shapes import SHAPES
 
@@ -49,14 +47,15 @@ class _HazardFitter(ShapeFitter):
         self, alpha: float = 0.05, label: str | None = None, *, smooth: bool = False
     ) -> None:
         super().__init__(alpha, label)
-        if not isinstance(smooth, bool | np.bool_):
+        smooth = plain_scalar(smooth)
+        if not isinstance(smooth, bool):
             raise refusal(
                 "{@smooth} must be {yes!r} or {no!r}; got {value!r}.",
                 yes=True,
                 no=False,
                 value=smooth,
             )
-        self.smooth = bool(smooth)
+        self.smooth = smooth
 
     def _settle(self, table: RiskTable) -> dict[str, Any]:
         return {"smooth": True} if self.smooth else {}

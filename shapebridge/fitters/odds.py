@@ -8,7 +8,7 @@ from shapebridge.data.checks import as_time, check_positive
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.messages import refusal
+from shapebridge.messages import plain_scalar, refusal
 
 __all__ = ["DORFitter", "IORFitter"]
 
@@ -18,7 +18,7 @@ class _OddsFitter(ShapeFitter):
         self, alpha: float = 0.05, label: str | None = None, *, bandwidth: Any = None
     ) -> None:
         super().__init__(alpha, label)
-        self.bandwidth = bandwidth
+        self.bandwidth = plain_scalar(bandwidth)
 
     def _settle(self, table: RiskTable) -> dict[str, Any]:
         if self.bandwidth is None:

@@ -11,6 +11,7 @@ from shapebridge._base import caution, collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
+from shapebridge.data.groups import with_units_followed
 from shapebridge.data.intervals import Table
 from shapebridge.data.rows import joined
 from shapebridge.data.sources import any_table
@@ -233,7 +234,9 @@ def _assess_strata(
     """The assessment of each stratum that has one, under the key by which it came."""
     asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
     names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
-    groups = {names[key]: _arguments(fit["data"]) for key, fit in fits.items()}
+    groups = dict(
+        with_units_followed([(names[key], _arguments(fit["data"])) for key, fit in fits.items()])
+    )
     results, found = assess_each(groups, Request.checked(None, *asked), "r", **options)
     if file is not None:
         write_whole(file, page.render(page.TITLE, found, made_by, options["rng"]).encode())

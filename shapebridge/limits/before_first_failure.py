@@ -10,6 +10,7 @@ import numpy as np
 
 from shapebridge._base import Array
 from shapebridge.data import grid
+from shapebridge.data.course import exposure_so_far
 from shapebridge.data.risk import RiskTable
 from shapebridge.limits.beta_product import BetaProduct
 from shapebridge.limits.survival import Assumed
@@ -51,7 +52,7 @@ class NarrowedBetaProduct(BetaProduct):
         extra_units = np.zeros(len(times))
         early = times < self._safe_until if self._rises else np.zeros(len(times), dtype=bool)
         if early.any():
-            exposure = grid.exposure_so_far(self._table)
+            exposure = exposure_so_far(self._table)
             by_first_failure = np.interp(self._safe_until, self._table.time, exposure)
             by_time = np.interp(times[early], self._table.time, exposure)
             with np.errstate(divide="ignore", over="ignore"):  # at the start itself, the limit is 1

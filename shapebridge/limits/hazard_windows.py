@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammainc, gammaincinv
 
 from shapebridge._base import Array
-from shapebridge.data import grid
+from shapebridge.data.course import course_of
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators import crude_rates
 
@@ -43,7 +43,7 @@ class HazardWindows:
     """Exposure from any time to the failures before and after it."""
 
     def __init__(self, table: RiskTable) -> None:
-        self._course, self.origin, self.end = grid.course_of(table), table.time[0], table.time[-1]
+        self._course, self.origin, self.end = course_of(table), table.time[0], table.time[-1]
         self._lengths = _lengths(self._course.deaths[-1])
 
     def _outward(self, times: Array, later: bool) -> Array:

@@ -16,7 +16,7 @@ from shapebridge.drawing import report_figures
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.hypotheses.transition import TransitionPoint
-from shapebridge.messages import Clock
+from shapebridge.messages import Clock, plain_scalar
 from shapebridge.reporting import page, verdict
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.findings import Findings, Request
@@ -174,7 +174,12 @@ class Assessment:
 
 
 def _arguments(first: str, options: dict[str, Any]) -> str:
-    given = {name: value for name, value in options.items() if value not in (None, ())}
+    given = {name: plain_scalar(value) for name, value in options.items()}
+    given = {
+        name: x
+        for name, x in given.items()
+        if x is not None and not (isinstance(x, tuple) and not x)
+    }
     return ", ".join([first, *(f"{name}={value!r}" for name, value in given.items())])
 
 
@@ -256,6 +261,7 @@ def assess(
         trends = trends_from(scan, table)
     for message in messages:
         caution(message)
+    rng = plain_scalar(rng)
     if not isinstance(rng, int):
         rng = int(generator.integers(2**32))  # one number, which a report can quote
     seed = int(check_rng(rng).integers(2**32))

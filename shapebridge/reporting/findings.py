@@ -76,7 +76,7 @@ def _still_working(model: Model) -> tuple[Array, Array]:
     """The ages of the censored units, and how many have each."""
     ages, counts = model.sample.still_working()
     if not counts.any():
-        raise RefusalError("Every unit in the data has failed, so there are none to forecast.")
+        raise RefusalError("No unit here is still in use, so there are none to forecast.")
     return ages, counts
 
 

@@ -12,7 +12,7 @@ from shapebridge.data.intervals import Table
 from shapebridge.data.sources import any_table
 from shapebridge.drawing.pictures import trends_picture
 from shapebridge.drawing.trends import plot_trends
-from shapebridge.messages import Clock, in_full, percent
+from shapebridge.messages import Clock, in_full, percent, plain_scalar
 from shapebridge.samples import sample_of
 from shapebridge.simulation.engine import require_enough_draws
 from shapebridge.trends.scan import Scan
@@ -177,5 +177,6 @@ def hazard_trends(
     if n_resamples is not None:
         require_enough_draws(check_count("n_resamples", n_resamples), alpha)
     table = any_table(durations, event_observed, entry, weights, id, start_time, None, grouped)
+    rng = plain_scalar(rng)
     seed = rng if isinstance(rng, int) else int(generator.integers(2**63))
     return trends_from(sample_of(table).scan(alpha, n_resamples, seed), table)

@@ -10,7 +10,7 @@ from shapebridge._base import Array, collected_cautions
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.intervals import Table
-from shapebridge.data.risk import RiskTable
+from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators import crude_rates
 from shapebridge.estimators.parametric import Parametric
 from shapebridge.limits.before_first_failure import NarrowedBetaProduct
@@ -107,8 +107,20 @@ class Sample(ABC):
         """The counts to write under a plot; `terms.at_risk` names them."""
 
     @abstractmethod
-    def still_working(self) -> tuple[Array, Array]:
-        """The ages of the censored units, and how many have each."""
+    def _censored_rows(self) -> InUse:
+        """Their ages and weights."""
+
+    def still_working(self) -> InUse:
+        """The ages at which the units that have not failed were last seen, and how many have each."""
+        if self.data.in_use is not None:
+            ages, counts = self.data.in_use
+            followed = ages >= self.data.time[0]
+            return ages[followed], counts[followed]
+        if self.data.returns:  # a table stored by 0.2.0 does not say which rows were the last
+            raise RefusalError(
+                "Some units leave and come back, so the ages of those in use are unknown."
+            )
+        return self._censored_rows()
 
     @abstractmethod
     def columns(self) -> dict[str, Array | None]:

@@ -8,12 +8,11 @@ from shapebridge._base import Array, collected_cautions
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.cautions import coarse_row
-from shapebridge.data.risk import RiskTable
+from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators import smooth
 from shapebridge.estimators.parametric import Parametric, weibull_shapes
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.limits import greenwood
-from shapebridge.messages import RefusalError
 from shapebridge.samples.base import KindTerms, WithRiskSets
 from shapebridge.shapes import Shape
 from shapebridge.simulation.matched_null import Observed
@@ -52,12 +51,7 @@ class ExactTimes(WithRiskSets):
         """Those under observation just before each time."""
         return self.data.at_risk_at(times)
 
-    def still_working(self) -> tuple[Array, Array]:
-        """The ages of the censored units, and how many have each."""
-        if self.data.returns:
-            raise RefusalError(
-                "Some units leave and come back, so the ages of those in use are unknown."
-            )
+    def _censored_rows(self) -> InUse:
         return self.data.time, self.data.censored
 
     def columns(self) -> dict[str, Array | None]:

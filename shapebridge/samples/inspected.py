@@ -8,7 +8,7 @@ from shapebridge._base import Array
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.intervals import Intervals, require_whole_weights
-from shapebridge.data.risk import RiskTable
+from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators.inspected import smooth, turnbull
 from shapebridge.estimators.inspected.weibull import WeibullProfile
 from shapebridge.estimators.parametric import Parametric
@@ -41,12 +41,26 @@ class Inspected(Sample):
     def __init__(self, data: Intervals) -> None:
         self.data = data
 
+    @property
+    def units(self) -> float:
+        """The number of units."""
+        return self.data.units
+
+    @property
+    def failures(self) -> float:
+        """The number that failed, at the origin too."""
+        return float(self.data.weight[self.data.fails].sum())
+
+    @property
+    def censored(self) -> float:
+        """The number never seen to fail."""
+        return self.units - self.failures
+
     def numbers_at_risk(self, times: Array) -> Array:
         """Those known to outlive each time."""
         return self.data.working_at(times)
 
-    def still_working(self) -> tuple[Array, Array]:
-        """The ages at which the censored units were last seen, and how many have each."""
+    def _censored_rows(self) -> InUse:
         return self.data.lower[~self.data.fails], self.data.weight[~self.data.fails]
 
     def columns(self) -> dict[str, Array | None]:

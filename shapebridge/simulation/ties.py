@@ -4,7 +4,7 @@ import numpy as np
 
 from shapebridge.data import counting
 from shapebridge.data.counting import Counts
-from shapebridge.data.grid import are_midpoints, grid_step, on_grid
+from shapebridge.data.grid import grid_of
 from shapebridge.data.risk import RiskTable
 
 
@@ -22,13 +22,17 @@ def standardised(table: RiskTable) -> tuple[RiskTable, float | None]:
     Where there is a grid, its step is the new unit and times are snapped to it. Times that
     differ only by round-off become ties.
     """
-    step = grid_step(table)
-    exact = table.time / (step or table.time[-1] - table.time[0])
-    if step is not None and are_midpoints(table, step):
-        exact[1:] += 0.5
-    time = exact
-    if step is not None:
-        time = np.where(on_grid(time) & (np.rint(time) > time[0]), np.rint(time), time)
+    grid = grid_of(table)
+    if grid is None:
+        step, exact = None, table.time / (table.time[-1] - table.time[0])
+        time = exact
+    else:
+        step, exact = grid.step, grid.in_steps(table.time)
+        exact[0] = table.time[0] / step
+        # Between the clusters of a jittered grid, a time goes to the end of its cell.
+        off_grid = np.ceil(table.time / step) if grid.is_jittered else exact
+        time = np.where(grid.holds(exact) & (np.rint(exact) > exact[0]), np.rint(exact), off_grid)
+        time[0] = exact[0]
     time = np.maximum.accumulate(np.where(np.diff(time, prepend=-np.inf) > 1e-13 * time, time, 0.0))
     snapped = RiskTable(counting.merge([table.counts._replace(time=time)]))
     if snapped.first_gap() is not None or (snapped.observed > snapped.at_risk).any():

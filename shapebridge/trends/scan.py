@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from shapebridge._base import Array, Index
-from shapebridge.data import grid
+from shapebridge.data.course import Course, course_of, spread
 from shapebridge.data.risk import RiskTable
 from shapebridge.messages import Message, UntestableError
 from shapebridge.simulation.matched_null import Observed
@@ -109,7 +109,7 @@ class Scan:
         ]
 
 
-def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[grid.Course]:
+def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[Course]:
     """Each way in which the recorded times may have come about. A claim must hold under all."""
     time, deaths = (column[1:][table.observed[1:] > 0] for column in table.counts[:2])
     cells = [(time, time)]
@@ -135,9 +135,9 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[gri
             )
         )
     for start, stop in cells:
-        yield grid.spread(table, start, stop)
+        yield spread(table, start, stop)
         if gridded and deaths.max() > 1 and not table.is_complete:
-            yield grid.spread(table, start, stop, lost_step=1.0)
+            yield spread(table, start, stop, lost_step=1.0)
 
 
 def require_level(alpha: float, least: float) -> None:
@@ -149,7 +149,7 @@ def require_level(alpha: float, least: float) -> None:
 
 
 def _multiscale(
-    courses: list[grid.Course], gaps: int, alpha: float, draws: int | None, seed: int
+    courses: list[Course], gaps: int, alpha: float, draws: int | None, seed: int
 ) -> Scan:
     """`gaps` counts the failures, and the end of follow-up too unless that is the last of them."""
     if draws is None:
@@ -190,7 +190,7 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
 def scan_of_cells(life_table: RiskTable, alpha: float, draws: int | None, seed: int) -> Scan:
     """Examine a life table at all scales longer than one cell."""
     failures = round(life_table.observed[1:].sum())
-    found = _multiscale([grid.course_of(life_table)], failures + 1, alpha, draws, seed)
+    found = _multiscale([course_of(life_table)], failures + 1, alpha, draws, seed)
     # Within one cell the failures' places are made up.
     edges = np.union1d(life_table.time, life_table.cells or [])
     cells = edges.searchsorted(found.stop) - edges.searchsorted(found.start)

@@ -80,3 +80,10 @@ def test_a_lifelines_fitter_of_nanoseconds_is_pointed_out(times, fitter):
 def test_competing_risks_are_refused():
     with np.errstate(), pytest.raises(ValueError, match="competing risks"):
         sb.IFRFitter().fit(AalenJohansenFitter().fit([1, 2, 3, 4], [1, 2, 0, 1], 1))
+
+
+def test_entry_left_from_an_earlier_fit_is_not_used():
+    lower, upper = [0, 1, 2, 3], [1, 3, 4, np.inf]
+    reused = KaplanMeierFitter().fit([2, 3, 4, 5], entry=[0, 1, 1, 2])
+    reused.fit_interval_censoring(lower, upper)
+    assert not sb.fit(reused, shape="ifr").entry.any()

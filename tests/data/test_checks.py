@@ -20,6 +20,7 @@ from tests.support import (
     quiet,
     random_rows,
     survival,
+    weibull,
 )
 
 TIME, EVENT = np.array([2.0, 3, 5, 5, 8, 9, 12, 15, 21]), np.array([1, 1, 0, 1, 1, 1, 0, 1, 1])
@@ -278,3 +279,22 @@ def test_the_callers_arrays_are_neither_changed_nor_kept(name):
         values[:] = 0
     if name in FITS:
         assert_array_equal(result.kaplan_meier_.durations, before["durations"])
+
+
+@quiet
+@pytest.mark.parametrize("numpy", [lambda x: np.array(x)[()], np.array], ids=["scalar", "0-d"])
+def test_numpys_scalars_act_as_pythons(numpy):
+    def results(as_given):
+        def given(**options):
+            return {name: as_given(value) for name, value in options.items()}
+
+        lives = np.ceil(weibull(2, 60) * 40)
+        fit = sb.fit(lives, **given(shape="ifr", smooth=True, grouped=False, alpha=0.1))
+        result = sb.assess(
+            lives, **given(start_time=2.5, rng=3, n_resamples=39, n_jobs=1, unit="days")
+        )
+        plan = sb.optimal_replacement(fit, **given(planned_cost=1, failure_cost=9, rng=1))
+        trends = sb.hazard_trends(lives, **given(rng=4, grouped=True))
+        return fit.predict(20), result.to_html(**given(at=30, mission=10.0)), plan, trends.p_value
+
+    assert results(numpy) == results(lambda x: x)

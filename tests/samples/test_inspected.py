@@ -1,5 +1,7 @@
 """Inspection data, on one shared grid or on none."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from scipy import optimize, stats
 import shapebridge as sb
 from shapebridge.cli import main
 from shapebridge.data import intervals
+from shapebridge.fitters.base import model_of
 from tests.support import load, quiet, visits
 
 pytestmark = quiet
@@ -171,3 +174,24 @@ def test_plots_box_what_is_not_determined():
     ax = sb.fit(load("turbine_parts"), shape="none").plot()
     (boxes,) = (line for line in ax.lines if "box" in line.get_label())
     assert_allclose(boxes.get_xydata()[:4], [[0, 1], [186, 1], [186, 162 / 167], [0, 162 / 167]])
+
+
+@pytest.mark.parametrize("later", [[(4, 6)], [(5, 5)]])
+def test_exact_failures_at_a_later_start_count(later):
+    lower, upper = np.array([(0, 1), (2, 2), (2, 2), (3, 3), *later, (6, np.inf)]).T
+    fit = sb.fit(sb.IntervalTable.from_bounds(lower, upper), shape="none", start_time=2)
+    assert_allclose(fit.predict([2, 3, 6]), [0.6, 0.4, 0.2], atol=1e-6)
+
+
+def test_the_timeline_cannot_change_the_table():
+    table = load("turbine_wheels")
+    for kept in (table, pickle.loads(pickle.dumps(table))):
+        fit = sb.fit(kept, shape="ifr")
+        with pytest.raises(ValueError, match="read-only"):
+            fit.timeline /= 7
+        assert sb.fit(kept, shape="ifr").predict(30) == fit.predict(30)
+
+
+def test_the_counts_of_uneven_inspections_are_the_datas_own():
+    sample = model_of(sb.fit(sb.IntervalTable.from_bounds(*visits(0, 50)), shape="ifr")).sample
+    assert (sample.units, sample.failures) == (50, (visits(0, 50)[1] < np.inf).sum())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import shapebridge as sb
-from shapebridge.data.grid import grid_step
+from shapebridge.data.grid import grid_of
 from shapebridge.data.sources import risk_table
 from shapebridge.simulation.matched_null import MatchedNull, Observed
 from tests.support import TESTS, quiet, weibull
@@ -40,7 +40,9 @@ def test_draws_copy_censoring_entry_and_rounding():
     ],
 )
 def test_grids_are_found(times, step):
-    assert grid_step(risk_table(times)) == (step and pytest.approx(step, rel=1e-5))
+    assert getattr(grid_of(risk_table(times)), "step", None) == (
+        step and pytest.approx(step, rel=1e-5)
+    )
 
 
 def test_ties_off_any_grid_are_flagged():

@@ -1,0 +1,45 @@
+"""Groups that are known only at failure."""
+
+import pandas as pd
+import pytest
+
+import shapebridge as sb
+
+
+def grouped(labels, name, survivors=4):
+    failed, alive = labels[:-1], labels[-1]
+    rows = [(time, 1, label) for label in failed for time in (1, 3, 4)] + [
+        (5, 0, alive)
+    ] * survivors
+    frame = pd.DataFrame(rows, columns=["time", "event", name])
+    return sb.fit_groups(frame, "time", "event", by=name, shape="ifr")
+
+
+@pytest.mark.parametrize(
+    ("labels", "name", "survivors"),
+    [
+        (["seal", "bearing", "none"], "part", 4),
+        (["seal", "bearing", None], "part", 1),
+        (["seal", "Censored"], "x", 2),
+        (["seal", "bearing", "unbroken"], "x", 4),
+        ([1, 2, 0], "FailureMode", 4),
+        (["cancer", "other", "x"], "cause_of_death", 1),
+    ],
+)
+def test_they_are_refused(labels, name, survivors):
+    with pytest.raises(ValueError, match=f"'{name}' seems to be known only at failure.*causes"):
+        grouped(labels, name, survivors)
+
+
+def test_a_mild_test_beside_harsh_ones_is_only_pointed_out():
+    with pytest.warns(sb.EstimationWarning) as caught:
+        assert {60, 80} <= set(grouped([60, 80, 10], "celsius"))
+    assert "No unit under 10 failed" in str(caught[0].message)
+
+
+def test_a_failure_with_no_mode_does_not_hide_them():
+    rows = pd.DataFrame(
+        {"time": range(1, 8), "event": [1, 1, 1, 0, 1, 0, 0], "mode": [*"aab", *[""] * 4]}
+    )
+    with pytest.raises(ValueError, match="known only at failure"):
+        sb.fit_groups(rows, "time", "event", by="mode", shape="ifr")
