@@ -173,7 +173,8 @@ def share(value: float, decimals: int = 0) -> str:
 
 def percent(value: float, decimals: int = 0) -> str:
     """The same as a percentage."""
-    decimals = len(share(value, decimals + 2)) - len("0.00")
+    if 0 < value < 1:
+        decimals = len(share(value, decimals + 2)) - len("0.00")
     return f"{value:.{decimals}%}"
 
 
@@ -229,7 +230,7 @@ def rounded(
     rounding: Callable[[float], int] = round,
 ) -> str:
     """A number to the place of some significant digit of `scale`, or of itself, with no exponent."""
-    if not math.isfinite(value) or abs(value) < 1e-100:
+    if not 1e-100 < abs(value) < 1e100:
         return f"{round(value, 100) + 0.0:g}"
     places = digits - 1 - math.floor(math.log10(scale or abs(value)))
     text = f"{rounding(round(value * 10.0**places, 6)) / 10.0**places:,.{max(places, 0)}f}"

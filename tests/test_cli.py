@@ -91,6 +91,18 @@ def test_a_mistake_is_one_line_and_writes_nothing(command, capsys, folder):
     assert os.listdir() == ["groups.csv"] and (folder / "groups.csv").read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit groups.csv --shape ifr --unit $a^$ --plot p.png",
+        "report guinea_pigs --costs 1e-320 1e308 --at 1e308 --mission 1e308",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_odd_values_give_no_traceback(command):
+    assert main(command.split()) == 0
+
+
 def test_a_failed_write_keeps_the_old_file(folder, monkeypatch):
     def half_written(path, content):
         with open(path, "wb") as file:

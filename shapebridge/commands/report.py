@@ -47,4 +47,6 @@ def run(arguments: argparse.Namespace) -> None:
     records = {
         name: {"error": x} if isinstance(x, str) else x.record() for name, x in results.items()
     }
-    files.finish(arguments, {arguments.out: html.encode()}, texts, records, cautions)
+    files.finish(
+        arguments, {arguments.out: html.encode(errors="replace")}, texts, records, cautions
+    )

@@ -38,3 +38,13 @@ class Support(NamedTuple):
         if not model.is_smooth:
             text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
         return text
+
+
+def doubt_of_widening(what: str, limits: str) -> str:
+    """What to add if a fit's answer lies outside the limits that the data give."""
+    text = (
+        f"The fit's {what} lies outside the limits that the data give, {limits}, so they were "
+        "widened to hold it. The fit's shape may be wrong."
+    )
+    caution(text)
+    return " " + text

@@ -13,6 +13,7 @@ from shapebridge.data.checks import (
     check_choice,
     check_rng,
 )
+from shapebridge.decisions.evidence import doubt_of_widening
 from shapebridge.decisions.fleet import Fleet, expected_failures, prediction_interval
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
@@ -107,6 +108,8 @@ def forecast(
     advice = f"{_advice(model, fleet, tail, expected, interval)} The interval assumes {assumed}."
     if fleet.beyond and tail is not None:
         advice += " It trusts that tail past the data."
+    if held.widened and not fewest - 1 < expected < most + 1:
+        advice += doubt_of_widening("forecast", f"{fewest:,} to {most:,}")
     if fleet.beyond and tail is None:
         caution(
             Message(

@@ -17,7 +17,7 @@ from shapebridge.decisions.cost_rate import (
     saving_at_constant_risk,
     saving_limits,
 )
-from shapebridge.decisions.evidence import Support
+from shapebridge.decisions.evidence import Support, doubt_of_widening
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
@@ -173,5 +173,7 @@ def optimal_replacement(
     )
     if curve.origin > 0:
         advice += " Failures before the earliest entry are not priced, which overstates the saving."
+    if held.widened:
+        advice += doubt_of_widening("saving", f"{low:.0%} to {high:.0%}")
     advice += rise.doubts(model, "saving")
     return Replacement(age, rate, saving, advice, near, limits)

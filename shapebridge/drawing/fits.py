@@ -119,7 +119,7 @@ def plot(
             shaded,
         )
     layout = canvas.take_layout(style)
-    layout.setdefault("xlabel", model.clock.axis)
+    layout.setdefault("xlabel", canvas.plain(model.clock.axis))
     restricted = quantity == "mean_residual_life" and model.means_are
     layout.setdefault(
         "ylabel", quantity.replace("_", " ") + (f"\n({restricted})" if restricted else "")

@@ -21,6 +21,8 @@ def plot_trends(
     style = {"label": "smooth fit", **style}
     canvas.draw_estimate(ax, (time, hazard), (time, crude), "crude rates", limits, {}, **style)
     canvas.draw_stretches(ax, stretches.itertuples(index=False))
-    canvas.lay_out(ax, **{"xlabel": picture.attrs["axis"], "ylabel": "hazard", **layout})
+    canvas.lay_out(
+        ax, **{"xlabel": canvas.plain(picture.attrs["axis"]), "ylabel": "hazard", **layout}
+    )
     canvas.legend_below(ax)
     return ax

@@ -58,7 +58,7 @@ def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
         ticks = ticks[~np.isin(ticks, [0.75, 0.999])]
     ax.set_yticks(height(ticks), [f"{rounded(100 * tick)}%" for tick in ticks])
     names = {
-        "xlabel": model.clock.axis,
+        "xlabel": canvas.plain(model.clock.axis),
         "ylabel": "share failed",
         "ylim": height([bottom, top]),
     }

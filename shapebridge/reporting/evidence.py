@@ -115,7 +115,7 @@ class Evidence:
             options = {"n_resamples": self._draws(999, 1), **self._options(2)}
             return [
                 locate_transition(
-                    self.sample.outline,
+                    self.sample.risk_sets(),
                     self.sample.for_tests,
                     way,
                     self.alpha,

@@ -14,7 +14,7 @@ pytestmark = quiet
 
 @pytest.fixture
 def unwidened(monkeypatch):
-    """Run a call, and return the estimate and limits that it last asked to have widened."""
+    """Run a call, and return each estimate and limits that it asked to have widened."""
     seen, hold = [], widening.hold_estimate
 
     def watched(*arrays):
@@ -24,18 +24,21 @@ def unwidened(monkeypatch):
     def of(call, *arguments, **options):
         seen.clear()
         call(*arguments, **options)
-        return seen[-1]
+        assert seen
+        return seen.copy()
 
     monkeypatch.setattr(widening, "hold_estimate", watched)
     return of
 
 
-def assert_sound(found, least=0.0, most=np.inf, stray=0.0):
+def assert_sound(calls, least=0.0, most=np.inf, stray=0.0):
     """Finite, in order, in range, and at most `stray` of their own width from the estimate."""
-    estimate, lower, upper = found
-    assert np.isfinite(found).all(), found
-    assert (least <= lower).all() and (lower < upper).all() and (upper <= most).all(), found
-    assert (np.maximum(lower - estimate, estimate - upper) <= stray * (upper - lower)).all(), found
+    for found in calls:
+        estimate, lower, upper = found
+        assert np.isfinite(found).all(), found
+        assert (least <= lower).all() and (lower < upper).all() and (upper <= most).all(), found
+        outside = np.maximum(lower - estimate, estimate - upper)
+        assert (outside <= stray * (upper - lower)).all(), found
 
 
 def sample(kind, shape):
@@ -89,10 +92,12 @@ def test_decisions_lie_in_their_limits(kind, smooth, unwidened):
 
 def test_a_wrong_shape_is_held_and_the_result_says_so(unwidened):
     fit = sb.fit(weibull(4, 500), shape="dfr")
-    estimate, lower, _ = unwidened(fit.estimate, "survival", 0.5)
+    ((estimate, lower, _),) = unwidened(fit.estimate, "survival", 0.5)
     found = fit.estimate("survival", 0.5)
     assert estimate < lower and found["lower"].iloc[0] == estimate[0]
     assert "widened" in found.attrs["assumes"]
+    with pytest.warns(sb.EstimationWarning, match="outside the limits that the data give"):
+        assert "shape may be wrong" in sb.forecast(fit, [0], 0.4, [1000]).advice
 
 
 def test_what_is_missing_stays_missing():
