@@ -46,10 +46,11 @@ class RowError(RefusalError):
         """The error with the row counted as each language counts."""
         return self.within("")
 
-    def within(self, part: str) -> Message:
+    def within(self, part: str | Terms) -> Message:
         """The same, for a row counted within some part of the data."""
-        counted = f"in row {self.row + 1}{part}"
-        where = Terms(f"in row {self.row}{part} (counting from 0)", counted, counted)
+        part = Terms(part, part, part) if isinstance(part, str) else part
+        counted = f"in row {self.row + 1}{part.r}"
+        where = Terms(f"in row {self.row}{part.python} (counting from 0)", counted, counted)
         return Message(
             "{name} has {value} {where}: {advice}",
             name=named(self.argument),

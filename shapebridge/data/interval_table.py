@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from shapebridge.data import intervals
-from shapebridge.data.checks import check_lifetimes
+from shapebridge.data.checks import as_numbers, check_lifetimes, non_negative
 from shapebridge.data.intervals import Intervals, Table
-from shapebridge.messages import in_full
+from shapebridge.data.layouts import chart_rows, life_table_rows
+from shapebridge.messages import in_full, refusal
 
 
 class IntervalTable:
     """Lifetimes that are known only to lie between two times, with equal rows counted once.
 
-    Build one with `from_bounds` or `from_inspections`. It can stand wherever `durations` does.
-    Exact, left-censored, right-censored and interval-censored rows may be mixed.
+    Build one with `from_bounds`, `from_inspections`, `from_life_table` or `from_nevada`. It can
+    stand wherever `durations` does. Exact, left-censored, right-censored and
+    interval-censored rows may be mixed.
 
     Attributes
     ----------
@@ -92,6 +94,78 @@ class IntervalTable:
         """
         rows = check_lifetimes(time, failed, None, weights)
         return cls(intervals.from_rows(rows, np.zeros(len(rows.durations))))
+
+    @classmethod
+    def from_life_table(
+        cls, lower: Any, upper: Any, deaths: Any, withdrawn: Any
+    ) -> "IntervalTable":
+        """Take the deaths and withdrawals in each period.
+
+        Those withdrawn are taken to be at risk for half of their period, as in the actuarial
+        method: half leave at its start, and half, with any odd one, at its end. Give those known
+        to outlive the last period a row of their own, whose `upper` is inf.
+
+        Parameters
+        ----------
+        lower, upper : array-like
+            The start and end of each period. Results are conditional on reaching the first start.
+        deaths : array-like
+            The number that failed in it.
+        withdrawn : array-like
+            The number that were last seen in it, still working.
+
+        Returns
+        -------
+        IntervalTable
+
+        Examples
+        --------
+        >>> table = sb.IntervalTable.from_life_table([0, 1, 2], [1, 2, 3], [10, 8, 5], [5, 6, 66])
+        >>> round(sb.fit(table, shape="none").predict(2), 2)
+        0.81
+        """
+        lower, upper, _, _, unit = intervals.check_bounds(lower, upper, None, None)
+        deaths, _ = non_negative("deaths", deaths, len(lower))
+        withdrawn, _ = non_negative("withdrawn", withdrawn, len(lower))
+        if not len(lower):
+            raise refusal("{@lower} has no periods:", "pass some.")
+        return cls(intervals.counted(*life_table_rows(lower, upper, deaths, withdrawn)[:4], unit))
+
+    @classmethod
+    def from_nevada(cls, shipped: Any, returns: Any) -> "IntervalTable":
+        """Take a warranty chart, also called a Nevada chart. Times are then ages, in periods.
+
+        Parameters
+        ----------
+        shipped : array-like
+            The number of units in each shipment, one to a period and oldest first. Give 0 for a
+            period with none.
+        returns : 2-D array-like
+            `returns[i][j]` came back from shipment i in calendar period j. Shipment i is in its
+            first period in column i, and the cells before that are 0 or missing.
+
+        Returns
+        -------
+        IntervalTable
+
+        Examples
+        --------
+        >>> chart = sb.IntervalTable.from_nevada([200, 250, 300], [[4, 6, 9], [0, 5, 7], [0, 0, 6]])
+        >>> sb.fit(chart, shape="none").predict([1, 2, 3]).round(5).tolist()
+        [0.98, 0.95111, 0.90606]
+        """
+        shipped, _ = non_negative("shipped", shipped)
+        rows = returns.to_numpy(object) if isinstance(returns, pd.DataFrame) else returns
+        rows = [as_numbers("returns", row)[0] for row in rows] if np.iterable(rows) else []
+        if len(rows) != len(shipped) or len({len(row) for row in rows}) != 1:
+            raise refusal(
+                "{@returns} must have a row for each of the {count} shipments, and in every row a "
+                "cell for each calendar period.",
+                "Fill the cells before a shipment with 0.",
+                count=len(shipped),
+            )
+        laid = chart_rows(shipped, np.array(rows), np.arange(len(shipped)))
+        return cls(intervals.counted(*laid[:4], None))
 
     def to_frame(self) -> pd.DataFrame:
         """The distinct rows.
