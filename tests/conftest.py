@@ -1,5 +1,8 @@
 """Fixtures that several folders of tests use."""
 
+import json
+import shlex
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -60,3 +63,21 @@ def folder(tmp_path, monkeypatch):
     rows = [(time, 1, label) for label in LABELS for time in (1, 3, 4, 6, 9)] + [(5, 0, "lost")]
     pd.DataFrame(rows, columns=["time", "event", "arm"]).to_csv("groups.csv", index=False)
     return tmp_path
+
+
+@pytest.fixture
+def fitted(tmp_path, capsys):
+    """Run `fit` on a case, or on the text of a file. Gives its JSON with what it said, or only its error."""
+
+    def command(content, flags=""):
+        path = tmp_path / "data.csv"
+        path.write_text(content if "\n" in content else (CASES / content).read_text())
+        status = main(["fit", str(path), "--shape", "none", "--json", "-", *shlex.split(flags)])
+        printed = capsys.readouterr()
+        found = json.loads(printed.out)["groups"][0] if status == 0 else {}
+        at = [row["estimate"] for row in found.get("numbers", ()) if row["of"] == "survival"]
+        # That few have failed is no news of the file.
+        said = "".join(x for x in printed.err.splitlines() if "outlive the last time" not in x)
+        return {**found, "survival": at, "said": said, "status": status}
+
+    return command

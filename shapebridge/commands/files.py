@@ -11,7 +11,8 @@ from shapebridge._base import caution
 from shapebridge.data.groups import Group, split
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import write_whole
-from shapebridge.files.reader import Data, plain_unit, read_lifetimes
+from shapebridge.files.reader import Data, read_lifetimes
+from shapebridge.files.units import plain_unit
 from shapebridge.messages import RefusalError, worded
 from shapebridge.reporting.quoted import as_json
 
@@ -24,14 +25,14 @@ def read_file(source: str, arguments: argparse.Namespace) -> Data:
         raise RefusalError(
             f"The times are in {data.unit}, and --unit converts nothing: leave it out."
         )
-    return data._replace(unit=arguments.unit or data.unit)
+    return data._replace(unit=arguments.unit or data.unit or data.likely_unit)
 
 
 def samples(data: Data, arguments: argparse.Namespace) -> list[Group]:
     """The arguments that make each group's table. Without groups there is one, whose key is None."""
     names = {name: name for name in data.rows if name != "by"}
     whole: list[Group] = [(None, {name: data.rows[name].to_numpy() for name in names})]
-    groups = split(data.rows, names, "by") if "by" in data.rows else whole
+    groups = split(data.rows, names, "by", arguments.by) if "by" in data.rows else whole
     return [
         (
             key,

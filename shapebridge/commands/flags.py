@@ -21,13 +21,23 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags that say how to read a file."""
     flags = parser.add_argument_group("reading the file")
     for name, kind, text in (
-        ("event", "COL", "column that marks failures (default: event)"),
+        ("event", "COL", "column that marks failures, or the kind of each row (default: event)"),
         ("entry", "COL", "column of delayed entry times"),
         ("weights", "COL", "column of frequencies"),
         ("id", "COL", "column that says which rows are of one unit"),
         ("start", "COL", "column of dates on which life began, in place of --time"),
         ("end", "COL", "column of dates of failure or removal"),
         ("until", "DATE", "date on which those with no end were still working"),
+        (
+            "last-seen",
+            "COL",
+            "column of dates, or times, at which those with no end were last seen",
+        ),
+        (
+            "withdrawn",
+            "COL",
+            "in a life table, column of those who left; --weights has the failures",
+        ),
         (
             "lower",
             "COL",
@@ -46,6 +56,21 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="VALUE",
         action="append",
         help="event value that means failure; may be repeated, and all others are censored",
+    )
+    flags.add_argument(
+        "--censored",
+        metavar="VALUE",
+        action="append",
+        help="event value that means still working, such as blank; may be repeated",
+    )
+    flags.add_argument(
+        "--ignore",
+        metavar="COL",
+        action="append",
+        help="column that means nothing; may be repeated",
+    )
+    flags.add_argument(
+        "--nevada", action="store_true", help="a warranty chart: shipments down, and periods across"
     )
     flags.add_argument("--all-failed", action="store_true", help="take every row as a failure")
     flags.add_argument(
@@ -71,6 +96,7 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
             const=value,
             help=f"01/02/2024 is {meaning}",
         )
+    order.add_argument("--year-first", action="store_true", help="24-01-15 is 15 January 2024")
     flags.add_argument(
         "--unit", metavar="NAME", help="what the times are in, such as hours; nothing is converted"
     )

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from shapebridge._base import collected_cautions
 from shapebridge.commands import files
-from shapebridge.files.reader import Data, plain_unit
+from shapebridge.files.reader import Data
+from shapebridge.files.units import plain_unit
 from shapebridge.messages import RefusalError, worded
 from shapebridge.reporting import page
 from shapebridge.reporting.findings import Findings, Request
@@ -16,7 +17,8 @@ def _axis(data: Data) -> str | None:
     """The column's own name, where that says more than "time" and its unit do."""
     if data.name.casefold() == "time" or plain_unit(data.name) == data.unit:
         return None
-    return f"{data.name} ({data.unit})" if data.unit else data.name
+    is_said = not data.unit or data.unit == data.likely_unit
+    return data.name if is_said else f"{data.name} ({data.unit})"
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -17,8 +17,11 @@ from shapebridge.messages import RefusalError
 Group = tuple[Hashable, dict[str, Any]]  # its key, and the arguments that give its data
 
 
-def split(df: Any, names: dict[str, Any], by: Any) -> list[Group]:
-    """Groups in the order of their keys. `names` says which column is which argument."""
+def split(df: Any, names: dict[str, Any], by: Any, title: str | None = None) -> list[Group]:
+    """Groups in the order of their keys.
+
+    `names` says which column is which argument, and `title` is what the user calls `by`.
+    """
     names = {argument: name for argument, name in names.items() if name is not None}
     used = [*names.values(), *(by if isinstance(by, list) else [by])]
     df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
@@ -42,7 +45,7 @@ def split(df: Any, names: dict[str, Any], by: Any) -> list[Group]:
         (key, {argument: column[rows.to_numpy()] for argument, column in columns.items()})
         for key, rows in positions.groupby(keys, dropna=False, observed=True)
     ]
-    check_groups(groups, by)
+    check_groups(groups, title or by)
     return with_units_followed(groups)
 
 

@@ -38,7 +38,9 @@ MAY_MARK_SURVIVORS = re.compile(
 _MARKS_SURVIVORS = re.compile(f"(?<!un)(?<!not.)censored|cnsr|alive$|suspen|survived|{_NEGATED}")
 _ID = re.compile(
     r"(?!.*(site|cent(re|er)|group|arm|study|trial|batch|lot|hospital|model|type|cohort|treat))"
-    r"(.*[ _.]id|(u?subj(ect)?|pat(ient)?|p|pt|person|unit|serial|asset|machine)?[ _.]?(id|no|number)?)"
+    r"(.*[ _.]id|(u?subj(ect)?|pat(ient)?|p|pt|person|unit|serial|asset|machine|"
+    r"pump|engine|motor|vehicle|truck|aircraft|turbine|device|equipment|system|participant|animal|"
+    r"vin)?[ _.]?(id|no|number)?)"
 )
 
 
@@ -135,6 +137,11 @@ def may_be_outcome(name: object) -> bool:
 def means_no_cause(word: str) -> bool:
     """Whether a word, among causes of failure, is the kind that stands for a survivor."""
     return word in MISSING or word == "0" or bool(_NO_CAUSE.match(word))
+
+
+def parts_of(name: str) -> list[str]:
+    """The words and numbers in a name, however they are joined."""
+    return re.findall(r"[^\W\d_]+|\d+", _spaced(name))
 
 
 def _spaced(name: str) -> str:

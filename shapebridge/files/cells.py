@@ -10,8 +10,8 @@ import pandas as pd
 from shapebridge._base import Array, caution
 from shapebridge.data import words as known
 from shapebridge.data.checks import RowError
-from shapebridge.files.tables import DATE_CELL, UNCALCULATED, folded, trimmed
-from shapebridge.messages import RefusalError
+from shapebridge.files.tables import DATE_CELL, UNCALCULATED, Sheet, folded, trimmed
+from shapebridge.messages import RefusalError, worded
 
 _GROUPING = " '’\xa0\u202f\u2009"
 NOTHING = "an empty cell"
@@ -39,6 +39,18 @@ def shown(cell: str) -> str:
         if cell
         else NOTHING
     )
+
+
+def at_its_cell(
+    error: RowError, source: str, sheet: Sheet, record: int, column: int
+) -> RefusalError:
+    """An error in a row, reworded with the file's own line and column."""
+    remedy = worded(error.remedy, "command")
+    if sheet.delimiter is None and error.value == NOTHING:
+        remedy += " Of merged cells only the first holds the value."
+    name = sheet.header[column].removeprefix(DATE_CELL)
+    where = f"{sheet.place(int(record), column)}, column {name!r}"
+    return RefusalError(f"{source}, {where} has {error.value}: {remedy}")
 
 
 def refuse_errors(name: str, cells: Array) -> None:
@@ -107,8 +119,30 @@ def numbers(name: str, cells: Array, mark: str, stated: bool) -> Array:
     return values
 
 
-def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -> Array:
-    """True where a row failed. `failed` lists the values that mean so, if the user has."""
+def are_blank(cells: Array) -> Array:
+    """Which cells are empty, or hold a mark for nothing."""
+    codes, distinct = pd.factorize(cells)
+    return np.array([folded(cell) in known.MISSING for cell in distinct], dtype=bool)[codes]
+
+
+def _failures_among(header: str, others: list[str], censored: set[str]) -> set[str]:
+    """Of the words that the user has not named as censored, those that mean a failure."""
+    if censored & known.YES_OR_NO:  # as with `--censored 1`, where 0 is the failure
+        return set(others)
+    meanings = dict(zip(others, known.meanings(others), strict=True))
+    if unknown := [word for word in others if meanings[word] is None]:
+        caution(f"In column {header!r} these are taken as failures: {', '.join(unknown[:20])}.")
+    return {word for word in others if meanings[word] is not False}
+
+
+def events(
+    name: str,
+    header: str,
+    cells: Array,
+    failed: Sequence[str] | None,
+    censored: Sequence[str] | None,
+) -> Array:
+    """True where a row failed. The last two list the values that mean so, or not, if the user has."""
     codes, distinct = pd.factorize(cells)
     words = [known.word(trimmed(cell)) for cell in distinct]
 
@@ -116,17 +150,28 @@ def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -
         code = words.index(word)
         return RowError(name, int((codes == code).argmax()), shown(trimmed(distinct[code])), remedy)
 
-    for word in words:
-        if word in known.MISSING - {"none"} or word.startswith("#"):
-            raise refuse(word, _EMPTY)
-    if failed is not None:
-        meaning_failed = set(map(known.word, failed))
-        if absent := meaning_failed - set(words):
+    meaning_failed = set(map(known.word, failed or ()))
+    meaning_censored = {known.word(word) for word in censored or ()}
+    if "blank" in meaning_censored - set(words):
+        meaning_censored = meaning_censored - {"blank"} | {""}
+    for flag, named in (("--failed", meaning_failed), ("--censored", meaning_censored - {""})):
+        if absent := named - set(words):
             raise RefusalError(
-                f"--failed {min(absent)} is not in column {header!r}, which has {words[:8]}."
+                f"{flag} {min(absent)} is not in column {header!r}, which has {words[:8]}."
             )
-        if others := sorted(set(words) - meaning_failed):
+    if both := meaning_failed & meaning_censored:
+        raise RefusalError(f"{min(both)!r} is given to both --failed and --censored.")
+    for word in words:
+        is_missing = word in known.MISSING - {"none"} or word.startswith("#")
+        if is_missing and word not in meaning_censored:
+            flag = f"--censored={word}" if word else "--censored blank"
+            raise refuse(word, f"if that means still working, pass {flag}. If not, {_EMPTY}")
+    others = sorted(set(words) - meaning_failed - meaning_censored)
+    if failed:
+        if others:
             caution(f"In column {header!r} these are taken as censored: {', '.join(others[:20])}.")
+    elif censored:
+        meaning_failed = _failures_among(header, others, meaning_censored)
     else:
         meanings = known.meanings(words)
         coded = set(words) <= known.YES_OR_NO or all(word.isdigit() for word in words)
@@ -141,7 +186,10 @@ def events(name: str, header: str, cells: Array, failed: Sequence[str] | None) -
             )
             raise refuse(words[0], f"by that name it may mark those who did not fail. {hint}")
         if None in meanings:
-            remedy = "its meaning is not known. Name what means failure with --failed."
+            remedy = (
+                "its meaning is not known. Name what means failure with --failed, or what means "
+                "still working with --censored."
+            )
             if all(word.isdigit() for word in words):
                 remedy = known.advice_on_codes(header, [int(word) for word in words])
             raise refuse(words[meanings.index(None)], remedy)
@@ -165,5 +213,8 @@ def labels(name: str, cells: Array) -> Array:
             break
     names = np.array(spelt, dtype=object)[codes]
     if (names == "").any():
-        raise RowError(name, int((names == "").argmax()), shown(""), _EMPTY)
+        remedy = _EMPTY
+        if name == "by":
+            remedy = "fill it in. If it is a cause, known only at failure, it cannot make groups."
+        raise RowError(name, int((names == "").argmax()), shown(""), remedy)
     return names

@@ -1,24 +1,11 @@
-"""Decide which column is which, and question the ones that are left unused."""
+"""What the user has said about a file, and which column that makes which."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
-from shapebridge._base import caution
-from shapebridge.data import words
-from shapebridge.files.tables import Key, Sheet, folded, positions_of
+from shapebridge.files.kinds import are_kinds
+from shapebridge.files.tables import ChartKey, Key, Sheet, folded, positions_of
 from shapebridge.messages import RefusalError
-
-_MAY_BE_EVENTS = re.compile(
-    r"status|cens|cnsr|alive|event|dead|death|died|fail|suspen|outcome|^delta$|^state$"
-)
-_UNFLAGGED = {
-    "entry": re.compile(r"^(?!.*date).*(entry|entered|start|trunc)"),
-    "weights": re.compile(
-        r"weight|freq|qty|quantity|(?<![a-z])counts?(?![a-z])|^(n|num|number|#)($|[ _])|^no\.? of"
-    ),
-}
-_NOT_AN_ENDPOINT = set("time times to in of status event months days years weeks hours".split())
 
 
 @dataclass(frozen=True)
@@ -31,6 +18,7 @@ class Layout:
     weights: str | None = None
     by: str | None = None
     failed: Sequence[str] | None = None
+    censored: Sequence[str] | None = None
     all_failed: bool = False
     decimal: str | None = None
     encoding: str | None = None
@@ -39,44 +27,63 @@ class Layout:
     start: str | None = None
     end: str | None = None
     until: str | None = None
+    last_seen: str | None = None
     day_first: bool | None = None
+    year_first: bool = False
     lower: str | None = None
     upper: str | None = None
     inspected: bool = False
+    withdrawn: str | None = None
+    nevada: bool = False
+    ignore: Sequence[str] | None = None
+
+    def _given(self, *names: str) -> bool:
+        return any(getattr(self, name) != getattr(Layout, name) for name in names)
 
     def __post_init__(self) -> None:
-        dated = self.start is not None
-        bounded, others = (
-            self.lower is not None,
-            (self.event, self.failed, self.all_failed, self.id, self.start, self.inspected),
-        )
+        given, events = self._given, ("event", "failed", "censored")
+        for_a_chart = {"nevada", "weights", "by", "decimal", "encoding", "sheet", "ignore"}
         for clash, text in (
             (
-                bounded != (self.upper is not None),
-                "--lower and --upper name two columns: give both.",
+                self.nevada and given(*{field.name for field in fields(self)} - for_a_chart),
+                "With --nevada the chart says who failed and when: leave out the flags for times, "
+                "dates and events.",
             ),
+            (given("lower") != given("upper"), "--lower and --upper name two columns: give both."),
             (
-                bounded and (self.time != "time" or any(others)),
+                given("lower")
+                and given("time", "all_failed", "id", "start", "inspected", "last_seen"),
                 "With --lower and --upper the bounds say who failed and when: leave out the "
-                "flags for times, events and ids.",
+                "flags for times and ids.",
             ),
             (
-                self.inspected and (self.entry or self.id),
-                "--inspected takes one row to a unit, followed from new: leave out --entry and --id.",
+                self.inspected and given("entry", "id", "last_seen"),
+                "--inspected takes one row to a unit, followed from new: leave out --entry, --id "
+                "and --last-seen.",
             ),
             (
-                self.all_failed and (self.event or self.failed),
-                "--all-failed cannot go with --event or --failed.",
+                self.all_failed and given(*events),
+                "--all-failed cannot go with --event, --failed or --censored.",
             ),
             (
-                dated != (self.end is not None),
+                given("withdrawn") and not given("weights"),
+                "--withdrawn needs the number that failed in each row too: name it with --weights.",
+            ),
+            (
+                given("withdrawn") and given(*events, "entry", "id", "start", "last_seen"),
+                "With --withdrawn each row counts failures and survivors: leave out the flags for "
+                "events, entry, ids and dates.",
+            ),
+            (
+                given("start") != given("end"),
                 "--start and --end name two columns of dates: give both. For a later origin, use "
                 "--start-time.",
             ),
-            (dated and self.time != "time", "--time cannot go with --start and --end."),
+            (given("start") and given("time"), "--time cannot go with --start and --end."),
             (
-                not dated and (self.until or self.day_first is not None),
-                "--until, --day-first and --month-first are for dates: add --start and --end.",
+                not given("start") and given("until", "day_first", "year_first"),
+                "--until, --day-first, --month-first and --year-first are for dates: add --start "
+                "and --end.",
             ),
         ):
             if clash:
@@ -85,132 +92,56 @@ class Layout:
     @property
     def key(self) -> Key:
         """The column by which the header is recognised."""
-        if self.start or self.lower:
-            return (
-                Key((self.start,), "--start") if self.start else Key((str(self.lower),), "--lower")
-            )
+        if self.nevada:
+            return ChartKey((), "--nevada")
+        if self.start:
+            return Key((self.start,), "--start")
+        if self.lower:
+            return Key((self.lower,), "--lower")
         return Key((self.time, "lower") if self.time == "time" else (self.time,), "--time")
+
+
+def position_of(sheet: Sheet, flag: str, wanted: str) -> int:
+    """Where the column that a flag names is."""
+    matches = positions_of(wanted, sheet.header)
+    if len(matches) > 1:
+        raise RefusalError(f"{sheet.where} has {wanted!r} {len(matches)} times: rename the others.")
+    if not matches:
+        raise RefusalError(
+            f"{sheet.where} has no column {wanted!r} for --{flag}; it has {sheet.header[:20]}."
+        )
+    return matches[0]
+
+
+def ignored(sheet: Sheet, layout: Layout) -> set[int]:
+    """The columns that the user says mean nothing."""
+    return {position_of(sheet, "ignore", name) for name in layout.ignore or ()}
 
 
 def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     """The position of each column in use, under the name of the argument that it becomes."""
-    header = sheet.header
-    where = f"The header, on {sheet.place(sheet.header_record)},"
-
-    def position(flag: str, wanted: str) -> int:
-        matches = positions_of(wanted, header)
-        if len(matches) > 1:
-            raise RefusalError(f"{where} has {wanted!r} {len(matches)} times: rename the others.")
-        if not matches:
-            raise RefusalError(
-                f"{where} has no column {wanted!r} for --{flag}; it has {header[:20]}."
-            )
-        return matches[0]
-
-    if (
-        layout.lower is None
-        and layout.time == "time"
-        and not layout.start
-        and not positions_of("time", header)
-    ):
+    has_no_time = layout.time == "time" and not positions_of("time", sheet.header)
+    if has_no_time and not (layout.lower or layout.start):
         layout = replace(layout, lower="lower", upper="upper")
-    by_default = not layout.lower and "event" in map(folded, header) and not layout.all_failed
-    flags = {
-        "durations": ("lower", layout.lower)
-        if layout.lower
-        else ("time", None if layout.start else layout.time),
-        "event_observed": ("event", layout.event or ("event" if by_default else None)),
-        **{
-            name: (name, getattr(layout, name))
-            for name in ("upper", "start", "end", "entry", "weights", "by", "id")
-        },
-    }
+    flags = {"event_observed": "event"}
+    if not layout.start:
+        flags["durations"] = "lower" if layout.lower else "time"
+    for name in ("upper", "start", "end", "last_seen", "entry", "weights", "withdrawn", "by", "id"):
+        flags[name] = name
     positions = {
-        key: position(flag, name) for key, (flag, name) in flags.items() if name is not None
+        argument: position_of(sheet, flag.replace("_", "-"), getattr(layout, flag))
+        for argument, flag in sorted(flags.items(), key=lambda item: item[0] != "durations")
+        if getattr(layout, flag) is not None
     }
-    unused = {name: i for i, name in enumerate(header) if i not in positions.values()}
-    if layout.lower:
-        for name in filter(lambda name: _MAY_BE_EVENTS.search(folded(name)), unused):
-            caution(f"Column {name!r} is not used: a row has failed if its upper bound is finite.")
-    else:
-        _question_events(sheet, layout, positions, unused, where)
-        if {"lower", "upper"} <= set(map(folded, unused)):
-            caution(
-                "Columns 'lower' and 'upper' are not used. For inspection data, pass --lower and "
-                "--upper."
-            )
-    for flag, likely in _UNFLAGGED.items():
-        for name in unused:
-            if flag not in positions and likely.search(folded(name)):
-                caution(f"Column {name!r} is not used. If it should be, pass --{flag} {name!r}.")
+    takes_events = not (layout.event or layout.all_failed or layout.withdrawn)
+    if takes_events and "event" in map(folded, sheet.header):
+        at = position_of(sheet, "event", "event")
+        is_free = at not in ignored(sheet, layout) and at != positions.get("weights")
+        # Beside bounds, a column of that name may be something else, as the bounds can stand alone.
+        is_known = layout.failed or layout.censored or are_kinds(sheet.sample(at))
+        if is_free and (is_known or not layout.lower):
+            positions["event_observed"] = at
+    if (layout.failed or layout.censored) and "event_observed" not in positions:
+        flag = "--failed" if layout.failed else "--censored"
+        raise RefusalError(f"{flag} needs a column of events: name it with --event.")
     return positions
-
-
-def _endpoint(name: str) -> set[str]:
-    """The words in a name that say which outcome it is about, as "os" does in OS_MONTHS."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()
-    return set(re.findall(r"[^\W\d_]+|\d+", spaced)) - _NOT_AN_ENDPOINT
-
-
-def _flags_for(sheet: Sheet, name: str, column: int) -> str:
-    """How to use a column as the events."""
-    spelt = sorted({words.word(cell) for cell in sheet.sample(column)})
-    if words.marks_survivors(name) and "0" in spelt:
-        return f"--event {name!r} --failed 0"
-    settled = None not in words.meanings(spelt) and not words.MAY_MARK_SURVIVORS.search(
-        folded(name)
-    )
-    return f"--event {name!r}" + ("" if settled else " (and --failed VALUE)")
-
-
-def _question_events(
-    sheet: Sheet, layout: Layout, positions: dict[str, int], unused: dict[str, int], where: str
-) -> None:
-    time = sheet.header[positions.get("durations", positions.get("end", 0))]
-    likely = [name for name in unused if _MAY_BE_EVENTS.search(folded(name))]
-    paired = [name for name in likely if _endpoint(name) & _endpoint(time)]
-    if "event_observed" in positions:
-        used = sheet.header[positions["event_observed"]]
-        if paired and not _endpoint(used) & _endpoint(time):
-            caution(
-                f"The events are read from {used!r}, though {paired[0]!r} is named like {time!r}."
-            )
-        return
-    if layout.all_failed:
-        return
-    if likely:
-        # One that is named like some other column belongs to another outcome.
-        others = set().union(*(_endpoint(name) for name in unused if name not in likely))
-        best = paired or [name for name in likely if not _endpoint(name) & others]
-        if len(best) != 1:
-            raise RefusalError(
-                f"{where} has {', '.join(map(repr, likely))}, which may mark failures or censoring. "
-                f"Name the one that goes with {time!r} with --event, or ignore them with "
-                "--all-failed."
-            )
-        rest = ", ".join(repr(name) for name in likely if name not in best)
-        raise RefusalError(
-            f"{where} has a column {best[0]!r}, which may mark failures or censoring. Use it with "
-            f"{_flags_for(sheet, best[0], unused[best[0]])}, or ignore it with --all-failed."
-            + (f" Other such columns: {rest}." if rest else "")
-        )
-    if layout.failed:
-        raise RefusalError("--failed needs a column of events: name it with --event.")
-    two_valued = [
-        repr(name) for name, column in unused.items() if _could_be_events(sheet.sample(column))
-    ]
-    rows = "every row with an end date" if layout.end else "every row"
-    if two_valued or not layout.until:
-        caution(
-            f"There is no event column, so {rows} is taken as a failure."
-            + (
-                f" If {' or '.join(two_valued)} marks failures, name it with --event."
-                if two_valued
-                else ""
-            )
-        )
-
-
-def _could_be_events(cells: list[str]) -> bool:
-    spelt = sorted({words.word(cell) for cell in cells})
-    return bool(spelt) and (None not in words.meanings(spelt) or spelt == ["1", "2"])

@@ -1,4 +1,4 @@
-"""Lifetimes from dates. The order of day and month is proved by the file or stated, never guessed."""
+"""Read dates. The order of day and month is proved by the file or stated, never guessed."""
 
 import datetime as dt
 import re
@@ -12,9 +12,10 @@ from shapebridge.data.checks import RowError
 from shapebridge.data.words import MISSING
 from shapebridge.files.cells import shown
 from shapebridge.files.tables import DATE_CELL, folded
-from shapebridge.messages import RefusalError
 
-_MONTHS = "january february march april may june july august september october november december"
+MONTHS = (
+    "january february march april may june july august september october november december".split()
+)
 _CLOCK = re.compile(
     r"(?:[t ,:]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
     r" ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?)?"
@@ -29,7 +30,14 @@ _DAYS = [
         r"(?P<name>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
     )
 ]
-_ORDERS = "Say which with --day-first or --month-first."
+_MONTH_ONLY = [
+    re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)"),
+    re.compile(r"(?P<month>\d\d?)[-/](?P<year>\d{4})"),
+    re.compile(r"(?P<name>[a-z]{3,9})[-/., ]+(?P<year>\d{4})"),
+    re.compile(r"(?P<year>\d{4})[-/ ](?P<name>[a-z]{3,9})"),
+]
+_SERIAL = re.compile(r"(?P<serial>[1-7]\d{4}([.,]\d+)?)")  # from 1927 to 2119
+_SERIAL_ZERO = dt.date(1899, 12, 30).toordinal()
 _CENTURY_TURNS = 69  # as in POSIX
 
 
@@ -41,13 +49,20 @@ class _Cell(NamedTuple):
     text: str
     parts: dict[str, str]
 
+    @property
+    def has_day(self) -> bool:
+        return not self.parts.keys().isdisjoint({"day", "first", "serial"})
+
     def refused(self, remedy: str) -> RowError:
         return RowError(self.column, self.row, shown(self.text.removeprefix(DATE_CELL)), remedy)
 
 
 def _split(column: str, row: int, text: str) -> _Cell:
     plain = folded(text.removeprefix(DATE_CELL))
-    match = next(filter(None, (pattern.fullmatch(plain) for pattern in _DAYS)), None)
+    match = next(
+        filter(None, (pattern.fullmatch(plain) for pattern in (*_DAYS, *_MONTH_ONLY, _SERIAL))),
+        None,
+    )
     cell = _Cell(
         column, row, text, {k: v for k, v in match.groupdict().items() if v} if match else {}
     )
@@ -55,7 +70,7 @@ def _split(column: str, row: int, text: str) -> _Cell:
         raise cell.refused(
             "it is not a date. Write dates as 2024-01-31, or format the cells as dates."
         )
-    if not match and plain:
+    if not match and plain.strip("-–—"):
         caution(f"{plain!r} is taken as no date.")
     return cell
 
@@ -82,26 +97,57 @@ def _day_comes_first(cells: list[_Cell], stated: bool | None) -> bool:
     if proof and proof[0].column != "until":
         return bool(by_day)
     for cell in open_cells:
-        if cell not in proof and cell.parts["first"].lstrip("0") != cell.parts[
-            "second_part"
-        ].lstrip("0"):
-            raise cell.refused(f"the day or the month could come first. {_ORDERS}")
+        if cell in proof:
+            continue
+        first, second, last = (cell.parts[name] for name in ("first", "second_part", "year"))
+        if len(first) == len(last) == 2 and len({first, second, last}) > 1:
+            raise cell.refused(
+                "the day, the month or the year could come first. Say which with --day-first, "
+                "--month-first or --year-first."
+            )
+        if int(first) != int(second):
+            raise cell.refused(
+                "the day or the month could come first. Say which with --day-first or --month-first."
+            )
     return bool(by_day)
 
 
-def _as_days(cell: _Cell, day_first: bool) -> float:
+def _with_year_first(cell: _Cell) -> _Cell:
+    """Read 24-01-15 or 24-Jan-15 as year, month and day."""
+    parts = dict(cell.parts)
+    if "first" in parts:
+        parts["day"], parts["month"] = parts.pop("first"), parts.pop("second_part")
+    elif "name" not in parts or "day" not in parts or len(parts["year"]) == 4:
+        return cell
+    if len(parts["year"]) == 4:
+        raise cell.refused("its year comes last, so leave out --year-first.")
+    parts["year"], parts["day"] = parts["day"].zfill(2), parts["year"]
+    return cell._replace(parts=parts)
+
+
+def _first_year(starts: list[_Cell]) -> int:
+    """The first of the hundred years that two digits can mean. No life starts in the future."""
+    latest = dt.date.today().year + 1
+    years = [int(cell.parts["year"]) for cell in starts if len(cell.parts.get("year", "")) == 2]
+    is_ahead = any(latest < 2000 + year < 2000 + _CENTURY_TURNS for year in years)
+    return latest - 99 if is_ahead else 1900 + _CENTURY_TURNS
+
+
+def _as_days(cell: _Cell, day_first: bool, first_year: int) -> float:
     """Days since the year 1; NaN for an empty cell."""
     parts = cell.parts
     if not parts:
         return np.nan
-    day, month, year = parts.get("day"), parts.get("month"), int(parts["year"])
+    if "serial" in parts:
+        return _SERIAL_ZERO + float(parts["serial"].replace(",", "."))
+    day, month, year = parts.get("day", "15"), parts.get("month"), int(parts["year"])
     if "first" in parts:
         day, month = (parts["first"], parts["second_part"])[:: 1 if day_first else -1]
     if len(parts["year"]) == 2:
-        caution(f"Years of two digits are read as 19{_CENTURY_TURNS} to 20{_CENTURY_TURNS - 1}.")
-        year += 1900 if year >= _CENTURY_TURNS else 2000
+        caution(f"Years of two digits are read as {first_year} to {first_year + 99}.")
+        year = first_year + (year - first_year) % 100
     if "name" in parts:
-        named = (n for n, name in enumerate(_MONTHS.split(), 1) if name.startswith(parts["name"]))
+        named = (n for n, name in enumerate(MONTHS, 1) if name.startswith(parts["name"]))
         month = str(next(named, 0))
     hour, minute = int(parts.get("hour", 0)), int(parts.get("minute", 0))
     if "half" in parts:
@@ -118,77 +164,44 @@ def _as_days(cell: _Cell, day_first: bool) -> float:
     return moment.toordinal() + minutes / 1440
 
 
-def read_dates(columns: dict[str, Array], day_first: bool | None) -> dict[str, Array]:
-    """Columns of dates as days from one fixed origin. They are taken to share one order."""
+class Dates(NamedTuple):
+    """Days since the year 1, NaN where there is no date; and how finely each was written."""
+
+    days: Array
+    has_clock: Array
+    has_day: Array
+
+
+def _note_readings(cells: list[_Cell]) -> None:
+    if month := next((cell for cell in cells if cell.parts and not cell.has_day), None):
+        caution(f"Dates of a month only, such as {month.text.strip()!r}, are taken as its 15th.")
+    if serial := next((cell for cell in cells if "serial" in cell.parts), None):
+        date = dt.date.fromordinal(int(_as_days(serial, False, 0)))
+        caution(f"Numbers are read as a spreadsheet's dates, so {serial.text.strip()} is {date}.")
+
+
+def read_dates(
+    columns: dict[str, Array], day_first: bool | None, year_first: bool = False
+) -> dict[str, Dates]:
+    """Columns of dates, which are taken to share one order."""
     codes, cells = {}, {}
     for name, texts in columns.items():
         codes[name], distinct = pd.factorize(texts)
         rows = np.unique(codes[name], return_index=True)[1].tolist()
         cells[name] = [_split(name, row, text) for row, text in zip(rows, distinct, strict=True)]
+        if year_first:
+            cells[name] = [_with_year_first(cell) for cell in cells[name]]
     everything = [cell for column in cells.values() for cell in column]
     clocked = [cell for cell in everything if "hour" in cell.parts]
     for cell in clocked:
         if ("zone" in cell.parts) != ("zone" in clocked[0].parts):
             raise cell.refused("some times have a zone and some do not. Give them all one.")
-    order = _day_comes_first(everything, day_first)
-    return {
-        name: np.array([_as_days(cell, order) for cell in cells[name]])[codes[name]]
-        for name in columns
-    }
-
-
-def lifetimes_from(
-    text: dict[str, Array], failed: Array | None, day_first: bool | None
-) -> dict[str, Array]:
-    """Days from `start` to `end` or `until`, with who failed, and any `entry`.
-
-    Without `failed`, a row with an end has failed then, and one without was working at `until`.
-    """
-    days = read_dates(text, day_first)
-    start, end, until = days["start"], days["end"], days.get("until", [np.inf])[0]
-    running = np.isnan(end)
-    faults = [
-        ("start", np.isnan(start), "every row needs a start."),
-        (
-            "start",
-            start <= dt.date(1900, 1, 1).toordinal(),
-            "it looks like a stand-in for a missing date.",
-        ),
-        ("end", end < start, "it is before the start."),
-        ("start", start > until, "it is after --until. Correct one, or delete the row."),
-    ]
-    if np.isnan(until):
-        raise RefusalError("--until needs a date, such as 2024-12-31.")
-    if until == np.inf:
-        advice = (
-            "If such units were still working when the data were taken, give that date as --until."
-        )
-        faults.append(("end", running, advice.replace("If", "if")))
-        faults.append(
-            ("end", end > dt.date(2900, 1, 1).toordinal(), f"it looks like a stand-in. {advice}")
-        )
-    if failed is not None:
-        faults.append(
-            ("end", running & failed, "the row is marked as a failure, so it needs a date.")
-        )
-    for name, bad, remedy in faults:
-        if bad.any():
-            raise RowError(
-                name,
-                int(bad.argmax()),
-                shown(text[name][bad.argmax()].removeprefix(DATE_CELL)),
-                remedy,
-            )
-    # A bare date as --until takes in the whole of that day.
-    later = end >= until + 1 if until == np.floor(until) else end > until
-    if later.any():
-        caution(f"{later.sum():,} row(s) end after --until, and are censored there.")
-    ended = ~running & ~later
-    rows = {
-        "durations": np.where(ended, end, until) - start,
-        "event_observed": ended if failed is None else ended & failed,
-    }
-    if "entry" in days:  # a unit that started after its record began was watched from new
-        rows["entry"] = np.maximum(days["entry"] - start, 0.0)
-    # Rounded to the millisecond or so, that equal lifetimes may tie.
-    return {name: x if x.dtype == bool else x.round(8) for name, x in rows.items()}
+    order, first_year = _day_comes_first(everything, day_first), _first_year(cells.get("start", []))
+    _note_readings(everything)
+    found = {}
+    for name, column in cells.items():
+        days = np.array([_as_days(cell, order, first_year) for cell in column])
+        has_clock = np.array(["hour" in cell.parts for cell in column]) | (days % 1 > 0)
+        has_day = np.array([cell.has_day for cell in column])
+        found[name] = Dates(days[codes[name]], has_clock[codes[name]], has_day[codes[name]])
+    return found

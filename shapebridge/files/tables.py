@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import pandas as pd
 
@@ -46,7 +46,12 @@ def _filled(row: Sequence[str]) -> int:
     return sum(bool(trimmed(cell)) for cell in row)
 
 
-class Key(NamedTuple):
+def _worded(row: Sequence[str]) -> int:
+    return sum(bool(re.match(r"[^\W\d]", trimmed(cell))) for cell in row)
+
+
+@dataclass(frozen=True)
+class Key:
     """The column by which the header is recognised: any of `names`, as set by `flag`."""
 
     names: tuple[str, ...]
@@ -63,13 +68,36 @@ class Key(NamedTuple):
 
     def not_found(self, path: Path, rows: Rows) -> RefusalError:
         """The error for a file with no such row."""
-        fullest = max(rows, key=_filled, default=[])
-        if not _filled(fullest):
+        if not any(map(_filled, rows)):
             return RefusalError(f"{path} is empty.")
-        seen = ", ".join(repr(trimmed(cell)[:40]) for cell in fullest[:12])
+        # A header holds words where the rows hold numbers, and its first cell may be empty.
+        likeliest = max(rows, key=lambda row: (_filled(row) > 1, _worded(row), _filled(row)))
+        seen = ", ".join(repr(trimmed(cell)[:40]) for cell in likeliest[:12])
         return RefusalError(
             f"{path} has no column {self.names[0]!r}; its header seems to be {seen}. Name the "
-            f"column with {self.flag}, or add a header row."
+            f"column with {self.flag}, or add a header row. A warranty chart needs --nevada."
+        )
+
+
+class ChartKey(Key):
+    """A warranty chart has no set names. Its header is the first row that reaches its last column."""
+
+    def header_in(self, rows: Rows) -> tuple[int, int] | None:
+        """Number of columns and position of that row."""
+        reach = [max((i + 1 for i, x in enumerate(row) if trimmed(x)), default=0) for row in rows]
+        widths = [width for width, row in zip(reach, rows, strict=True) if _filled(row) >= 2]
+        if len(widths) < 2 or max(widths) < 3:
+            return None
+        record = next(
+            i for i, row in enumerate(rows) if reach[i] == max(widths) and _filled(row) >= 2
+        )
+        return _filled(rows[record]), record
+
+    def not_found(self, path: Path, rows: Rows) -> RefusalError:
+        """The error for a file with no such row."""
+        return RefusalError(
+            f"{path} holds no warranty chart. That has a header, and a row to each shipment: its "
+            "name, the number shipped, and the returns in each calendar period."
         )
 
 
@@ -94,6 +122,16 @@ class Sheet:
     def header(self) -> list[str]:
         """The columns' names."""
         return [trimmed(cell) for cell in self.head[self.header_record]]
+
+    @property
+    def width(self) -> int:
+        """The number of columns up to the last that has a name."""
+        return max(i for i, name in enumerate(self.header) if name) + 1
+
+    @property
+    def where(self) -> str:
+        """The header, as the subject of a sentence."""
+        return f"The header, on {self.place(self.header_record)},"
 
     def sample(self, column: int) -> list[str]:
         """The first cells of a column that are not empty."""

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, collected_cautions
+from shapebridge._base import collected_cautions
 from shapebridge.data.checks import as_time, as_times, check_choice, check_positive, refuse_rows
 from shapebridge.decisions.burn_in import burn_in
-from shapebridge.decisions.forecast import forecast
+from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import optimal_replacement
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.hypotheses.parametric import family_p_value
@@ -70,14 +70,6 @@ class Decision(NamedTuple):
     question: str
     advice: str
     numbers: dict[str, Any]
-
-
-def _still_working(model: Model) -> tuple[Array, Array]:
-    """The ages of the censored units, and how many have each."""
-    ages, counts = model.sample.still_working()
-    if not counts.any():
-        raise RefusalError("No unit here is still in use, so there are none to forecast.")
-    return ages, counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +199,14 @@ class Findings:
         return f"{advice} {burn}", {**numbers, "burn_in": dataclasses.asdict(plan)}
 
     def _forecast(self, period: Any) -> tuple[str, dict[str, Any]]:
-        ages, counts = _still_working(self.model)
+        if not self.model.sample.censored:
+            raise RefusalError("Every unit in the data has failed, so there are none to forecast.")
+        ages, counts = self.model.sample.still_working()
+        if not counts.any():
+            none = (
+                "No unit is still in use here: each has failed, or has moved on to another group."
+            )
+            return none, dataclasses.asdict(Forecast(0.0, 0, 0, 0, none))
         found = forecast(self.fit, ages, period, counts, self.request.tail)
         fleet = "Every censored unit is taken to be still in use, at the age when it was last seen."
         return f"{fleet} {found.advice}", dataclasses.asdict(found)

@@ -14,7 +14,7 @@ pytestmark = quiet
     [
         ("start_stop.csv", "--entry entry --id id", 0, "4 (3 failed, 1 censored)"),
         ("start_stop.csv", "--entry entry", 0, "use --id 'id'"),
-        ("repeated_failures.csv", "", 0, "looks like an id"),
+        ("repeated_failures.csv", "", 2, "may be recurrent events"),
         (
             "repeated_failures.csv",
             "--id id",

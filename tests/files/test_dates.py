@@ -55,7 +55,7 @@ def test_ways_to_write_a_date(read, start, end, flags, days):
         ("2024-03-01,2024-02-01", {}, "before the start"),
         ("2024-03-01,", {"until": "2024-01-01"}, "after --until"),
         (",2024-03-01", {}, "needs a start"),
-        ("45306,45400", {}, "not a date"),
+        ("4.5.6.7,45400", {}, "not a date"),
         ("2024-03-01,9999-12-31", {}, "stand-in.*--until"),
         ("2024-03-01 00:00Z,2024-03-02 00:00", {}, "zone"),
     ],
@@ -72,11 +72,11 @@ def test_dates_with_events_entry_and_a_cut_off(read):
     rows = read(text, **DATED, entry="seen", until="2024-01-31")
     assert rows == {"durations": [8, 26], "event_observed": [0, 0], "entry": [2, 0]}
     with pytest.raises(ValueError, match="marked as a failure"):
-        read(text.replace("2024-03-01", ""), **DATED, until="2024-01-31")
+        read(text.replace("2024-03-01", ""), **DATED, entry="seen", until="2024-01-31")
 
 
 def test_dates_in_a_workbook(read):
     rows = [["a", "b"], [dt.date(2024, 1, 2), dt.datetime(2024, 1, 4, 12)], [dt.date(2024, 1, 3)]]
-    assert read(rows, **DATED, until="2024-01-31")["durations"] == [2.5, 28]
+    assert read(rows, **DATED, until="2024-01-31")["durations"] == [2.5, 29]
     with pytest.raises(ValueError, match="after swapping"):
         read([*rows, ["13/01/2024", "14/01/2024"]], **DATED, until="2024-01-31")

@@ -24,6 +24,6 @@ def test_a_unit_that_moves_on_to_another_group_is_in_use_only_there(grouped):
     pages = {
         key: sb.assess(fit, rng=0).to_html(forecast=1, tail="constant") for key, fit in fits.items()
     }
-    assert "none to forecast" in pages["early"] and "among 10 units" in pages["late"]
+    assert "No unit is still in use" in pages["early"] and "among 10 units" in pages["late"]
     whole = sb.assess(rows["time"], rows["event"], entry=rows["start"], id=rows["id"], rng=0)
     assert "among 10 units" in whole.to_html(forecast=1, tail="constant")

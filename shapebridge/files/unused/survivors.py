@@ -1,0 +1,122 @@
+"""Unused columns that could say when survivors were last seen, or how many there are."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array, caution, collected_cautions
+from shapebridge.data.checks import RowError
+from shapebridge.files import cells, guards
+from shapebridge.files.dates import read_dates
+from shapebridge.files.units import unit_in_name
+from shapebridge.files.unused.glimpse import Column, Glimpse
+
+_LAST_CONTACT = re.compile(r"last|follow|contact|seen|cens|suspen|alive|(?<![a-z])l?fup?(?![a-z])")
+_FAILURES = re.compile(
+    r"^((n|no|num|number|count)[. _]*(of[. _]*)?)?"
+    r"(deaths?|died|dead|fail(ed|ures?|s)|events?|return(s|ed)|dx?)([. _]*(n|count))?$"
+)
+_TIME = re.compile(r"time|date|^age")
+_LEAVERS = re.compile(r"withdr|cens|suspen|lost|loss|remov|drop|unfailed|not.failed")
+_STAYERS = re.compile(
+    r"at.?risk|n.?risk|entering|^lx$|alive|surviv|living|remain|working|running|in.service|at.start"
+)
+
+
+def last_contact(file: Glimpse) -> None:
+    """A date or a time that is given for units with no end."""
+    if file.has_bounds or "last_seen" in file.used:
+        return
+    running = cells.are_blank(file.used["end" if "end" in file.used else "durations"].text)
+    for column in file.unused if running.any() else ():
+        given = ~cells.are_blank(column.text)
+        if not (running & given).any():
+            continue
+        if "start" in file.used:
+            could_be = _has_later_dates(file, column, running & given)
+        else:
+            fills_the_gaps = np.array_equal(running, given)
+            could_be = column.numbers is not None and (
+                column.is_named(_LAST_CONTACT) or fills_the_gaps
+            )
+        if could_be:
+            use = f"If so, pass --last-seen {column.name!r}."
+            file.stop(column, "may say when those with no end were last seen", use)
+
+
+def _has_later_dates(file: Glimpse, column: Column, rows: Array) -> bool:
+    start = file.used["start"]
+    if column.numbers is not None and start.numbers is None and not column.is_named(_LAST_CONTACT):
+        return False  # a number such as a mileage could pass for a spreadsheet's date
+    both = {"start": start.text[rows], "other": column.text[rows]}
+    for day_first in (True, False):
+        with collected_cautions(), suppress(RowError):
+            began, other = read_dates(both, day_first, file.layout.year_first).values()
+            if np.mean(other.days > began.days) > 0.5:
+                return True
+    return column.is_named(_LAST_CONTACT) and any(map(guards.is_value, column.text[rows]))
+
+
+def counts(file: Glimpse) -> None:
+    """A row may count its failures in one column, and in another those who leave or stay."""
+    if file.has_events or "start" in file.used:
+        return
+    counted = [column for column in file.unused if column.counts is not None]
+    counted = [x for x in counted if not (unit_in_name(x.name) or x.is_named(_TIME))]
+    leavers = [column for column in counted if column.is_named(_LEAVERS)]
+    stayers = [column for column in counted if column.is_named(_STAYERS) and column not in leavers]
+    if "weights" not in file.used:
+        _failures_unused(file, counted, leavers)
+        for column in [*leavers, *stayers] if file.has_bounds and file.all_fail else ():
+            if not set(column.values) <= {"", "0", "1"}:  # `outcomes` asks about a flag
+                use = (
+                    "If so, count the failures for --weights, and those who leave for --withdrawn."
+                )
+                file.stop(column, "may count survivors", use)
+        return
+    counts_only_failures = file.used["weights"].is_named(_FAILURES) and file.all_fail
+    if "withdrawn" not in file.used:
+        if counts_only_failures:  # then a count of any name could be the survivors'
+            others = (
+                x for x in counted if not (x in stayers or x.is_ordinary or x.numbers_the_rows)
+            )
+            leavers += others
+        for column in leavers[:1]:
+            use = f"If so, pass --withdrawn {column.name!r}."
+            file.stop(column, "may count those who left without failing", use)
+    for column in stayers:
+        _compare_totals(file, column)
+    if counts_only_failures and file.has_bounds and "withdrawn" not in file.used:
+        caution(
+            "No row gives any survivors, so every unit is taken to have failed. See --withdrawn."
+        )
+
+
+def _failures_unused(file: Glimpse, counted: list[Column], leavers: list[Column]) -> None:
+    for column in counted:
+        is_more_than_a_code = column.counts is not None and column.counts.max() > 2
+        if column.is_named(_FAILURES) and is_more_than_a_code and not file.layout.all_failed:
+            use = f"If so, pass --weights {column.name!r}"
+            use += f" --withdrawn {leavers[0].name!r}." if leavers else "."
+            if not file.has_bounds:
+                use += f" If it holds codes, pass --event {column.name!r}."
+            file.stop(column, "may count the failures in each row", use)
+
+
+def _compare_totals(file: Glimpse, column: Column) -> None:
+    """A count of those still working must not show units that the rows leave out."""
+    working, failures = column.counts, file.used["weights"].numbers
+    if file.rows is None or working is None or failures is None:
+        return
+    groups = file.used["by"].text if "by" in file.used else np.zeros(len(working))
+    total = file.rows["weights"].sum()
+    shows_more = pd.Series(working).groupby(groups).max().sum() > total
+    some_outlive = file.all_fail and working[-1] not in (0, failures[-1])
+    if shows_more or some_outlive:
+        use = (
+            f"The rows account for only {total:,.0f} units. Count those who leave each row without "
+            "failing in a column, those who outlive the last row too, and name it with --withdrawn."
+        )
+        file.stop(column, "may count survivors who are in no other column", use)
