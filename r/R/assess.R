@@ -19,7 +19,8 @@
 #'   the tests; `not_rejected`, the names of the classes that stand, which does not show that they
 #'   hold; `fit`, the recommended [shape_fit()]; and `transition`, if one is significant.
 #'   With several strata, a list of those by name, whose `summary()` sets them side by side.
-#'   [estimate()], [difference()] and the decisions take either in place of a fit.
+#'   [estimate()], [difference()], `predict()`, `quantile()`, `median()` and the decisions take
+#'   either in place of a fit.
 #' @examplesIf shapebridge_available()
 #' set.seed(1)
 #' assess(rweibull(40, 2), n_resamples = 99)
@@ -36,6 +37,10 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
   }
   if (is.null(rng)) rng <- as.double(next_seed())
   again <- call
+  again[[1]] <- quote(assess) # do.call() puts the function itself there, and whole data sets
+  for (name in names(again)[-1]) {
+    if (!is.language(again[[name]]) && length(unlist(again[[name]])) > 20) again[[name]] <- as.name(name)
+  }
   again$rng <- rng
   # As in a summary of several fits, the strata cross the bridge by number.
   fits <- Map(function(rows, name) list(data = rows, label = name), strata, names(strata))
@@ -82,6 +87,39 @@ summary.shape_assessments <- function(object, ...) {
   unused(...)
   side_by_side(checked_fit(object))
 }
+
+#' @export
+summary.shape_assessment <- function(object, ...) {
+  parts <- list(verdict = object$verdict, fit = summary(object$fit, ...), tests = object$summary)
+  structure(parts, class = "summary.shape_assessment")
+}
+
+#' @export
+print.summary.shape_assessment <- function(x, ...) {
+  writeLines(c(strwrap(x$verdict), ""))
+  print(x$fit, ...)
+  cat("\nTests. A class that is not rejected is not thereby shown to hold.\n")
+  print(x$tests, digits = 3, row.names = FALSE)
+  invisible(x)
+}
+
+#' @export
+predict.shape_assessment <- function(object, ...) predict.shape_fit(checked_fit(object), ...)
+
+#' @export
+predict.shape_assessments <- predict.shape_assessment
+
+#' @export
+quantile.shape_assessment <- function(x, ...) quantile.shape_fit(checked_fit(x), ...)
+
+#' @export
+quantile.shape_assessments <- quantile.shape_assessment
+
+#' @export
+median.shape_assessment <- function(x, na.rm = FALSE, ...) quantile.shape_fit(checked_fit(x), 0.5, ...)
+
+#' @export
+median.shape_assessments <- median.shape_assessment
 
 #' @export
 plot.shape_assessments <- function(x, ...) {

@@ -12,7 +12,7 @@ as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 
 vector_arguments <- c(
   "time", "status", "entry", "weights", "id", "lower", "upper", "times", "levels", "between", "at",
-  "ages", "counts", "costs"
+  "ages", "counts", "costs", "failed", "censored", "deaths", "withdrawn", "shipped", "returns"
 )
 
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
@@ -40,12 +40,12 @@ decode <- function(x) {
   if (is.list(x)) lapply(x, decode) else x
 }
 
-bridge <- function(operation, ..., stratum = NULL) {
+bridge <- function(operation, ..., stratum = NULL, refusal_class = NULL) {
   reply <- call_python(operation, encode(list(...)))
   prefix <- if (length(stratum) && nzchar(stratum)) paste0(stratum, ": ")
   for (text in unlist(reply$warnings)) caution(prefix, text)
   if (isTRUE(reply$is_bug)) fail(prefix, reply$error, class = "shapebridge_bug")
-  if (!is.null(reply$error)) fail(prefix, reply$error)
+  if (!is.null(reply$error)) fail(prefix, reply$error, class = refusal_class)
   decode(reply$value)
 }
 

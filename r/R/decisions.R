@@ -30,10 +30,10 @@
 #' forecast(fit, ages = c(0.2, 0.6), period = 0.1, counts = c(300, 100))
 #' @export
 optimal_replacement <- function(fit, planned_cost, failure_cost, rng = 0) {
-  stacked(fit, each_stratum(
+  decided(
     fit, "optimal_replacement",
     planned_cost = planned_cost, failure_cost = failure_cost, rng = rng
-  ))
+  )
 }
 
 #' @rdname optimal_replacement
@@ -48,6 +48,17 @@ forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL
     ages = ages, period = period, counts = counts, tail = tail, alpha = alpha, rng = rng
   )
 }
+
+# The packages generics and forecast have a function of the same name, which may mask ours.
+forecast_method <- function(object, ..., fit = object) forecast(fit, ...)
+
+#' @rawNamespace S3method(generics::forecast, shape_fit, forecast_method)
+#' @rawNamespace S3method(generics::forecast, shape_assessment, forecast_method)
+#' @rawNamespace S3method(generics::forecast, shape_assessments, forecast_method)
+#' @rawNamespace S3method(forecast::forecast, shape_fit, forecast_method)
+#' @rawNamespace S3method(forecast::forecast, shape_assessment, forecast_method)
+#' @rawNamespace S3method(forecast::forecast, shape_assessments, forecast_method)
+NULL
 
 decided <- function(fit, operation, ...) {
   frame <- stacked(fit, each_stratum(fit, operation, ...))

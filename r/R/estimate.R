@@ -63,7 +63,12 @@ whole_fits <- function(fit) {
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
                        alpha = NULL, rng = 0) {
   fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
-  if (length(fits) != 2) fail("A difference needs two groups, and there are ", length(fits), ".")
+  if (length(fits) != 2) {
+    fail(
+      "A difference needs two groups, and there are ", length(fits), ".",
+      if (length(fits) > 2) " Choose two by number or name, as in difference(fit[c(1, 3)])."
+    )
+  }
   found <- bridge(
     "difference",
     fits = stats::setNames(fits, c("a", "b")), of = of, at = at, method = method, alpha = alpha,

@@ -7,7 +7,8 @@ fit_format <- 2L
 #' cannot be fitted is named in a warning, and the others are kept.
 #'
 #' @param formula A formula such as `Surv(time, status) ~ arm` or `Surv(entry, exit, status) ~ 1`.
-#'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit` or numeric failure times also serve.
+#'   A `Surv` object, a Kaplan-Meier `survfit`, a `shape_fit`, numeric failure times, or the
+#'   result of [from_life_table()] or [from_nevada()] also serve.
 #'   Inspection data, as `Surv(lower, upper, type = "interval2")` or its kin, go with the shapes
 #'   `"ifr"`, `"dfr"`, `"bathtub"`, `"hump"`, `"smooth"` and `"none"`.
 #'   A `difftime` is read in its own unit.
@@ -145,8 +146,10 @@ digits_for <- function(shares, digits) {
 #' @rdname shape_fit
 #' @param x,object A `shape_fit`.
 #' @param digits Significant digits to print.
-#' @param rmean A time to which to restrict the mean; `"common"` for the last that all strata
-#'   reach; `"individual"`, the default, for each one's own last time; or `"none"`.
+#' @param rmean A time to which to restrict the mean; `"shared"` for the last that all strata
+#'   reach; `"individual"`, the default, for each one's own last time; or `"none"`. `"common"` is
+#'   another name for `"shared"`. In the survival package it means the latest time of any stratum,
+#'   where the others' curves are not known.
 #' @param ... Not used.
 #' @export
 print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
@@ -155,6 +158,7 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   cat("Shape ", facts[[1]]$description, "\n\n", sep = "")
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
   rows <- do.call(rbind, lapply(facts, function(fact) unlist(fact[columns])))
+  rows[rows[, "median"] == Inf, "median"] <- NA # not reached
   print(as.data.frame(rows), digits = digits, row.names = has_strata(x))
   for (i in seq_along(facts)) {
     where <- if (has_strata(x)) paste0(" for ", names(facts)[i])
@@ -169,15 +173,20 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
     if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
   }
   if (length(unique(lapply(facts, `[[`, "mean_is"))) > 1) {
-    cat("These means stop at different times. To compare them, use rmean = \"common\".\n")
+    cat("These means stop at different times. To compare them, use rmean = \"shared\".\n")
+  }
+  if (identical(rmean, "common") && length(facts) > 1) {
+    cat("That is the last time that all strata reach. survfit's \"common\" is the latest of any.\n")
   }
   if (length(x$na.action)) cat(stats::naprint(x$na.action), "\n")
   invisible(x)
 }
 
+is_shared <- function(rmean) identical(rmean, "shared") || identical(rmean, "common")
+
 with_means <- function(fit, rmean) {
   facts <- lapply(fit$strata, `[[`, "summary")
-  if (identical(rmean, "common")) rmean <- common_end(fit)
+  if (is_shared(rmean)) rmean <- common_end(fit)
   if (identical(rmean, "individual")) {
     return(facts)
   }
@@ -185,7 +194,7 @@ with_means <- function(fit, rmean) {
     return(lapply(facts, function(fact) fact[!names(fact) %in% c("mean", "mean_is")]))
   }
   if (!is.numeric(rmean) || length(rmean) != 1) {
-    fail("`rmean` must be one time, \"common\", \"individual\" or \"none\".")
+    fail("`rmean` must be one time, \"shared\", \"individual\" or \"none\".")
   }
   Map(function(fact, found) {
     fact[c("mean", "mean_is")] <- list(found$restricted_mean, paste("restricted to", rmean))

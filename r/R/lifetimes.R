@@ -13,11 +13,17 @@ read_lifetimes <- function(x, call, env) {
   x <- watching_surv(x, call$formula, function() env)
   found <- if (inherits(x, "formula")) {
     from_formula(x, call, env)
-  } else if (inherits(x, c("survfit", "shape_fit"))) {
+  } else if (inherits(x, c("survfit", "shape_fit", "shape_intervals"))) {
     if (any(c("data", row_options) %in% names(call))) {
-      fail("A fit holds its own data: leave out ", toString(c("data", row_options)), ".")
+      fail("This holds its own data: leave out ", toString(c("data", row_options)), ".")
     }
-    if (inherits(x, "survfit")) from_survfit(x, env) else from_fit(x)
+    if (inherits(x, "survfit")) {
+      from_survfit(x, env)
+    } else if (inherits(x, "shape_intervals")) {
+      from_intervals(x)
+    } else {
+      from_fit(x)
+    }
   } else {
     data <- eval(call$data, env)
     if (is.atomic(data) && !is.null(data)) {
@@ -63,6 +69,14 @@ from_formula <- function(formula, call, env, response = formula[[2]]) {
   scope <- function() list2env(as.list(data), parent = environment(formula))
   frame <- watching_surv(eval(request, list(.data = data), env), response, scope)
   dropped <- attr(frame, "na.action")
+  request$na.action <- quote(stats::na.pass)
+  whole <- if (length(dropped)) suppressWarnings(eval(request, list(.data = data), env)) else frame
+  if (length(terms_of(whole))) {
+    weights <- list(weights = stats::model.weights(whole))
+    if (is.null(weights$weights) || is.numeric(weights$weights)) {
+      check_terms(c(response_columns(whole[[1]]), weights), terms_of(whole))
+    }
+  }
   if (length(dropped) && is.null(call$na.action)) {
     if (!is_surv_call(response)) doubt_missing_status(eval(formula[[2]], scope()))
     caution(length(dropped), " row(s) with missing values were left out. See `na.action`.")
@@ -72,13 +86,15 @@ from_formula <- function(formula, call, env, response = formula[[2]]) {
   check_rows(columns, frame)
   columns$id <- unit_codes(frame, columns)
   doubt_names(response, if (is.null(columns$id)) data, frame, all.vars(formula))
-  groups <- frame[setdiff(names(frame)[-1], c("(weights)", "(id)"))]
+  groups <- terms_of(frame)
   factors <- attr(attr(frame, "terms"), "factors")
   used <- if (length(factors)) rowSums(factors)[-1] > 0 else logical(length(groups))
   odd <- !used | grepl("^(survival::)?(cluster|frailty|tt)\\(", names(groups))
   if (any(odd)) fail("The formula may only name groups, so remove ", names(groups)[odd][1], ".")
   list(strata = split_strata(columns, groups), na.action = dropped)
 }
+
+terms_of <- function(frame) frame[setdiff(names(frame)[-1], c("(weights)", "(id)"))]
 
 response_columns <- function(y) {
   if (inherits(y, "difftime")) y <- as.numeric(y) # in its own unit, as Surv() does
@@ -140,22 +156,6 @@ unit_codes <- function(frame, columns) {
   fault <- bridge("check_units", data = columns)
   if (length(fault)) fail("`id` ", ids[fault$row], " is ", fault$text)
   columns$id
-}
-
-split_strata <- function(columns, groups) {
-  if (!length(groups)) {
-    return(stats::setNames(list(columns), ""))
-  }
-  if (anyNA(groups)) fail("A grouping variable is NA: use na.action = na.omit.")
-  labelled <- all(startsWith(names(groups), "strata("))
-  stratum <- survival::strata(groups, shortlabel = labelled)
-  if (nlevels(stratum) > max(10, length(stratum) / 2)) {
-    caution(
-      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. There is no ",
-      "regression: cut a continuous variable into a few groups first."
-    )
-  }
-  lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) lapply(columns, `[`, i))
 }
 
 one_sample <- function(x, call, env) {

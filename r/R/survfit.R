@@ -50,8 +50,14 @@ from_counts <- function(fit, env) {
     # The rows may have gone missing inside Surv(), which only reading them again can show.
     reading <- try(suppressWarnings(read_again(fit, env)), silent = TRUE)
     fault <- attr(reading, "condition")
-    if (inherits(fault, "shapebridge_recoded")) stop(fault)
+    if (inherits(fault, c("shapebridge_recoded", "shapebridge_fates"))) stop(fault)
     caution("This survfit left out ", length(fit$na.action), " row(s) with missing values.")
+  }
+  if (length(fit$strata) > 1) {
+    labels <- rep(names(fit$strata), fit$strata)
+    groups <- stats::setNames(list(rep(sub("^[^=]*=", "", labels), 2)), sub("=.*", "", labels[1]))
+    status <- rep(c(1, 0), each = length(labels))
+    check_terms(list(status = status, weights = c(fit$n.event, fit$n.censor)), groups)
   }
   list(strata = lapply(rows_by_stratum(fit), function(i) {
     list(

@@ -9,7 +9,7 @@
 #' gives the stretches, and for an assessment the tests.
 #'
 #' @param x A result of [shape_fit()], [estimate()], [hazard_trends()] or [assess()]; for
-#'   `glance()`, also of [forecast()] or [burn_in()].
+#'   `glance()`, also of a decision such as [forecast()].
 #' @param rmean The time to which means are restricted: by default one that every stratum reaches,
 #'   or with `"individual"` each one's last. It is given as `rmean.time`.
 #' @param ... Not used.
@@ -45,7 +45,7 @@ tidy.shape_fit <- function(x, ...) {
 glance.shape_fit <- function(x, ..., rmean = "common") {
   unused(...)
   if (!is.numeric(rmean)) {
-    rmean <- switch(match.arg(rmean, c("common", "individual")), common = common_end(x))
+    rmean <- if (is_shared(match.arg(rmean, c("shared", "common", "individual")))) common_end(x)
   }
   stacked(x, each_stratum(x, "glance", horizon = rmean))
 }
@@ -99,6 +99,6 @@ tidy.shape_assessments <- function(x, ...) by_stratum(lapply(x, tidy.shape_asses
 #' @rdname tidiers
 #' @exportS3Method generics::glance
 glance.shape_assessments <- function(x, ..., rmean = "common") {
-  if (identical(rmean, "common")) rmean <- common_end(checked_fit(x))
+  if (is_shared(rmean)) rmean <- common_end(checked_fit(x))
   by_stratum(lapply(x, glance.shape_assessment, ..., rmean = rmean))
 }

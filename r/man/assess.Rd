@@ -69,7 +69,8 @@ A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, a
 the tests; \code{not_rejected}, the names of the classes that stand, which does not show that they
 hold; \code{fit}, the recommended \code{\link[=shape_fit]{shape_fit()}}; and \code{transition}, if one is significant.
 With several strata, a list of those by name, whose \code{summary()} sets them side by side.
-\code{\link[=estimate]{estimate()}}, \code{\link[=difference]{difference()}} and the decisions take either in place of a fit.
+\code{\link[=estimate]{estimate()}}, \code{\link[=difference]{difference()}}, \code{predict()}, \code{quantile()}, \code{median()} and the decisions take
+either in place of a fit.
 }
 \description{
 Says so in a few sentences, which rest on \code{\link[=hazard_trends]{hazard_trends()}}, and recommends a curve. It also

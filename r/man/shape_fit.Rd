@@ -32,7 +32,8 @@ shape_fit(
 }
 \arguments{
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
-A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit} or numeric failure times also serve.
+A \code{Surv} object, a Kaplan-Meier \code{survfit}, a \code{shape_fit}, numeric failure times, or the
+result of \code{\link[=from_life_table]{from_life_table()}} or \code{\link[=from_nevada]{from_nevada()}} also serve.
 Inspection data, as \code{Surv(lower, upper, type = "interval2")} or its kin, go with the shapes
 \code{"ifr"}, \code{"dfr"}, \code{"bathtub"}, \code{"hump"}, \code{"smooth"} and \code{"none"}.
 A \code{difftime} is read in its own unit.}
@@ -82,8 +83,10 @@ that shape in place of steps. Only for \code{"hump"} is that the default.}
 
 \item{...}{Not used.}
 
-\item{rmean}{A time to which to restrict the mean; \code{"common"} for the last that all strata
-reach; \code{"individual"}, the default, for each one's own last time; or \code{"none"}.}
+\item{rmean}{A time to which to restrict the mean; \code{"shared"} for the last that all strata
+reach; \code{"individual"}, the default, for each one's own last time; or \code{"none"}. \code{"common"} is
+another name for \code{"shared"}. In the survival package it means the latest time of any stratum,
+where the others' curves are not known.}
 
 \item{times}{Times at which to tabulate the curve; by default five of the failure times.}
 }

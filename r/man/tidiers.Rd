@@ -36,7 +36,7 @@ glance.shape_assessments(x, ..., rmean = "common")
 }
 \arguments{
 \item{x}{A result of \code{\link[=shape_fit]{shape_fit()}}, \code{\link[=estimate]{estimate()}}, \code{\link[=hazard_trends]{hazard_trends()}} or \code{\link[=assess]{assess()}}; for
-\code{glance()}, also of \code{\link[=forecast]{forecast()}} or \code{\link[=burn_in]{burn_in()}}.}
+\code{glance()}, also of a decision such as \code{\link[=forecast]{forecast()}}.}
 
 \item{...}{Not used.}
 

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import caution, collected_cautions
+from shapebridge._base import Array, caution, collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
+from shapebridge.data.fates import Fate, refuse_groups_by_fate
 from shapebridge.data.groups import with_units_followed
+from shapebridge.data.interval_table import IntervalTable
 from shapebridge.data.intervals import Table
 from shapebridge.data.rows import joined
 from shapebridge.data.sources import any_table
@@ -70,6 +72,17 @@ def _check_units(data: dict[str, Any]) -> dict[str, Any]:
     except RowError as error:
         return {"row": error.row + 1, "text": f"{error.value}: {worded(error.remedy, 'r')}"}
     return {}
+
+
+def _check_groups(name: str, labels: str, failed: Array, censored: Array) -> None:
+    """`labels` has a line to each group."""
+    refuse_groups_by_fate(name, list(map(Fate, labels.split("\n"), failed, censored)))
+
+
+def _nevada(shipped: Array, returns: Array) -> pd.DataFrame:
+    """`returns` comes row after row, with -inf for a missing cell."""
+    cells = np.where(returns == -np.inf, np.nan, returns).reshape(len(shipped), -1)
+    return IntervalTable.from_nevada(shipped, cells).to_frame()
 
 
 def _fit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
@@ -272,6 +285,9 @@ def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
 OPERATIONS: dict[str, Callable[..., Any]] = {
     "available": lambda: True,
     "check_units": _check_units,
+    "check_groups": _check_groups,
+    "life_table": lambda **columns: IntervalTable.from_life_table(**columns).to_frame(),
+    "nevada": _nevada,
     "advice_on_codes": lambda name=None: worded(words.advice_on_codes(name, range(3)), "r"),
     "meanings": lambda **levels: np.array(
         words.meanings([words.word(x) for x in levels.values()]), float

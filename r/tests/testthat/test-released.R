@@ -38,7 +38,13 @@ for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
 
   test_that(paste("a program for", basename(folder), "gives its numbers"), {
     needs_python()
-    expect_equal(suppressWarnings(user$numbers()), pinned$numbers, tolerance = 1e-7)
+    found <- suppressWarnings(user$numbers())
+    # A result may gain a class, and must keep those that it had.
+    found[] <- Map(function(now, before) {
+      if (is.data.frame(now)) class(now) <- intersect(class(now), class(before))
+      now
+    }, found, pinned$numbers)
+    expect_equal(found, pinned$numbers, tolerance = 1e-7)
   })
 
   test_that(paste("objects stored by", basename(folder), "open and answer"), {

@@ -137,3 +137,20 @@ test_that("one name for the quantity works everywhere, beside the old ones", {
   plot(fit, of = "weibull")
   expect_true(graphics::par("xlog"))
 })
+
+test_that("decisions have a class, and another package's forecast() finds ours", {
+  needs_python()
+  skip_if_not_installed("generics")
+  fit <- shape_fit(qweibull(ppoints(60), 3), shape = "ifr", smooth = TRUE)
+  expect_identical(generics::forecast(fit, 0.5, 0.1, 100), forecast(fit, 0.5, 0.1, 100))
+  expect_identical(generics::forecast(fit, ages = 0.5, period = 0.1), forecast(fit, 0.5, 0.1))
+  expect_true("relative_saving" %in% names(generics::glance(optimal_replacement(fit, 1, 10))))
+})
+
+test_that("under do.call the page gives a short command", {
+  needs_python()
+  file <- tempfile(fileext = ".html")
+  do.call(assess, list(Surv(time, status) ~ 1, lung, n_resamples = 99, file = file, rng = 1))
+  page <- paste(readLines(file), collapse = " ")
+  expect_match(page, "assess(formula = Surv(time, status) ~ 1, data = data,", fixed = TRUE)
+})

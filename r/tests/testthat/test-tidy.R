@@ -81,5 +81,5 @@ test_that("assessed strata stand for their fits, and are compared at one time", 
 test_that("a continuous covariate is named as the trouble", {
   needs_python()
   attempt <- function() assess(Surv(futime, fustat) ~ age, survival::ovarian)
-  expect_match(tryCatch(attempt(), warning = conditionMessage), "no regression")
+  expect_error(attempt(), "no regression")
 })

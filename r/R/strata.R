@@ -1,0 +1,97 @@
+# From the right-hand side of a formula to groups.
+
+split_strata <- function(columns, groups) {
+  if (!length(groups)) {
+    return(stats::setNames(list(columns), ""))
+  }
+  if (anyNA(groups)) fail("A grouping variable is NA: use na.action = na.omit.")
+  labelled <- all(startsWith(names(groups), "strata("))
+  stratum <- survival::strata(groups, shortlabel = labelled)
+  if (nlevels(stratum) > max(10, length(stratum) / 2)) {
+    caution(
+      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. There is no ",
+      "regression: cut a continuous variable into a few groups first."
+    )
+  }
+  lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) lapply(columns, `[`, i))
+}
+
+# Sites and batches are often numbered, so their names exempt them. So does factor().
+refuse_continuous <- function(values, name) {
+  if (!(is.numeric(values) || inherits(values, c("Date", "POSIXt", "difftime")))) {
+    return()
+  }
+  distinct <- unique(as.numeric(values))
+  are_whole <- all(distinct == round(distinct))
+  label <- "(^|[^a-z])(site|cent(er|re)|inst|hospital|batch|lot|group|arm|cohort|id)([^a-z]|$)"
+  if (length(distinct) > (if (are_whole) 20 else 10) && !(are_whole && grepl(label, tolower(name)))) {
+    fail(
+      "`", name, "` has ", length(distinct), " values, and each would be a group of its own: ",
+      "there is no regression. Use cut(", name, ", 3) for a few groups, or factor(", name,
+      ") if the numbers are labels."
+    )
+  }
+}
+
+# Stop at a continuous term, or at groups that are known only at failure. NA is a group here.
+check_terms <- function(columns, groups) {
+  failed <- if (is.null(columns$upper)) columns$status == 1 else columns$upper < Inf
+  weights <- if (is.null(columns$weights)) 1 else columns$weights
+  counts <- cbind(failed, !failed) * weights
+  known <- stats::complete.cases(counts)
+  for (name in names(groups)) {
+    refuse_continuous(groups[[name]], name)
+    labels <- gsub("\n", " ", as.character(groups[[name]]))
+    fates <- rowsum(counts[known, , drop = FALSE], replace(labels, is.na(labels), "")[known])
+    if (nrow(fates) > 1) {
+      bridge(
+        "check_groups",
+        name = name, labels = paste(rownames(fates), collapse = "\n"), failed = fates[, 1],
+        censored = fates[, 2], refusal_class = "shapebridge_fates"
+      )
+    }
+  }
+}
+
+#' Choose some of the strata
+#'
+#' `fit[3]` or `fit[c("arm=A", "arm=C")]` is a fit of those strata alone, as for a `survfit`.
+#'
+#' @param x A result of [shape_fit()] or [assess()], with strata.
+#' @param i The strata, by number or by name. With one variable, its levels will do as names.
+#' @return An object like `x`.
+#' @examplesIf shapebridge_available()
+#' fit <- shape_fit(Surv(time, status) ~ celltype, survival::veteran, shape = "dfr")
+#' difference(fit[c("large", "adeno")])
+#' @name subscripts
+#' @export
+`[.shape_fit` <- function(x, i) {
+  if (missing(i)) {
+    return(x)
+  }
+  if (is.character(i) && length(i) && all(i %in% names(x))) {
+    return(unclass(x)[i]) # the list's own parts
+  }
+  x$strata <- x$strata[chosen_strata(names(checked_fit(x)$strata), i)]
+  x
+}
+
+#' @rdname subscripts
+#' @export
+`[.shape_assessments` <- function(x, i) {
+  if (missing(i)) x else structure(unclass(x)[chosen_strata(names(x), i)], class = class(x))
+}
+
+chosen_strata <- function(names, i) {
+  if (is.factor(i)) i <- as.character(i)
+  found <- if (is.character(i)) {
+    ifelse(i %in% names, match(i, names), match(i, trimws(sub("^[^=]*=", "", names))))
+  } else {
+    seq_along(names)[i]
+  }
+  if (!length(found) || anyNA(found) || anyDuplicated(found)) {
+    known <- if (nzchar(names[1])) toString(dQuote(trimws(names), FALSE), 200) else "only one"
+    fail("Choose each stratum once, by number or name. This has ", known, ".")
+  }
+  found
+}

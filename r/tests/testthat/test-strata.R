@@ -1,0 +1,65 @@
+veteran <- survival::veteran
+
+test_that("a continuous term is refused, and labels are not", {
+  needs_python()
+  expect_error(shape_fit(Surv(time, status) ~ sex + age, lung, "none"), "`age` has 42 values.*cut")
+  rows <- data.frame(time = 1:210, status = 1, site = 1:21, dose = 1:21, few = 1:10 / 3)
+  expect_error(shape_fit(Surv(time, status) ~ dose, rows, "none"), "21 values")
+  expect_length(shape_fit(Surv(time, status) ~ dose, rows, "none", subset = dose > 1)$strata, 20)
+  expect_length(shape_fit(Surv(time, status) ~ site, rows, "none")$strata, 21)
+  expect_length(shape_fit(Surv(time, status) ~ factor(dose), rows, "none")$strata, 21)
+  expect_length(shape_fit(Surv(time, status) ~ few, rows, "none")$strata, 10)
+})
+
+test_that("groups that are known only at failure are refused, however they come", {
+  needs_python()
+  rows <- data.frame(time = 1:12, status = c(1, 1, 0), mode = c("wear", "surge", "none"))
+  blank <- transform(rows, mode = ifelse(status == 1, mode, NA))
+  for (data in list(rows, blank)) {
+    expect_error(shape_fit(Surv(time, status) ~ mode, data, "none"), "known only at failure")
+    curves <- survival::survfit(Surv(time, status) ~ mode, data)
+    expect_error(shape_fit(curves, shape = "none"), "known only at failure")
+  }
+})
+
+test_that("a subscript gives a fit of those strata", {
+  needs_python()
+  fit <- shape_fit(Surv(time, status) ~ celltype, veteran, "dfr")
+  alone <- shape_fit(Surv(time, status) ~ 1, veteran, "dfr", subset = celltype == "adeno")
+  expect_equal(predict(fit[3], 50)$survival, predict(alone, 50)$survival)
+  expect_identical(fit[c("large", "adeno")], fit[4:3])
+  expect_identical(fit[-(1:2)], fit[3:4])
+  expect_error(difference(fit), "fit[c(1, 3)]", fixed = TRUE)
+  expect_equal(difference(fit[4:3])$estimate, -difference(fit[3], fit[4])$estimate)
+  expect_error(fit[5], "celltype=large")
+  expect_identical(fit["version"], list(version = fit$version))
+})
+
+test_that("assessments answer as their fits do, and say what each stratum assumes", {
+  needs_python()
+  rows <- data.frame(time = c(qweibull(ppoints(80), 3), qweibull(ppoints(80), 0.5)))
+  rows$arm <- rep(c("a", "b"), each = 80)
+  both <- assess(time ~ arm, rows, n_resamples = 99, rng = 1)
+  expect_equal(c(median(both)), unname(vapply(both, median, 0)))
+  expect_equal(c(median(both)), log(2)^(1 / c(3, 0.5)), tolerance = 0.1)
+  expect_equal(quantile(both[2], 0.1)[[1]], quantile(both[[2]]$fit, 0.1)[[1]])
+  expect_equal(predict(both, 1)$survival[2], predict(both[[2]], 1)$survival)
+  note <- attr(summary(both), "assumes")
+  expect_match(note, "never falls with age, for arm=a")
+  expect_match(note, "never rises with age, for arm=b")
+  expect_output(print(summary(both[[1]])), "The risk rises.*median.*Tests")
+})
+
+test_that("a shared time for the means says how it differs from survfit's", {
+  needs_python()
+  fit <- shape_fit(Surv(time, status) ~ sex, lung, "none")
+  expect_output(print(fit, rmean = "common"), "restricted to 965.*latest of any")
+  expect_output(print(fit, rmean = "shared"), "restricted to 965.$")
+})
+
+test_that("a median that is not reached is printed as NA throughout", {
+  needs_python()
+  shown <- capture.output(summary(shape_fit(Surv(1:10, rep(1:0, c(2, 8))), shape = "none")))
+  expect_match(shown[4], "NA")
+  expect_match(grep("^median ", shown, value = TRUE), "NA")
+})
