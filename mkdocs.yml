@@ -51,3 +51,4 @@ nav:
       - docs/performance.md
   - Development:
       - docs/architecture.md
+      - docs/size-thresholds.md

@@ -10,6 +10,8 @@ from shapebridge._base import Array, Index, running_sum
 
 _ROUND_OFF = 1e-11
 
+_MANY_KNOTS = 50_000  # and as many times, past which a search that keeps its place is quicker
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve(ABC):
@@ -121,7 +123,7 @@ class Curve(ABC):
         if self.slack:
             slack = np.minimum(self.slack, 1e-6 * (inside - self.knots[0]))
             probe = inside - slack if left else inside + slack
-        if left or probe.size < 50_000 or len(self.knots) < 50_000:
+        if left or min(probe.size, len(self.knots)) < _MANY_KNOTS:
             piece = self.knots[1:-1].searchsorted(probe, "left" if left else "right")
         else:
             # interp starts each search from the last, which on ordered times is three times faster.

@@ -19,6 +19,7 @@ from shapebridge.estimators import splines
 
 CELLS = 120
 _KNOTS_TO_A_CELL = 3
+_MANY_FAILURES = 500  # past this the spline gains coefficients
 _SHIFT = 0.05  # time is measured as log(age + this share of the median failure's age)
 _MISFIT = 4.0  # standard errors, in the worst of many windows
 _MATERIAL = 0.1  # a smaller relative gap is not worth a warning at any sample size
@@ -37,7 +38,7 @@ class Layout(NamedTuple):
         scale = np.linspace(0, np.log1p((end - origin) / shift), CELLS * _KNOTS_TO_A_CELL + 1)
         knots = origin + shift * np.expm1(scale)
         knots[-1] = end
-        return cls(knots, int(np.clip(14 * (failures / 500) ** 0.2, 14, 36)))
+        return cls(knots, int(np.clip(14 * (failures / _MANY_FAILURES) ** 0.2, 14, 36)))
 
     @property
     def edges(self) -> Array:

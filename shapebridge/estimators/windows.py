@@ -5,6 +5,7 @@ import numpy as np
 from shapebridge._base import Array, Index
 
 _BATCH = 2**18  # blocks in hand at once, which bounds memory
+_MANY_POINTS = 2000  # offered at once, past which bins settle most of them
 _FIRST_BLOCKS = 40  # along each side of the square at the coarsest level
 _ROWS, _COLUMNS = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
 
@@ -20,7 +21,7 @@ class _Front:
 
     def admits(self, gain: Array, cost: Array) -> Index:
         """Which of these points would improve the front."""
-        if len(gain) < max(len(self.gain), 2000):
+        if len(gain) < max(len(self.gain), _MANY_POINTS):
             return (cost < self.cost[self.gain.searchsorted(gain)]).nonzero()[0]
         # Binary search is the whole running time, so first settle what equal bins of gain can.
         bins = len(self.gain)

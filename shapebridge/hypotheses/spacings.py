@@ -15,6 +15,7 @@ from shapebridge.messages import refusal
 
 MAX_NBU_FAILURES = 20_000
 _PAIRS_AT_ONCE = 2**20
+_MOST_KEPT = 2000  # the largest sample whose weights are cached
 
 
 def _complete_sample(table: RiskTable) -> Array:
@@ -36,7 +37,9 @@ _kept_weights = lru_cache(maxsize=256)(_weights)  # a simulation meets the same 
 
 
 def _weighted(values: Array, which: int) -> float:
-    return float((_kept_weights if len(values) < 2000 else _weights)(len(values))[which] @ values)
+    return float(
+        (_kept_weights if len(values) < _MOST_KEPT else _weights)(len(values))[which] @ values
+    )
 
 
 def ifr(table: RiskTable) -> float:

@@ -10,9 +10,7 @@ from shapebridge.data.intervals import Intervals
 from shapebridge.estimators.inspected.likelihood import Cells
 from shapebridge.estimators.smooth import CELLS, Layout, misfit
 
-_MOST_ROWS = (
-    3000  # past this, the ends of intervals are moved to the nearest half of a spline's cell
-)
+_MOST_ROWS = 3000  # past this, the ends of intervals move to the nearest half of a cell
 
 
 class _Likelihood:
