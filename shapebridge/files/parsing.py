@@ -45,6 +45,9 @@ def _numbers(
     elif "last_seen" in text:
         empty = {name: (cells.are_blank(text[name]), np.nan) for name in ("durations", "last_seen")}
     if "withdrawn" in text:
+        if cells.are_blank(text["withdrawn"]).all():
+            remedy = "so is the whole column. If nobody left, write 0."
+            raise RowError("withdrawn", 0, "an empty cell", remedy)
         empty |= {name: (cells.are_blank(text[name]), 0.0) for name in ("weights", "withdrawn")}
     for name, (blank, _) in empty.items():
         is_elapsed = any(cell.endswith(tables.ELAPSED) for cell in numeric[name][:1000])

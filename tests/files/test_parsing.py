@@ -109,3 +109,8 @@ def test_bad_input_names_its_line(fitted, content, flags, said):
 )
 def test_a_name_keeps_its_unit(fitted, name, flags, unit):
     assert fitted(f"{name},event\n1,1\n2,1\n", f"--time {name} {flags}")["unit"] == unit
+
+
+def test_a_life_table_whose_withdrawals_are_all_empty_is_refused(read):
+    with pytest.raises(ValueError, match=r"line 2, column 'out'.*whole column"):
+        read("lower,upper,dead,out\n0,1,10,\n1,2,8,\n", weights="dead", withdrawn="out")
