@@ -35,19 +35,19 @@ def refuse_groups_by_fate(by: Any, fates: Sequence[Fate]) -> None:
     if not survivors or not failed:
         return
     labels = [label for fate in survivors for label in _spelt(fate.key)]
-    named_so = any(map(words.may_be_outcome, by if isinstance(by, list) else [by]))
+    names = by if isinstance(by, list) else [by]
+    named_so = any(map(words.may_be_outcome, names))
     labelled_so = all(any(map(words.means_no_cause, _spelt(fate.key))) for fate in survivors)
     are_apart = not any(fate.failed for fate in survivors)
     several = sum(fate.censored for fate in survivors) >= 3
-    if not (are_apart or (labelled_so and (named_so or several) and labels != ["0"])):
+    are_together = named_so and several and len(survivors) == 1  # as under "unknown"
+    is_marked = labelled_so and (named_so or several) and labels != ["0"]
+    if not (are_apart or are_together or is_marked):
         return
     are_levels = all(re.match(r"[+-]?[\d.]", label) for label in labels)
     fields = {"by": by, "key": survivors[0].key, "failed": failed[0].key}
-    if (
-        named_so
-        or (labelled_so and not are_levels)
-        or (several and len(failed) > 1 and not are_levels)
-    ):
+    by_design = are_levels or all(map(words.is_ordinary, names))
+    if named_so or (not by_design and (labelled_so or (several and len(failed) > 1))):
         raise refusal(
             "{by!r} seems to be known only at failure: the survivors are under {key!r}, so every "
             "unit under {failed!r} has failed, whatever its risk.",
@@ -58,7 +58,7 @@ def refuse_groups_by_fate(by: Any, fates: Sequence[Fate]) -> None:
     if several:
         caution(
             Message(
-                "No unit under {key!r} failed, and every unit under {failed!r} did. If {by!r} is "
+                "Some under {key!r} survived, and every unit under {failed!r} failed. If {by!r} is "
                 "known only at failure, these are competing causes, and their curves are wrong.",
                 **fields,
             )

@@ -37,19 +37,23 @@ MAY_MARK_SURVIVORS = re.compile(
 # Narrower: a plain `cens` or `survival_status` often marks failures.
 _MARKS_SURVIVORS = re.compile(f"(?<!un)(?<!not.)censored|cnsr|alive$|suspen|survived|{_NEGATED}")
 _ID = re.compile(
-    r"(?!.*(site|cent(re|er)|group|arm|study|trial|batch|lot|hospital|model|type|cohort|treat))"
+    r"(?!.*(site|cent(re|er)|group|arm|study|trial|batch|lot|hospital|model|type|cohort|treat|"
+    r"supplier|vendor|plant|operator|doctor|physician|surgeon|clinic))"
     r"(.*[ _.]id|(u?subj(ect)?|pat(ient)?|p|pt|person|unit|serial|asset|machine|"
     r"pump|engine|motor|vehicle|truck|aircraft|turbine|device|equipment|system|participant|animal|"
-    r"vin)?[ _.]?(id|no|number)?)"
+    r"compressor|vin)[ _.]?(id|no|number|name|#)?|id|no|number)"
 )
-
-
+_ORDINARY = re.compile(
+    r"site|cent(re|er)|sex|gender|male|group|arm$|treat|trt|rx|batch|lot|hospital|clinic|model|"
+    r"cohort|study|trial|region|country|stage|grade|note|comment|remark|^age|race|dose|temp|"
+    r"supplier|vendor|plant|year|month|strat|colou?r|operator|shift|line|smok"
+)
 _OUTCOME = re.compile(
     r"cause|reason|(?<![a-z])(modes?|cod)(?![a-z])|fail|fault|defect|outcome|status|event|death|cens"
 )
 _NO_CAUSE = re.compile(
     r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|ok$|good$|"
-    rf"still|unfailed|no.(fault|defect|cause|mode)|{_NEGATED}"
+    rf"prevent|planned|schedul|withdr|still|unfailed|no.(fault|defect|cause|mode)|{_NEGATED}"
 )
 ADVICE_ON_CAUSES = Message(
     "Fit all the units together, with {one} for one cause; the others then count as censored.",
@@ -132,6 +136,11 @@ def doubt_direction(name: object) -> None:
 def may_be_outcome(name: object) -> bool:
     """Whether a column's name suggests that it says how a life ended."""
     return isinstance(name, str) and bool(_OUTCOME.search(_spaced(name)))
+
+
+def is_ordinary(name: object) -> bool:
+    """Whether a column is named as a site, a sex, a treatment, a note or the like."""
+    return isinstance(name, str) and bool(_ORDINARY.search(name.casefold().strip()))
 
 
 def means_no_cause(word: str) -> bool:

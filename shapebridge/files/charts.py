@@ -95,7 +95,7 @@ def _first_periods(chart: _Chart, groups: Array) -> tuple[Index, str | None]:
     columns = [header[at] for at in chart.periods]
     members = pd.Series(groups).groupby(groups).indices.values()
     first = np.zeros(len(names), dtype=np.intp)
-    found = periods_of([*names, *columns])
+    found = periods_of([*names, *columns], len(names))
     if found is None:
         _refuse_strays(chart, names, columns)
         for rows in members:  # one shipment to a period, oldest first

@@ -36,18 +36,23 @@ def _month(name: str) -> int | None:
     return next(months, None)
 
 
-def _from_dates(days: Array) -> Periods:
+def _from_dates(days: Array, split: int) -> Periods:
     dates = [dt.date.fromordinal(int(day)) for day in days]
     months = np.array([12 * date.year + date.month for date in dates])
-    is_monthly = len(set(months)) == len(set(dates))
+    # Rows may be named by a month's first day, and columns by its last.
+    parts = (slice(split), slice(split, None))
+    is_monthly = all(len(set(months[part])) == len(set(dates[part])) for part in parts)
     numbers = months if is_monthly else days.astype(int)
     step = int(np.gcd.reduce(numbers - numbers.min())) or 1
     units = {1: "months", 3: "quarters", 12: "years"} if is_monthly else {1: "days", 7: "weeks"}
     return Periods((numbers - numbers.min()) // step, units.get(step))
 
 
-def periods_of(labels: Sequence[str]) -> Periods | None:
-    """Number some names that are all of one kind; None if they are not known as periods."""
+def periods_of(labels: Sequence[str], split: int = 0) -> Periods | None:
+    """Number some names that are all of one kind; None if they are not known as periods.
+
+    The first `split` are those of rows, and the rest of columns.
+    """
     names = [folded(label.removeprefix(DATE_CELL)).rstrip(".") for label in labels]
     if None not in (months := [_month(name) for name in names]):
         return Periods(np.array(months), "months", 12)
@@ -57,6 +62,8 @@ def periods_of(labels: Sequence[str]) -> Periods | None:
             return Periods(
                 np.array([12 * year + (month or 0) for month, year in pairs]), "months", 1200
             )
+    if all(re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", name) for name in names):
+        return Periods(np.array([12 * int(name[:4]) + int(name[4:]) for name in names]), "months")
     if all(quarters := [_QUARTER.fullmatch(name) for name in names]):
         parts = [(x["year"] or x["year2"], x["quarter"] or x["quarter2"]) for x in quarters if x]
         return Periods(
@@ -71,7 +78,7 @@ def periods_of(labels: Sequence[str]) -> Periods | None:
     for day_first in (True, False):
         with collected_cautions(), suppress(RowError):
             days = read_dates({"period": np.array(labels, object)}, day_first)["period"].days
-            found += [] if np.isnan(days).any() else [_from_dates(days)]
+            found += [] if np.isnan(days).any() else [_from_dates(days, split)]
     return min(
         found, key=lambda periods: (np.ptp(periods.numbers), periods.unit == "days"), default=None
     )

@@ -34,7 +34,7 @@ def test_they_are_refused(labels, name, survivors):
 def test_a_mild_test_beside_harsh_ones_is_only_pointed_out():
     with pytest.warns(sb.EstimationWarning) as caught:
         assert {60, 80} <= set(grouped([60, 80, 10], "celsius"))
-    assert "No unit under 10 failed" in str(caught[0].message)
+    assert "Some under 10 survived" in str(caught[0].message)
 
 
 def test_a_failure_with_no_mode_does_not_hide_them():
@@ -43,3 +43,16 @@ def test_a_failure_with_no_mode_does_not_hide_them():
     )
     with pytest.raises(ValueError, match="known only at failure"):
         sb.fit_groups(rows, "time", "event", by="mode", shape="ifr")
+
+
+def test_survivors_who_share_a_label_with_a_failure_do_not_hide_them():
+    modes = ["seal", "seal", "bearing", *["unknown"] * 4]
+    rows = pd.DataFrame({"time": range(1, 8), "event": [1, 1, 1, 1, 0, 0, 0], "mode": modes})
+    with pytest.raises(ValueError, match="known only at failure"):
+        sb.fit_groups(rows, "time", "event", by="mode", shape="ifr")
+
+
+def test_a_treatment_is_set_beforehand_whatever_its_levels_are_called():
+    with pytest.warns(sb.EstimationWarning) as caught:
+        assert {"high", "mid"} <= set(grouped(["high", "mid", "none"], "treatment"))
+    assert "If 'treatment' is known only at failure" in str(caught[0].message)

@@ -116,3 +116,15 @@ def test_a_bad_chart_names_its_line(fitted, content, said):
 def test_an_empty_cell_is_no_returns_and_the_command_says_so(fitted):
     found = fitted(MONTHS.replace("5,7", ",7"), "--nevada")
     assert found["failures"] == 32 and "line 3, are taken as no returns" in found["said"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns"),
+    [
+        (("2024-01-01", "2024-02-01", "2024-03-01"), "2024-02-29,2024-03-31,2024-04-30"),
+        (("202311", "202312", "202401"), "202312,202401,202402"),
+    ],
+)
+def test_other_names_of_months_give_the_same_rows(read, rows, columns):
+    text = "Shipped,Units,{}\n{},200,4,6,9\n{},250,,5,7\n{},300,,,6\n".format(columns, *rows)
+    assert read(text, nevada=True) == read(chart(("Jan", "Feb", "Mar", "Apr")), nevada=True)

@@ -46,6 +46,25 @@ DATES = "--start in --end out"
         ("time,x\n1,Surge\n2,Wear\n3,Suspended\n", "", "--event 'x' --censored 'suspended'"),
         ("time,mode\n1,seal\n2,\n3,seal\n", "", "--censored 'blank'"),
         ("time,cause\n1,1\n2,2\n3,0\n", "", "--censored '0'"),
+        *(
+            (TABLE.replace("deaths", name).format("good", 5, 6, 66), f"--weights {name}", "'good'")
+            for name in ("failed_units", "broken", "relapses")
+        ),
+        ("time,event,count,lost\n1,1,10,5\n2,1,8,6\n", "--weights count", "--withdrawn 'lost'"),
+        (TABLE.format("w,lost", "5,2", "6,2", "66,1"), "--weights deaths --withdrawn w", "add its"),
+        ("time,n.risk,n.event\n1,10,1\n2,8,1\n3,7,0\n", "--event n.event", "more units than"),
+        *(
+            (
+                f"in,out,reason\n2015-01-01,2016-01-01,failure\n2015-01-01,2017-01-01,{word}\n2015-01-01,,\n",
+                f"{DATES} --until 2018-01-01",
+                f"--event 'reason' --censored '{word}'",
+            )
+            for word in ("suspended", "preventive")
+        ),
+        (BOUNDS.format("result", "fail", "fail", "pass"), "", "--event 'result'"),
+        (BOUNDS.format("relapse", 1, 1, 0) + "6,,0\n", "", "--event 'relapse'"),
+        ("lower,upper,censored,n\n0,2,0,3\n6,6,1,80\n6,,1,9\n", "--weights n", "--failed 0"),
+        ("Serial #,time,event\nA,30,1\nA,95,1\nB,60,1\nC,70,0\n", "", "--id 'Serial #'"),
         ("repairs.csv", "--time days", "--id 'pump'"),
         ((CASES / "repairs.csv").read_text().replace("pump", "tag"), "--time days", "--id 'tag'"),
         ("time,event,unit\n1,1,days\n2,1,months\n", "", "different units"),
@@ -107,3 +126,17 @@ def test_a_column_that_agrees_with_the_rest_passes(fitted, content, flags):
 @pytest.mark.parametrize("rows", [19_000, 25_000])
 def test_a_few_survivors_at_the_end_of_a_long_file_are_noticed(fitted, rows):
     assert "--censored" in fitted("time,mode\n" + "1,seal\n" * rows + "2,suspended\n" * 3)["said"]
+
+
+def test_causes_and_other_dates_beside_dates_of_death_pass(read):
+    content = (
+        "in,out,cause_of_death,warranty_expires,contact_phone\n"
+        "2020-01-01,2020-01-11,stroke,2030-01-01,5550101\n2020-01-01,,,2030-01-01,5550102\n"
+    )
+    rows = read(content, start="in", end="out", until="2020-01-31")
+    assert rows == {"durations": [10, 30], "event_observed": [1, 0]}
+
+
+def test_the_number_at_risk_is_not_taken_for_withdrawals(read):
+    with pytest.raises(ValueError, match="must not be added up"):
+        read(TABLE.format("at_risk", 100, 85, 71), weights="deaths", withdrawn="at_risk")

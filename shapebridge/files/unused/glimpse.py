@@ -17,12 +17,6 @@ from shapebridge.files.parsing import parsed
 from shapebridge.files.tables import Sheet, folded, trimmed
 from shapebridge.messages import RefusalError
 
-_ORDINARY = re.compile(
-    r"site|cent(re|er)|sex|gender|male|group|arm$|treat|trt|rx|batch|lot|hospital|clinic|model|"
-    r"cohort|study|trial|region|country|stage|grade|note|comment|remark|^age|race|dose|temp|"
-    r"supplier|vendor|plant|year|month|strat|colou?r|operator|shift|line|smok"
-)
-
 
 class Column:
     """Some of the cells of one column."""
@@ -37,7 +31,7 @@ class Column:
     @property
     def is_ordinary(self) -> bool:
         """Whether it is named as a site, a sex, a note or the like."""
-        return self.is_named(_ORDINARY)
+        return words.is_ordinary(self.name)
 
     @cached_property
     def values(self) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from shapebridge._base import caution
 from shapebridge.data import words
+from shapebridge.files import cells
 from shapebridge.files.kinds import EXACT, LEFT, RIGHT, are_kinds, kinds_in
 from shapebridge.files.unused.glimpse import Column, Glimpse
 from shapebridge.messages import RefusalError
@@ -41,8 +42,25 @@ def _changes_the_bounds(file: Glimpse, column: Column) -> bool | None:
     return not all(np.array_equal(read[x], file.rows[x]) for x in ("durations", "upper"))
 
 
+def _singles_out_equal_bounds(file: Glimpse, column: Column) -> bool:
+    """Whether one of two values is on no true interval, but on equal bounds and on every open row."""
+    if file.rows is None or len(column.values) != 2 or column.is_ordinary:
+        return False
+    if not _is_coded(column) and (are_kinds(column.values) or column.numbers is not None):
+        return False
+    lower, upper = file.rows["durations"], file.rows["upper"]
+    if len(lower) != len(column.text):
+        return False
+    in_intervals = set(column.text[(lower < upper) & (upper < np.inf)])
+    other = ~np.isin(column.text, list(in_intervals))
+    return len(in_intervals) == 1 and other[upper == np.inf].all() and other[lower == upper].any()
+
+
 def _beside_bounds(file: Glimpse, column: Column) -> None:
     is_named, kinds = column.is_named(_EVENTS), kinds_in(column.values)
+    if _singles_out_equal_bounds(file, column):
+        use = f"If so, pass {_flags_for(column)}."
+        file.stop(column, "may mark the rows with equal bounds as still working", use)
     # A code under some other name matters only if the bounds alone leave no survivor.
     if _is_coded(column) and not is_named and (column.is_ordinary or not file.all_fail):
         return
@@ -87,13 +105,29 @@ def _word_for_survivors(column: Column) -> str | None:
     return next(found, None)
 
 
+def _where_ended(file: Glimpse, column: Column) -> Column:
+    """Its cells in the rows that have an end, as the others are survivors whatever it says."""
+    if "end" not in file.used:
+        return column
+    ended = ~cells.are_blank(file.used["end"].text)
+    return Column(column.name, column.position, column.text[ended])
+
+
+def _only_names_causes(file: Glimpse, column: Column) -> bool:
+    """Whether it is filled just where there is an end, and never with a code or a survivor's word."""
+    if "end" not in file.used or _is_coded(column):
+        return False
+    is_aligned = np.array_equal(*(cells.are_blank(x.text) for x in (column, file.used["end"])))
+    return is_aligned and "cause" in column.name.casefold()
+
+
 def cause(file: Glimpse) -> None:
     """Causes of failure, among which a word or a blank stands for the survivors."""
-    if file.has_events or file.layout.all_failed or not file.all_fail:
+    if file.has_events or file.layout.all_failed or not (file.all_fail or "end" in file.used):
         return
     groups = file.used.get("by")
     for column in filter(None, [groups, *file.unused]):
-        alive = _word_for_survivors(column)
+        alive = _word_for_survivors(_where_ended(file, column))
         is_plain = column.is_named(_EVENTS) and (are_kinds(column.values) or _is_coded(column))
         if alive is None or (is_plain and column is not groups):  # `events` has advice for those
             continue
@@ -117,7 +151,7 @@ def events(file: Glimpse) -> None:
     if file.has_bounds or "withdrawn" in file.used:
         return
     time = file.used["durations" if "durations" in file.used else "end"].name
-    likely = [column for column in file.unused if column.is_named(_EVENTS)]
+    likely = [x for x in file.unused if x.is_named(_EVENTS) and not _only_names_causes(file, x)]
     paired = [column for column in likely if _endpoint(column.name) & _endpoint(time)]
     if file.has_events:
         used = file.used["event_observed"].name

@@ -10,10 +10,11 @@ from shapebridge.files.units import is_unit, plain_unit
 from shapebridge.files.unused.glimpse import Column, Glimpse
 
 _WEIGHTS = re.compile(
-    r"weight(?!.*(kg|lb|g$))|freq|qty|quantity|(?<![a-z])counts?(?![a-z])|^(n|num|number|#)($|[ _])|"
+    r"^(?!b\.?w|birth|body).*weight(?!.*(kg|lb|g$))|"
+    r"freq|qty|quantity|(?<![a-z])counts?(?![a-z])|^(n|num|number|#)($|[ _])|"
     r"^no\.? of"
 )
-_ENTRY = re.compile(r"^(?!.*date).*(entry|entered|start|trunc)")
+_ENTRY = re.compile(r"^(?!.*(date|year$|dose|clerk)).*(entry|entered|start|trunc)")
 _FEW_ROWS = 10  # to a value; a column named like an id with more may only be a grouping
 
 
