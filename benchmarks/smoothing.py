@@ -8,8 +8,8 @@ import shapebridge as sb
 from benchmarks.harness import main, percent, publish, ratio_with_error, repeat
 from benchmarks.laws import JUMP, SMOOTH_LAWS, Design
 from r_compare import _session
+from shapebridge.drawing.pictures import smooth_limits
 from shapebridge.fitters.base import model_of
-from shapebridge.limits.smooth_hazard import model_limits
 
 PAGE, SHARES = "choosing.md", np.linspace(0.05, 0.8, 16)
 LAWS = [*SMOOTH_LAWS, (JUMP, "ifr")]
@@ -40,7 +40,7 @@ def _survival_errors(sampler, law, shape, rng):
     times = times[times <= table.time[-1]]
     smooth, free = sb.fit(table, shape=shape, smooth=True), sb.fit(table, shape="none")
     model = model_of(smooth)
-    lower, upper = model_limits(model.curve, model.pattern, times, 0.05)
+    lower, upper = smooth_limits(model.sample, model.curve, model.pattern, times, 0.05)
     return [
         *(((fit.predict(times) - law.survival(times)) ** 2).sum() for fit in (smooth, free)),
         np.mean((lower <= law.hazard(times)) & (law.hazard(times) <= upper)),

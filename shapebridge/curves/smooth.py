@@ -28,7 +28,7 @@ def rising_basis(terms: int, points: int, middles: bool = False) -> Array:
 
 
 class Uncertainty(NamedTuple):
-    """The error in a log hazard's coefficients: a mixture of normal laws, one to each smoothness."""
+    """What a smooth fit stored by 0.2.0 holds of its error. It is loaded, and no longer used."""
 
     weights: Array
     offsets: Array
@@ -43,17 +43,7 @@ class SmoothHazard(Curve):
     """
 
     rates: Array
-    uncertainty: Uncertainty
     misfit: tuple[float, float, float, float] | None = None
-
-    def draw_rates(self, rng: np.random.Generator, count: int) -> Array:
-        """Hazards at the knots, one row to a draw, that vary as the fit's own error does."""
-        weights, offsets, roots = self.uncertainty
-        chosen = weights.cumsum()[:-1].searchsorted((np.arange(count) + 0.5) / count)
-        noise = rng.standard_normal((count, roots.shape[1], 1))
-        errors = offsets[chosen] + (roots[chosen] @ noise)[..., 0]
-        shifts = errors @ rising_basis(roots.shape[1], len(self.knots)).T
-        return np.exp(np.clip(np.log(self.rates) + shifts, -700, 300))
 
     @cached_property
     def _slopes(self) -> Array:

@@ -60,7 +60,7 @@ def _limits(
 ) -> tuple[Array, Array] | None:
     of = "survival" if quantity in _OF_SURVIVAL else quantity
     if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
-        return pictures.smooth_limits(model.curve, model.pattern, times, model.alpha)
+        return pictures.smooth_limits(model.sample, model.curve, model.pattern, times, model.alpha)
     if band and of not in ("survival", "mean_residual_life", "hazard"):
         raise RefusalError(f"band: there is none for the {quantity}; the hazard has one.")
     if band:

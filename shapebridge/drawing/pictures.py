@@ -13,11 +13,12 @@ from shapebridge.estimators import crude_rates
 from shapebridge.estimators.parametric import Parametric
 from shapebridge.limits.greenwood import step_values
 from shapebridge.limits.hazard_windows import Limits
-from shapebridge.limits.smooth_hazard import model_limits
+from shapebridge.limits.smooth_hazard import hazard_limits
 from shapebridge.messages import Clock, Message, RefusalError, message_of, refusal
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 from shapebridge.samples import Sample
+from shapebridge.simulation.engine import draws_for_limits
 
 if TYPE_CHECKING:
     pass
@@ -82,7 +83,7 @@ def trends_picture(sample: Sample, alpha: float) -> pd.DataFrame:
     curve, table = sample.smooth_hazard(), sample.outline
     edges = crude_rates.bin_edges(table)
     time = canvas.times_to_draw(np.union1d(curve.knots[::6], edges), curve.origin, curve.end)
-    lower, upper = smooth_limits(curve, None, time, alpha)
+    lower, upper = smooth_limits(sample, curve, None, time, alpha)
     crude = np.divide(*crude_rates.binned(table, "hazard", time)[:2])
     picture = pd.DataFrame(
         {"time": time, "hazard": curve.hazard(time), "lower": lower, "upper": upper, "crude": crude}
@@ -91,10 +92,13 @@ def trends_picture(sample: Sample, alpha: float) -> pd.DataFrame:
     return picture
 
 
-def smooth_limits(curve: SmoothHazard, pattern: str | None, times: Array, alpha: float) -> Limits:
+def smooth_limits(
+    sample: Sample, curve: SmoothHazard, pattern: str | None, times: Array, alpha: float
+) -> Limits:
     """Model limits for the hazard. Where there can be none, a plot goes on without them."""
     try:
-        return model_limits(curve, pattern, times, alpha)
+        draws = sample.smooth_rates(draws_for_limits(alpha / 2), np.random.default_rng(0))
+        return hazard_limits(curve, pattern, draws, times, alpha / 2)
     except RefusalError as error:
         caution(Message("The hazard is drawn without limits. {why}", why=message_of(error)))
         return np.full(len(times), np.nan), np.full(len(times), np.nan)

@@ -3,26 +3,23 @@
 Deaths and exposure are counted in fine cells, so after that the cost does not depend on n.
 """
 
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import xlogy
 
 from shapebridge._base import Array, running_sum
 from shapebridge.curves.smooth import SmoothHazard, rising_basis
-from shapebridge.data.counting import deviance
 from shapebridge.data.course import course_of, exposure_so_far
 from shapebridge.data.risk import RiskTable
-from shapebridge.estimators import splines
+from shapebridge.estimators import misfit, splines
 
 CELLS = 120
 _KNOTS_TO_A_CELL = 3
 _MANY_FAILURES = 500  # past this the spline gains coefficients
 _SHIFT = 0.05  # time is measured as log(age + this share of the median failure's age)
-_MISFIT = 4.0  # standard errors, in the worst of many windows
-_MATERIAL = 0.1  # a smaller relative gap is not worth a warning at any sample size
 
 
 class Layout(NamedTuple):
@@ -45,16 +42,36 @@ class Layout(NamedTuple):
         """The ends of the cells."""
         return self.knots[::_KNOTS_TO_A_CELL]
 
-    def curve(
-        self, likelihood: splines.Likelihood, rate: float, pattern: str | None, **fields: Any
-    ) -> SmoothHazard:
-        """Maximise a likelihood in which coefficients of 0 stand for a constant hazard of `rate`."""
-        x, uncertainty = splines.maximise(likelihood, pattern)
+
+@dataclass(frozen=True, eq=False)
+class HazardSpline:
+    """A sample's likelihood for the spline. Coefficients of 0 stand for a constant hazard of `rate`."""
+
+    layout: Layout
+    likelihood: splines.Likelihood
+    rate: float
+
+    @cached_property
+    def modes(self) -> splines.Modes:
+        """The fits of no set shape."""
+        return splines.free_modes(self.likelihood)
+
+    @property
+    def basis(self) -> Array:
+        """Each coefficient's part in the log hazard at each knot."""
+        return rising_basis(self.layout.terms, len(self.layout.knots))
+
+    def rates(self, coefficients: Array) -> Array:
+        """The hazard at the knots, for each row of coefficients."""
+        return self.rate * np.exp(np.minimum(coefficients @ self.basis.T, 300))
+
+    def curve(self, pattern: str | None, atom: float) -> SmoothHazard:
+        """The fit that has this pattern."""
+        x = splines.maximise(self.likelihood, self.modes, pattern)
         # Added up from steps of the right sign, so that round-off cannot spoil the shape.
-        basis = rising_basis(self.terms, len(self.knots))
-        steps = np.maximum(np.diff(basis[:, 1:], axis=0), 0.0) @ x[1:]
-        rates = rate * np.exp(np.maximum(basis[0] @ x + running_sum(steps), -300))
-        return SmoothHazard(knots=self.knots, rates=rates, uncertainty=uncertainty, **fields)
+        steps = np.maximum(np.diff(self.basis[:, 1:], axis=0), 0.0) @ x[1:]
+        rates = self.rate * np.exp(np.maximum(self.basis[0] @ x + running_sum(steps), -300))
+        return SmoothHazard(knots=self.layout.knots, rates=rates, atom=atom)
 
 
 @lru_cache
@@ -94,45 +111,25 @@ def counts_between(table: RiskTable, edges: Array) -> tuple[Array, Array]:
     return deaths, np.diff(np.interp(edges, table.time, exposure_so_far(table)))
 
 
-def smooth_hazard(table: RiskTable, pattern: str | None = None) -> SmoothHazard:
-    """The fit whose hazard "rises", "falls", is a "hump" or a "bathtub", or is free."""
+def hazard_spline(table: RiskTable) -> HazardSpline:
+    """The spline for these deaths and this exposure."""
     so_far = table.observed[1:].cumsum()
     median = table.time[1 + so_far.searchsorted(so_far[-1] * (0.5 - 1e-12))]
     layout = Layout.over(table.time[0], table.time[-1], median, so_far[-1])
     deaths, exposure = counts_between(table, layout.edges)
-    rate, atom = deaths.sum() / exposure.sum(), -np.log1p(-table.observed[0] / table.at_risk[0])
-    curve = layout.curve(
-        _Poisson(deaths, rate * exposure, layout.terms), rate, pattern, atom=float(atom)
-    )
+    rate = deaths.sum() / exposure.sum()
+    return HazardSpline(layout, _Poisson(deaths, rate * exposure, layout.terms), rate)
+
+
+def smooth_hazard(table: RiskTable, pattern: str | None = None) -> SmoothHazard:
+    """The fit whose hazard "rises", "falls", is a "hump" or a "bathtub", or is free."""
+    spline = hazard_spline(table)
+    layout, atom = spline.layout, -np.log1p(-table.observed[0] / table.at_risk[0])
+    curve = spline.curve(pattern, float(atom))
+    deaths, exposure = counts_between(table, layout.edges)
     rates = np.diff(curve.cumulative_hazard(layout.edges)) / np.diff(layout.edges)
     return replace(
         curve,
         log_likelihood=float((xlogy(deaths, rates) - rates * exposure).sum()),
-        misfit=misfit(layout.edges, deaths, rates * exposure),
+        misfit=misfit.of_survival(table, curve, layout.edges, deaths, rates * exposure),
     )
-
-
-@lru_cache
-def _windows(cells: int) -> Array:
-    """Start, middle and stop of windows whose lengths double."""
-    halves = [2**power for power in range(max(cells // 2, 1).bit_length())]
-    return np.hstack(
-        [np.arange(-h, cells, max(h // 4, 1)) + h * np.arange(3)[:, None] for h in halves]
-    ).clip(0, cells)
-
-
-def misfit(edges: Array, seen: Array, expected: Array) -> tuple[float, float, float, float] | None:
-    """The stretch in which counts most plainly reject their fitted means, if any does.
-
-    Neighbouring windows are judged together, since a fit that smooths over a jump is too high on
-    one side of it and too low on the other.
-    """
-    bounds = _windows(len(seen))
-    found, due = (np.diff(running_sum(counts)[bounds], axis=0) for counts in (seen, expected))
-    each = deviance(found, due) * (np.abs(found - due) > _MATERIAL * due)
-    window = int(each.sum(axis=0).argmax())
-    if each[:, window].sum() < _MISFIT**2:
-        return None
-    side = int(each[:, window].argmax())
-    start, stop = edges[bounds[side : side + 2, window]]
-    return float(start), float(stop), float(found[side, window]), float(due[side, window])

@@ -6,12 +6,11 @@ at all weights are averaged, by their Laplace marginal likelihoods.
 """
 
 from functools import lru_cache
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from shapebridge._base import Array, ConvergenceError
-from shapebridge.curves.smooth import Uncertainty
 from shapebridge.estimators.least_squares import non_negative_fit
 
 _PENALTY_WEIGHTS = 10.0 ** np.arange(-1.5, 2.6, 0.5)
@@ -106,11 +105,28 @@ def _signs(pattern: str, x: Array, curvature: Array, weights: Array) -> Array:
     return choices[(distances <= distances.min() + 1e-7).argmax()]
 
 
-def maximise(likelihood: Likelihood, pattern: str | None) -> tuple[Array, Uncertainty]:
-    """Coefficients of the fit, with their error. The likelihood is scaled so that 0 is a fair start."""
+class Modes(NamedTuple):
+    """The best coefficients at each weight of the penalty, with the curvature there.
+
+    `weights` are the chances that the data give to each.
+    """
+
+    weights: Array
+    coefficients: Array
+    curvature: Array
+    penalties: Array
+
+
+def free_modes(likelihood: Likelihood) -> Modes:
+    """With no signs imposed. The likelihood is scaled so that 0 is a fair start."""
     penalties = _penalties(likelihood.terms)
     x, value, curvature = _climb(likelihood, penalties, np.zeros(penalties.shape[:2]))
-    weights = _posterior(value, curvature, penalties)
+    return Modes(_posterior(value, curvature, penalties), x, curvature, penalties)
+
+
+def maximise(likelihood: Likelihood, free: Modes, pattern: str | None) -> Array:
+    """Coefficients of the fit that has this pattern, or none."""
+    weights, x, curvature, penalties = free
     if pattern is not None:
         signs = _signs(pattern, x, curvature, weights)
         if not (x[:, 1:] * signs >= 0).all():
@@ -119,6 +135,4 @@ def maximise(likelihood: Likelihood, pattern: str | None) -> tuple[Array, Uncert
             start[~(_objective(likelihood, penalties, start) > flat)] = 0.0
             x, value, curvature = _climb(likelihood, penalties, start, signs)
             weights = _posterior(value, curvature, penalties)
-    mean = weights @ x
-    roots = np.linalg.inv(np.linalg.cholesky(curvature)).swapaxes(1, 2)
-    return mean, Uncertainty(weights, x - mean, roots)
+    return weights @ x

@@ -149,7 +149,9 @@ def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = Fals
     if type == "survival":
         return curve_table(fitted, times)
     if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
-        lower, upper = pictures.smooth_limits(fitted.curve, fitted.pattern, times, fitted.alpha)
+        lower, upper = pictures.smooth_limits(
+            fitted.sample, fitted.curve, fitted.pattern, times, fitted.alpha
+        )
         return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
         return {"time": times, type: fitted.values(type, times)}

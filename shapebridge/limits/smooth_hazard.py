@@ -5,7 +5,8 @@ import numpy as np
 from shapebridge._base import Array
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.limits import widening
-from shapebridge.simulation.engine import draws_for_limits
+
+_CAUTION = 1.6  # chosen in simulations, for the cover of B10 from 20 units
 
 
 def shaped(lower: Array, upper: Array, pattern: str | None, turn: int) -> tuple[Array, Array]:
@@ -26,16 +27,25 @@ def shaped(lower: Array, upper: Array, pattern: str | None, turn: int) -> tuple[
     return np.minimum(floor, np.maximum.accumulate(lower[::-1])[::-1]), ceiling
 
 
-def model_limits(
-    curve: SmoothHazard,
-    pattern: str | None,
-    times: Array,
-    alpha: float,
-    rng: np.random.Generator | None = None,
+def cautious_risk(risk: float, failures: Array) -> Array:
+    """The chance of missing that is allowed on the side of more failures, where so many were seen.
+
+    Where few have failed, the spline extrapolates, and nearly all of its misses are on that side.
+    """
+    return risk * (failures + 2) / (failures + 2 + _CAUTION)
+
+
+def quantiles_of(values: Array, levels: Array | float) -> Array:
+    """In each column of draws, the one nearest to a level, which may differ by column."""
+    ranks = np.rint(np.broadcast_to(levels, values.shape[1]) * (len(values) - 1)).astype(np.intp)
+    return np.sort(values.T)[np.arange(len(ranks)), ranks]
+
+
+def hazard_limits(
+    curve: SmoothHazard, pattern: str | None, draws: Array, times: Array, risk: float
 ) -> tuple[Array, Array]:
-    """Limits for the hazard at each time, which trust the smoothness as well as the shape."""
-    draws = curve.draw_rates(rng or np.random.default_rng(0), draws_for_limits(alpha / 2))
-    lower, upper = np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=0)
+    """Limits for the hazard at each time, from draws of it at the knots, cut down to the shape."""
+    lower, upper = np.quantile(draws, [risk, 1 - risk], axis=0)
     turn = curve.rates.argmax() if pattern == "hump" else curve.rates.argmin()
     held = widening.hold_estimate(curve.rates, lower, upper)
     lower, upper = shaped(held.lower, held.upper, pattern, int(turn))

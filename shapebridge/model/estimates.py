@@ -13,16 +13,14 @@ from shapebridge.data.checks import (
 from shapebridge.estimators import crude_rates
 from shapebridge.limits import widening
 from shapebridge.limits.hazard_windows import Limits
-from shapebridge.limits.smooth_hazard import model_limits
 from shapebridge.messages import Message, percent
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.model import Model
-from shapebridge.model.plausible_curves import smooth_curves
+from shapebridge.model.model_limits import model_limits
 from shapebridge.model.question import Question
 from shapebridge.model.safe_limits import SafeLimits
 from shapebridge.model.tails import tail_name
 from shapebridge.samples.base import NotedLimits
-from shapebridge.simulation.engine import draws_for_limits
 
 
 def _cumulative_hazard(ask: Question, times: Array) -> Array:
@@ -89,40 +87,10 @@ def _safe_limits(ask: Question) -> NotedLimits:
     return NotedLimits(lower, upper, "", {})
 
 
-def _middle_of(values: Array, risk: float) -> Limits:
-    lower, upper = np.quantile(values, [risk, 1 - risk], axis=0, method="nearest")
-    return lower, upper
-
-
-def _model_hazard_limits(ask: Question, rng: np.random.Generator) -> Limits:
-    model = ask.model
-    inside = model_limits(model.smooth_curve, model.pattern, ask.at, min(2 * ask.risk, 1), rng)
-    tail = smooth_curves(model, draws_for_limits(ask.risk), rng, ask.tail).tail
-    if tail is None:
-        return inside
-    later = _middle_of(tail.hazard(ask.at), ask.risk)
-    lower, upper = np.where(ask.at > model.curve.end, later, inside)
-    return lower, upper
-
-
-def _model_limits(ask: Question, rng: np.random.Generator) -> Limits:
-    if ask.of == "hazard":
-        return _model_hazard_limits(ask, rng)
-    curves = smooth_curves(ask.model, draws_for_limits(ask.risk), rng, ask.tail)
-    if ask.of == "quantile":
-        values = curves.quantile(ask.at)
-    elif ask.of in ("restricted_mean", "mean"):
-        values = curves.restricted_mean(ask.at)
-    else:
-        before = 0.0 if ask.age is None else curves.cumulative_hazard(np.array([ask.age]))
-        values = np.exp(before - curves.cumulative_hazard(ask.times))
-    return _middle_of(values, ask.risk)
-
-
 def _limits(ask: Question, past: Array, rng: np.random.Generator) -> NotedLimits:
     if ask.method == "safe":
         return _safe_limits(ask)
-    lower, upper = _model_limits(ask, rng)
+    lower, upper = model_limits(ask, rng)
     if ask.tail is None and past.any():  # the model ends with the data
         safe = _safe_limits(ask)
         lower, upper = np.where(past, safe.lower, lower), np.where(past, safe.upper, upper)

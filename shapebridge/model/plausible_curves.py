@@ -10,6 +10,9 @@ from shapebridge._base import Array
 from shapebridge.model.model import Model
 from shapebridge.model.tails import Tail, tail_of
 
+_UNSEEN = 0.3  # of a failure
+_SOON = 0.1  # of the time to the first failure
+
 
 @dataclass(frozen=True, eq=False)
 class PlausibleCurves:
@@ -67,16 +70,41 @@ def integrated(heights: Array, time: Array, changes_at: Array | float = 0.5) -> 
     return integral
 
 
+def _unseen_early_failures(model: Model, count: int, rng: np.random.Generator) -> Array:
+    """A share of one more failure, soon after the origin, as a cumulative hazard at the knots.
+
+    A small sample can miss early failures altogether, and the spline then rules them out. Only a
+    shape whose hazard is lowest at the start may do that.
+    """
+    outline, knots = model.sample.outline, model.smooth_curve.knots
+    first = 1 + int((outline.observed[1:] > 0).argmax())
+    so_far = -np.expm1(-(knots - knots[0]) / (_SOON * (outline.time[first] - knots[0])))
+    return rng.standard_gamma(_UNSEEN, (count, 1)) / outline.at_risk[first] * so_far
+
+
 def smooth_curves(
     model: Model, count: int, rng: np.random.Generator, tail: str | None = None
 ) -> PlausibleCurves:
-    """Curves that vary as the smooth fit's own error does."""
-    curve = model.smooth_curve
-    rates = curve.draw_rates(rng, count)
+    """Curves drawn from the spline's likelihood. They are not held to the shape, which would bias them."""
+    curve, rates = model.smooth_curve, model.sample.smooth_rates(count, rng)
     hazard = integrated(rates, curve.knots)
+    if model.pattern not in ("rises", "hump"):
+        hazard += _unseen_early_failures(model, count, rng)
     if curve.atom:
         # The atom rests on d failures, so its relative error is that of Gamma(d) / d.
         failed = model.sample.failed_at_origin
         hazard += curve.atom * rng.standard_gamma(failed, (count, 1)) / failed
-    later = None if tail is None else tail_of(model, tail, rates[:, -1], rng)
+    later = None if tail is None else tail_of(model, tail, _last_rates(model, rates), rng)
     return PlausibleCurves(curve.knots, hazard, later)
+
+
+def _last_rates(model: Model, rates: Array) -> Array:
+    """Each draw's hazard at the last time, for a tail to start from.
+
+    The shape matters there, as few are left at risk. So the draws vary about the fit's own value.
+    """
+    return (
+        rates[:, -1]
+        * model.smooth_curve.rates[-1]
+        / model.sample.hazard_spline.curve(None, 0.0).rates[-1]
+    )

@@ -6,15 +6,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from shapebridge._base import Array, collected_cautions
+from shapebridge._base import Array, collected_cautions, running_sum
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators import crude_rates
 from shapebridge.estimators.parametric import Parametric
+from shapebridge.estimators.smooth import HazardSpline
 from shapebridge.limits.before_first_failure import NarrowedBetaProduct
 from shapebridge.limits.hazard_windows import HazardWindows, average_limits
+from shapebridge.limits.posterior import draw_coefficients
 from shapebridge.limits.survival import Assumed, SurvivalLimits
 from shapebridge.messages import Clock, RefusalError
 from shapebridge.shapes import Shape
@@ -159,6 +161,33 @@ class Sample(ABC):
 
     @property
     @abstractmethod
+    def hazard_spline(self) -> HazardSpline:
+        """The likelihood behind those fits."""
+
+    @cached_property
+    def _last_draws(self) -> dict[tuple[int, int], Array]:
+        return {}
+
+    def smooth_rates(self, count: int, rng: np.random.Generator) -> Array:
+        """Smooth hazards that the data allow, at the spline's knots; one row to a draw.
+
+        The last are kept, since a page asks many questions with one seed.
+        """
+        spline, key = self.hazard_spline, (count, int(rng.integers(2**63)))
+        if (drawn := self._last_draws.get(key)) is None:
+            drawn = draw_coefficients(
+                spline.likelihood, spline.modes, count, np.random.default_rng(key[1])
+            )
+            self._last_draws = {key: drawn}
+        return spline.rates(drawn)
+
+    def failures_by(self, times: Array) -> Array:
+        """About how many failures had been seen by each time."""
+        outline = self.outline
+        return running_sum(outline.observed)[outline.time.searchsorted(times, "right")]
+
+    @property
+    @abstractmethod
     def weibull(self) -> Parametric:
         """The best Weibull law."""
 
@@ -193,6 +222,10 @@ class Sample(ABC):
         require_level(alpha, 1e-4)
         with collected_cautions():
             return self.scan(alpha)
+
+    def visits(self) -> Array:
+        """The times of any visits at which failures were found, though they are recorded as exact."""
+        return np.array([])
 
     @abstractmethod
     def can_test(self, shape: Shape) -> bool:

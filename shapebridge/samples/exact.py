@@ -7,7 +7,7 @@ import numpy as np
 from shapebridge._base import Array, collected_cautions
 from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
-from shapebridge.data.cautions import coarse_row
+from shapebridge.data.cautions import coarse_row, coarse_times
 from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators import smooth
 from shapebridge.estimators.parametric import Parametric, weibull_shapes
@@ -16,6 +16,7 @@ from shapebridge.limits import greenwood
 from shapebridge.samples.base import KindTerms, WithRiskSets
 from shapebridge.shapes import Shape
 from shapebridge.simulation.matched_null import Observed
+from shapebridge.trends.heaping import find_visits
 from shapebridge.trends.scan import Scan, scanned
 
 
@@ -44,8 +45,9 @@ class ExactTimes(WithRiskSets):
 
     @property
     def is_coarse(self) -> bool:
-        """Whether ties bias a shaped estimate by more than its sampling error."""
-        return coarse_row(self.data) is not None
+        """Whether ties bias a shaped estimate by more than its sampling error, and are no mere clumps."""
+        deaths = self.data.observed[self.data.observed > 0]
+        return coarse_row(self.data) is not None and bool(np.median(deaths) > 2)
 
     def numbers_at_risk(self, times: Array) -> Array:
         """Those under observation just before each time."""
@@ -93,6 +95,11 @@ class ExactTimes(WithRiskSets):
         return smooth.smooth_hazard(self.data, pattern)
 
     @cached_property
+    def hazard_spline(self) -> smooth.HazardSpline:
+        """The likelihood behind it."""
+        return smooth.hazard_spline(self.data)
+
+    @cached_property
     def weibull(self) -> Parametric:
         """The best Weibull law."""
         return Parametric.fit(self.data, "weibull")
@@ -108,7 +115,15 @@ class ExactTimes(WithRiskSets):
 
     def scan(self, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
         """At all scales, under each reading of any rounding."""
-        return scanned(Observed.of(self.data), alpha, draws, seed)
+        found = scanned(self.for_tests, alpha, draws, seed)
+        if self.is_coarse or coarse_row(self.data) is None:
+            coarse_times(self.data)
+        return found
+
+    def visits(self) -> Array:
+        """The times near which failures bunch."""
+        steps = self.data.failures
+        return find_visits(steps.edges[steps.deaths > 0], steps.deaths[steps.deaths > 0])
 
     def can_test(self, shape: Shape) -> bool:
         """Any class with a law on its boundary."""

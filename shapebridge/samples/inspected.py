@@ -98,6 +98,11 @@ class Inspected(Sample):
         return smooth.smooth_hazard(self.data, pattern)
 
     @cached_property
+    def hazard_spline(self) -> smooth.HazardSpline:
+        """The likelihood behind it."""
+        return smooth.hazard_spline(self.data)
+
+    @cached_property
     def weibull(self) -> Parametric:
         """The best Weibull law."""
         return WeibullProfile(self.data, 0.0).law

@@ -125,7 +125,7 @@ def test_where_no_test_is_possible_the_advice_says_so(weight, why):
     fit = sb.fit(ideal(stats.weibull_min(3), 200), weights=[weight] * 200, shape="ifr", smooth=True)
     with pytest.warns(sb.EstimationWarning, match=f"No test of a rise.*{why}"):
         plan = sb.optimal_replacement(fit, planned_cost=1, failure_cost=10)
-    assert "No rise" not in plan.advice and 0.4 < plan.saving_interval[0] < plan.relative_saving
+    assert "No rise" not in plan.advice and 0.4 < plan.saving_interval[0] <= plan.relative_saving
 
 
 @pytest.mark.parametrize("n", [300, 50_000])

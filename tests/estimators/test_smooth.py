@@ -9,7 +9,7 @@ import shapebridge as sb
 from shapebridge.curves.smooth import rising_basis
 from shapebridge.estimators import smooth, splines
 from tests import literal
-from tests.support import FITS, SPLINES, load, quiet, random_rows, survival, with_hazard
+from tests.support import FITS, ideal, load, quiet, random_rows, survival, with_hazard
 
 SHARES = (np.arange(3000) + 0.5) / 3000
 
@@ -68,7 +68,7 @@ def test_a_wrong_shape_is_missed_with_a_warning():
 
 
 @quiet
-@pytest.mark.parametrize("name", SPLINES)
+@pytest.mark.parametrize("name", ["hump", "smooth"])  # the shapes that these data allow
 def test_the_plot_draws_limits_around_the_hazard(name):
     ax = FITS[name](load("breast_cancer")).plot_hazard()
     (region,), (times, hazard) = ax.collections, ax.lines[0].get_data()
@@ -90,3 +90,13 @@ def test_the_step_hump_is_its_definition(seed):
 def test_smooth_must_be_true_or_false():
     with pytest.raises(ValueError, match="smooth must be True or False"):
         sb.IFRFitter(smooth="no")
+
+
+def test_a_clump_that_leaves_survival_as_it_is_is_no_miss(recwarn):
+    lives = ideal(stats.expon(), 600)
+    lives[300:316] = lives[308]
+    sb.fit(lives, shape="smooth")
+    assert not recwarn
+    lives[250:400] = np.linspace(0.9, 0.92, 150)
+    with pytest.warns(sb.EstimationWarning, match="misses the data"):
+        sb.fit(lives, shape="smooth")

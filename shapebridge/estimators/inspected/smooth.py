@@ -7,8 +7,9 @@ import numpy as np
 from shapebridge._base import Array, running_sum
 from shapebridge.curves.smooth import SmoothHazard, rising_basis
 from shapebridge.data.intervals import Intervals
+from shapebridge.estimators import misfit
 from shapebridge.estimators.inspected.likelihood import Cells
-from shapebridge.estimators.smooth import CELLS, Layout, misfit
+from shapebridge.estimators.smooth import CELLS, HazardSpline, Layout
 
 _MOST_ROWS = 3000  # past this, the ends of intervals move to the nearest half of a cell
 
@@ -73,8 +74,8 @@ def _lived(data: Intervals, edges: Array) -> Array:
     return totals[0] - totals[1]
 
 
-def smooth_hazard(data: Intervals, pattern: str | None = None) -> SmoothHazard:
-    """The fit whose hazard "rises", "falls", is a "hump" or a "bathtub", or is free."""
+def hazard_spline(data: Intervals) -> HazardSpline:
+    """The spline for these intervals."""
     origin, failed = data.time[0], data.fails & (data.upper > data.time[0])
     middles = (data.lower + data.upper)[failed] / 2
     order = middles.argsort()
@@ -97,9 +98,14 @@ def smooth_hazard(data: Intervals, pattern: str | None = None) -> SmoothHazard:
         edges[1:-1].searchsorted(rows.upper[points] * (1 - 1e-13)), rows.weight[points], CELLS
     )
     rate = data.failures / (exposure.sum() + weight @ overlap.sum(axis=1) / 2)
-    cells = Cells.of(data, "closing")
     likelihood = _Likelihood(rate * overlap, weight, deaths, rate * exposure, layout.terms)
-    curve = layout.curve(likelihood, rate, pattern, atom=cells.atom)
+    return HazardSpline(layout, likelihood, rate)
+
+
+def smooth_hazard(data: Intervals, pattern: str | None = None) -> SmoothHazard:
+    """The fit whose hazard "rises", "falls", is a "hump" or a "bathtub", or is free."""
+    spline, cells = hazard_spline(data), Cells.of(data, "closing")
+    curve, edges = spline.curve(pattern, cells.atom), spline.layout.edges
 
     # The residuals are the likelihood's slopes: how many more failures each stretch would rather have.
     hazard = np.diff(curve.cumulative_hazard(data.time)) / cells.width + 1e-300
@@ -113,5 +119,5 @@ def smooth_hazard(data: Intervals, pattern: str | None = None) -> SmoothHazard:
     return replace(
         curve,
         log_likelihood=cells.value(hazard),
-        misfit=misfit(edges, seen, (seen - excess).clip(1e-9)),
+        misfit=misfit.of_counts(edges, seen, (seen - excess).clip(1e-9)),
     )
