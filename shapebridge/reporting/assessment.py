@@ -259,6 +259,9 @@ def assess(
         sample = sample_of(table)
         scan = sample.scan(alpha)
         trends = trends_from(scan, table)
+    smooth = verdict.smooth_fit(table, trends.pattern, alpha)
+    if len(visits := verdict.visits_behind(smooth)):  # this says all that one of heaping would
+        messages = [x for x in messages if "heaped" not in x] + [verdict.offer_of_grouping(visits)]
     for message in messages:
         caution(message)
     rng = plain_scalar(rng)
@@ -266,7 +269,6 @@ def assess(
         rng = int(generator.integers(2**32))  # one number, which a report can quote
     seed = int(check_rng(rng).integers(2**32))
     evidence = Evidence(sample, scan, n_resamples, seed, n_jobs)
-    smooth = verdict.smooth_fit(table, trends.pattern, alpha)
     sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
     later: dict[str, Any] = {
         "finding": _Deferred(lambda: verdict.finding(evidence)),

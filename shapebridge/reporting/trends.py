@@ -9,17 +9,21 @@ import pandas as pd
 from shapebridge._base import Seed, caution
 from shapebridge.data.checks import check_alpha, check_count, check_rng
 from shapebridge.data.intervals import Table
+from shapebridge.data.risk import RiskTable
 from shapebridge.data.sources import any_table
 from shapebridge.drawing.pictures import trends_picture
 from shapebridge.drawing.trends import plot_trends
-from shapebridge.messages import Clock, in_full, percent, plain_scalar
+from shapebridge.messages import Clock, Message, percent, plain_scalar, setting
 from shapebridge.samples import sample_of
 from shapebridge.simulation.engine import require_enough_draws
+from shapebridge.trends.heaping import Heaping
 from shapebridge.trends.scan import Scan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOVED = 0.05  # of a typical time: by about how much heaps must move failures
+_LARGE_HEAP = 0.08  # of all failures
 _CONCLUSIONS = {
     "rises": "The risk is shown to rise. No fall is shown, which does not rule one out.",
     "falls": "The risk is shown to fall. No rise is shown, which does not rule one out.",
@@ -92,6 +96,45 @@ def hazard_picture(trends: HazardTrends) -> pd.DataFrame:
     return trends_picture(sample_of(trends._table), trends.alpha)
 
 
+def _on_heaping(heaping: Heaping, pattern: str, table: RiskTable, clock: Clock) -> str:
+    """What the search did about heaps. They draw a warning only if so strong that they are worth mending."""
+    period, spikes, bunching, strength = heaping
+    median = table.time[table.observed.cumsum().searchsorted(table.observed.sum() / 2)]
+    if bunching is not None and pattern == "wavy":
+        caution(
+            Message(
+                "Failure times look heaped near multiples of {every}. If those are visits, the waves "
+                "are in the records and not in the risk.",
+                "Then use {grouped}.",
+                every=clock.number(bunching),
+                grouped=grouped_by(bunching),
+            )
+        )
+    if period is not None:
+        text = (
+            f"Failure times look heaped at multiples of {clock.number(period, 3)}, as with round "
+            "numbers or visits. Only changes over longer times than that are looked for."
+        )
+        if strength * period >= _MOVED * median:
+            remedy = "If each failure came in the step before its record, use {grouped}."
+            caution(Message("{text}", remedy, text=text, grouped=grouped_by(period)))
+        return f" {text}"
+    if not len(spikes):
+        return ""
+    text = (
+        f"Failure times look heaped at {', '.join(clock.number(x, 3) for x in spikes[:6])}, as with "
+        "round numbers or visits. A rise or fall that rests on such a heap alone is not claimed."
+    )
+    if table.observed.max() >= _LARGE_HEAP * table.observed.sum():
+        caution(f"{text} If those failures are known only roughly, give them as intervals.")
+    return f" {text}"
+
+
+def grouped_by(width: float) -> Message:
+    """The option that reads each time as the end of a step of about this width."""
+    return setting("grouped", float(f"{width:.3g}"))
+
+
 def trends_from(found: Scan, table: Table) -> HazardTrends:
     """Put a scan into the user's terms, with a warning of any heaping."""
     pattern, clock = found.pattern, Clock.of(table)
@@ -102,22 +145,7 @@ def trends_from(found: Scan, table: Table) -> HazardTrends:
             "likely but not shown."
         )
     if found.heaping is not None:
-        period, spikes, bunching = found.heaping
-        if period is not None:
-            caution(
-                f"Failure times look heaped at multiples of {clock.number(period, 3)}, as with round "
-                "numbers or visits. Only changes over longer times than that are looked for."
-            )
-        elif len(spikes):
-            caution(
-                f"Failure times look heaped at {', '.join(map(in_full, spikes[:6]))}, as with round "
-                "numbers or visits. A rise or fall that rests on such a heap alone is not claimed."
-            )
-        if bunching is not None and pattern == "wavy":
-            caution(
-                f"Failure times look heaped near multiples of {clock.number(bunching)}. If those are "
-                "visits, the waves are in the records and not in the risk."
-            )
+        conclusion += _on_heaping(found.heaping, pattern, sample_of(table).outline, clock)
     claims = [(("rises", "falls")[way], start, stop) for way, start, stop in found.claims()]
     stretches = pd.DataFrame(claims, columns=["direction", "start", "stop"])
     return HazardTrends(

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from shapebridge._base import collected_cautions
+from shapebridge._base import Array, collected_cautions
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.lookup import fit
-from shapebridge.messages import Clock, percent
+from shapebridge.messages import Clock, Message, percent, rounded
 from shapebridge.reporting.evidence import Evidence
-from shapebridge.reporting.trends import HazardTrends
+from shapebridge.reporting.trends import HazardTrends, grouped_by
 
 _SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
@@ -29,9 +29,12 @@ def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
             if pattern not in _SHAPE_OF or _reversal(free, pattern) is not None:
                 return free
         shape = _SHAPE_OF[pattern]
-        return fit(
+        shaped = fit(
             table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit"
         )
+        if pattern in ("rises", "falls") and _misses(shaped) and not _misses(free):
+            return free
+        return shaped
 
 
 def _reversal(smooth: ShapeFitter, pattern: str) -> float | None:
@@ -116,7 +119,8 @@ def _turning(
     turn = f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence)."
     if not _misses(smooth):
         return [f"The risk {first} to a {place} near {near}, then {then}{sure}.", turn]
-    note = evidence.sample.terms.peak_note if trends.pattern == "hump" else ""
+    is_sharp = trends.pattern == "hump" and not len(visits_behind(smooth))
+    note = evidence.sample.terms.peak_note if is_sharp else ""
     return [f"The risk {first}, then {then}{sure}.", turn, *filter(None, [note])]
 
 
@@ -203,6 +207,33 @@ def _reach(table: RiskTable, reference: str, clock: Clock) -> list[str]:
     return sentences
 
 
+def visits_behind(smooth: ShapeFitter) -> Array:
+    """The times of the visits that make the data stepwise, if that is why a smooth curve misses them."""
+    sample = model_of(smooth).sample
+    return sample.visits() if _misses(smooth) and not sample.is_coarse else np.array([])
+
+
+def offer_of_grouping(visits: Array) -> Message:
+    """How to read the data if those are visits."""
+    return Message(
+        "Failure times look heaped near {times}.",
+        "If those are visits, each failure came at some time since the one before: use {grouped}.",
+        times=", ".join(rounded(time, 2) for time in visits[:5]),
+        grouped=grouped_by(float(np.median(np.diff(visits[:3], prepend=0)))),
+    )
+
+
+def _on_visits(smooth: ShapeFitter, clock: Clock) -> list[str]:
+    visits = visits_behind(smooth)
+    if not len(visits):
+        return []
+    times = ", ".join(map(clock.number, visits[:5])) + (f" {clock.unit}" if clock.unit else "")
+    return [
+        f"Failures come in bunches, near {times}, as they do when found at visits.",
+        "If so, the early rate and any sharp turn are in the records, and may not be in the risk.",
+    ]
+
+
 def verdict(
     evidence: Evidence, trends: HazardTrends, smooth: ShapeFitter, clock: Clock
 ) -> list[str]:
@@ -230,6 +261,7 @@ def verdict(
     return [
         *sentences,
         *filter(None, [evidence.scan.limit]),
+        *_on_visits(smooth, clock),
         *_reach(evidence.sample.outline, evidence.sample.terms.curve, clock),
         advice,
     ]

@@ -109,6 +109,20 @@ class Scan:
         ]
 
 
+def _around_lone_heaps(time: Array, start: Array, stop: Array, heaps: Index) -> tuple[Array, Array]:
+    """Widen each heap's cell by a quarter of its time each way, but only halfway to the next heap.
+
+    Cells that overlap are joined, so a run of heaps would otherwise blur the whole follow-up.
+    """
+    halfway = stop[(heaps[1:] + heaps[:-1]) // 2]
+    start, stop = start.copy(), stop.copy()
+    start[heaps] = np.minimum(start[heaps], np.maximum(0.75 * time[heaps], np.append(0, halfway)))
+    stop[heaps] = np.maximum(
+        stop[heaps], np.minimum(1.25 * time[heaps], np.append(halfway, np.inf))
+    )
+    return start, stop
+
+
 def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[Course]:
     """Each way in which the recorded times may have come about. A claim must hold under all."""
     time, deaths = (column[1:][table.observed[1:] > 0] for column in table.counts[:2])
@@ -120,20 +134,18 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[Cou
         cells = [(np.where(deaths > 1, previous, start), time), (start, time)][: 1 + gridded]
     if heaping.period is not None:
         # Heaps may lie in the middles of their cells, as round numbers do, or close them, as visits
-        # do; and a visit may come a little late.
+        # do. A visit may also come late, but only as far as the heaps are strong: otherwise the
+        # first cell would be given failures that plainly came after it.
         periods = time / heaping.period - 1e-6
-        nearest = np.ceil(periods - 0.5)
-        stops = (np.ceil(periods), nearest + 0.5, np.maximum(nearest, 1))
+        late = np.maximum(np.ceil(periods - heaping.strength / 2), 1)
+        stops = (np.ceil(periods), np.ceil(periods - 0.5) + 0.5, late)
         cells = [((stop - 1) * heaping.period, stop * heaping.period) for stop in stops]
+        # Heaps too weak to have taken a standard error's worth from the first cell need only one.
+        if heaping.strength * deaths[periods <= 1].sum() ** 0.5 < 1:
+            cells = cells[1:2]
     lone = np.isin(time, heaping.spikes)
     if lone.any():
-        start, stop = cells[0]
-        cells.append(
-            (
-                np.where(lone, np.minimum(0.75 * time, start), start),
-                np.where(lone, 1.25 * time, stop),
-            )
-        )
+        cells.append(_around_lone_heaps(time, *cells[0], lone.nonzero()[0]))
     for start, stop in cells:
         yield spread(table, start, stop)
         if gridded and deaths.max() > 1 and not table.is_complete:
@@ -174,7 +186,7 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
     """Examine a sample at all scales."""
     table, scale = sample.snapped, sample.step or np.ptp(sample.recorded.time)
     failed = table.observed > 0
-    period, spikes, bunching = heaping = find_heaping(
+    period, spikes, bunching, strength = heaping = find_heaping(
         table.time[failed], table.observed[failed], sample.step and 1.0
     )
     courses = list(_readings(table, sample.step is not None, heaping))
@@ -183,7 +195,9 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
         found,
         start=sample.in_user_units(found.start),
         stop=sample.in_user_units(found.stop),
-        heaping=Heaping(period and period * scale, spikes * scale, bunching and bunching * scale),
+        heaping=Heaping(
+            period and period * scale, spikes * scale, bunching and bunching * scale, strength
+        ),
     )
 
 

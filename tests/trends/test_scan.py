@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
-from tests.support import load, quiet, random_rows, with_hazard
+from tests.support import ideal, load, quiet, random_rows, with_hazard
 
 pytestmark = quiet
 
@@ -128,3 +128,18 @@ def test_a_turn_the_other_way_rejects_a_class(rates, shape):
 def test_too_few_draws_are_refused():
     with pytest.raises(ValueError, match="can never give"):
         sb.hazard_trends([1, 2, 3], n_resamples=9)
+
+
+def test_a_run_of_clumps_does_not_hide_a_steady_rise(recwarn):
+    time = ideal(stats.weibull_min(1.25), 800)
+    for first in range(20, 780, 50):
+        time[first : first + 14] = time[first + 7]
+    assert sb.hazard_trends(time).pattern == "rises"
+    assert not recwarn
+
+
+def test_weak_heaps_do_not_hide_a_low_early_rate():
+    time = 1.2 + ideal(stats.expon(0, 10), 400)
+    time[::6] = np.ceil(time[::6] / 1.5) * 1.5
+    trends = sb.hazard_trends(time.round(2))
+    assert trends.pattern == "rises" and "multiples of 1.5" in trends.conclusion
