@@ -8,6 +8,7 @@ from shapebridge.decisions.burn_in import BurnIn, burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.decisions.sensitivity import sensitivity
 from shapebridge.fitters import *
 from shapebridge.fitters.base import FITTERS as _FITTERS
 from shapebridge.fitters.base import ShapeFitter
@@ -47,6 +48,7 @@ __all__ = [
     "optimal_replacement",
     "parametric_test",
     "plot_total_time_on_test",
+    "sensitivity",
     "shape_test",
     "total_time_on_test",
     "transition_point",

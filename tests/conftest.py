@@ -81,3 +81,15 @@ def fitted(tmp_path, capsys):
         return {**found, "survival": at, "said": said, "status": status}
 
     return command
+
+
+@pytest.fixture
+def command(capsys):
+    """Run the command with any arguments; give its status and its standard output."""
+
+    def call(*arguments):
+        status = main(list(map(str, arguments)))
+        printed = capsys.readouterr()
+        return status, printed.err if status else printed.out
+
+    return call

@@ -115,3 +115,11 @@ def unequal_origins(origins: list[float]) -> None:
                 high=max(origins),
             )
         )
+
+
+def no_failures() -> None:
+    """Say what a sample without failures gives, in case its events were miscoded."""
+    caution(
+        "No unit failed, so the curve stays at 1 and only its lower limit tells anything. If some "
+        "did fail, check how failures are coded."
+    )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shapebridge._base import Array
+from shapebridge._base import Array, Seed
 from shapebridge.data import words
 from shapebridge.messages import Message, RefusalError, Terms, named, plain_scalar, refusal
 
@@ -303,3 +303,9 @@ def check_jobs(n_jobs: Any) -> int | None:
             "{@n_jobs} must be a number of workers, or -1 for all; got {n_jobs!r}.", n_jobs=n_jobs
         )
     return None if n_jobs is None else int(n_jobs)
+
+
+def seed_from(rng: Seed) -> int:
+    """One whole number that stands for a source of randomness: itself, if it is one."""
+    generator, rng = check_rng(rng), plain_scalar(rng)
+    return rng if isinstance(rng, int) else int(generator.integers(2**32))

@@ -50,6 +50,8 @@ def spread(table: RiskTable, start: Array, stop: Array, lost_step: float = 0.0) 
     """
     rows = 1 + table.observed[1:].nonzero()[0]
     time, deaths, (origin, end) = table.time[rows], table.observed[rows], table.time[[0, -1]]
+    if not len(rows):
+        return Course(table.time[[0, -1]], np.zeros(2), exposure_so_far(table, lost_step)[[0, -1]])
     start = np.minimum.accumulate(np.maximum(start, origin)[::-1])[::-1]
     stop = np.maximum.accumulate(np.minimum(stop, end))
     first = np.append(True, start[1:] >= stop[:-1] - 1e-9 * (stop - start)[1:]).nonzero()[0]

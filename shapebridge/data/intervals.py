@@ -186,7 +186,7 @@ def counted(
         )
     lower, upper, entry = np.ascontiguousarray(rows[first].T)
     data = Intervals(lower, upper, entry, np.add.reduceat(weight[kept][order], first), unit)
-    if not data.failures:
+    if data.fails.any() and not data.failures:
         raise refusal(
             "No row has a finite {@upper} above the origin, so there are no failures to give a "
             "shape to."
@@ -208,7 +208,8 @@ def counted(
             start=reach[empty.argmax()],
             stop=reach[empty.argmax() + 1],
         )
-    stand_ins.doubt_upper_bounds(data.upper[data.fails], data.lower)
+    if data.failures:
+        stand_ins.doubt_upper_bounds(data.upper[data.fails], data.lower)
     for column in (data.lower, data.upper, data.entry, data.weight, data.time):
         column.flags.writeable = False
     return data

@@ -116,6 +116,11 @@ class RiskTable:
         return all((column == np.rint(column)).all() for column in self.counts[1:])
 
     @property
+    def has_failures(self) -> bool:
+        """Whether any unit failed. If none did, there are limits but no shape to fit."""
+        return bool(self.observed.any())
+
+    @property
     def is_complete(self) -> bool:
         """Whether all are followed from the origin until they fail."""
         return not (self.has_late_entry or self.censored[1:].any())
@@ -139,15 +144,14 @@ def checked_table(
             "{@durations} has no rows with positive weight and time at risk:", "pass some."
         )
     table = RiskTable(counts, unit, rows, returns)
-    if not table.observed.any():
+    if not table.observed.any() and len(table.time) < 2:
         raise refusal(
-            "{@event_observed} marks every row as censored, so there are no failures to give "
-            "a shape to.",
-            "Check how failures are coded. If there truly are none, no curve can be fitted.",
+            "{@durations} has no failures, and no time at risk:",
+            "pass some rows that were followed.",
         )
     # Only a later start, which comes as rows, can put exits at an origin above 0.
     may_leave_at_origin = table.time[0] == 0 or rows is not None
-    if not table.observed[1:].any() and may_leave_at_origin:
+    if table.observed[0] and not table.observed[1:].any() and may_leave_at_origin:
         raise refusal(
             "{@durations} has every failure at time {origin:g}, so there are no failures to give "
             "a shape to.",

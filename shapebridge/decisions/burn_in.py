@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from shapebridge.data.checks import as_time, check_positive
+from shapebridge.data.checks import as_time, check_alpha, check_positive
 from shapebridge.decisions.evidence import Support
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import RefusalError, in_full, percent, refusal, rounded
 from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.model.question import checked_method
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +45,9 @@ class BurnIn:
         return textwrap.fill(self.advice, 92)
 
 
-def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
+def burn_in(
+    fit: ShapeFitter, mission: Any, *, alpha: float | None = None, method: str = "safe"
+) -> BurnIn:
     """Find the burn-in that makes a unit most likely to last a mission.
 
     Burn-in and mission must together lie within the data, and burn-in may lose at most half of
@@ -56,6 +59,10 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     fit : ShapeFitter
     mission : float
         The time that the unit must then last.
+    alpha : float, optional
+        For the limits in the advice, and for the test of a fall in the risk; by default the fit's.
+    method : {"safe", "model"}
+        The kind of those limits, as for `ShapeFitter.estimate`.
 
     Returns
     -------
@@ -70,6 +77,8 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
     """
     model = model_of(fit)
     curve, clock = model.curve, model.clock
+    alpha = check_alpha(model.alpha if alpha is None else alpha)
+    method = checked_method(model, method, ("safe", "model"))
     mission = check_positive("mission", as_time("mission", mission, model.unit))
     if curve.origin > 0:
         raise RefusalError(
@@ -109,13 +118,13 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
             0.0,
             f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}.",
         )
-    _, low, high = estimate_without_cautions(model, "conditional_survival", mission, age=age).iloc[
-        0
-    ]
+    _, low, high = estimate_without_cautions(
+        model, "conditional_survival", mission, age=age, method=method, alpha=alpha
+    ).iloc[0]
     advice = (
         (f"Burn in until {clock.at(age, 3)}. " if age else "Weed out the units that fail at once. ")
         + f"That loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "
-        f"{percent(without, 1)} to {percent(reliability, 1)} ({percent(1 - model.alpha)} limits "
+        f"{percent(without, 1)} to {percent(reliability, 1)} ({percent(1 - alpha)} {method} limits "
         f"{percent(low, 1)} to {percent(high, 1)})."
     )
     if age >= 0.99 * latest > 0:
@@ -125,5 +134,5 @@ def burn_in(fit: ShapeFitter, mission: Any) -> BurnIn:
         reliability,
         without,
         lost,
-        advice + (Support.of(model, "fall").doubts(model, "gain") if age else ""),
+        advice + (Support.of(model, "fall", alpha).doubts(model, "gain") if age else ""),
     )

@@ -76,16 +76,16 @@ def nearly_cheapest(curve: Curve, costs: Costs, age: float, rate: float) -> tupl
 
 
 def saving_limits(
-    model: Model, costs: Costs, age: float, alpha: float, rng: np.random.Generator
+    model: Model, costs: Costs, age: float, method: str, alpha: float, rng: np.random.Generator
 ) -> tuple[float, float]:
     """Limits for the saving of replacing at `age` over going on to the last time."""
     both = np.nextafter([age, model.curve.end], 0)  # a unit is replaced just ahead of any drop
-    if model.is_smooth or not model.sample.has_risk_sets:
+    if method == "model":
         lower_risk = alpha / 2
         curves = smooth_curves(model, draws_for_limits(lower_risk), rng)
     else:
         # A step curve's best age is the luckiest of many, so its lower limit takes a tenth of the risk.
-        lower_risk = min(max(alpha / 20, LEAST_RISK), alpha / 2)
+        lower_risk = alpha / 2 if model.is_smooth else min(max(alpha / 20, LEAST_RISK), alpha / 2)
         curves = shape_free_curves(
             model.sample.risk_sets(), both, draws_for_limits(lower_risk), rng
         )

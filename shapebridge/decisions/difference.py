@@ -78,4 +78,9 @@ def difference(
     first, second = (frame.attrs["assumes"] for frame in frames)
     note = f"{models[0].label} less {models[1].label}, taken as independent. "
     note += first if first == second else f"For the first: {first} For the second: {second}"
-    return Annotated.of({"estimate": a - b, "lower": lower, "upper": upper}, frames[0].index, note)
+    return Annotated.of(
+        {"estimate": a - b, "lower": lower, "upper": upper},
+        frames[0].index,
+        note,
+        asks[0].method if asks[0].method == asks[1].method else "safe",
+    )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from shapebridge._base import caution
 from shapebridge.messages import RefusalError, UntestableError, sentences_of
 from shapebridge.model.model import Model
+from shapebridge.model.question import checked_method
 from shapebridge.trends.scan import FALL, RISE
 
 
@@ -16,10 +17,10 @@ class Support(NamedTuple):
     obstacle: str = ""
 
     @classmethod
-    def of(cls, model: Model, direction: str) -> "Support":
+    def of(cls, model: Model, direction: str, alpha: float) -> "Support":
         """Look for a "rise", or a "fall", anywhere."""
         try:
-            scan = model.sample.quick_scan(model.alpha)
+            scan = model.sample.quick_scan(alpha)
         except UntestableError as error:
             return cls(direction, False, sentences_of(str(error))[0])
         except RefusalError:  # too few failures to show anything
@@ -48,3 +49,15 @@ def doubt_of_widening(what: str, limits: str) -> str:
     )
     caution(text)
     return " " + text
+
+
+def method_for(model: Model, method: str | None) -> str | None:
+    """Check the kind of limits asked of a decision that draws curves. None leaves it to the decision."""
+    if method is None:
+        return None
+    method = checked_method(model, method, ("safe", "model"))
+    if method == "safe":
+        model.sample.risk_sets(
+            "With uneven inspections this decision has only model limits, from a smooth hazard."
+        )
+    return method

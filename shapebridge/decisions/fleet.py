@@ -124,32 +124,42 @@ def _interval_from(
     return int(lower), int(upper)
 
 
+class Interval(NamedTuple):
+    """A prediction interval, its kind, and what it assumes within the data."""
+
+    lower: int
+    upper: int
+    method: str
+    assumes: str
+
+
 def prediction_interval(
-    model: Model, fleet: Fleet, tail: str | None, alpha: float, rng: np.random.Generator
-) -> tuple[int, int, str]:
-    """The interval's two ends, and what it assumes within the data."""
+    model: Model,
+    fleet: Fleet,
+    tail: str | None,
+    method: str | None,
+    alpha: float,
+    rng: np.random.Generator,
+) -> Interval:
+    """By this method, or with none by the one that suits the fit."""
     groups, count = fleet.grouped(), draws_for_limits(alpha / 2)
     times = np.append(groups.ages, groups.later_ages)
-    if not model.sample.has_risk_sets:
+    if method == "model" or not model.sample.has_risk_sets:
         smooth = smooth_curves(model, count, rng, tail)
-        return *_interval_from(smooth, groups, alpha, rng), "a smooth hazard"
-    table = model.sample.risk_sets()
-    if not model.is_smooth and tail is None:
+        return Interval(*_interval_from(smooth, groups, alpha, rng), "model", "a smooth hazard")
+    table, trusts_smooth = model.sample.risk_sets(), model.is_smooth and method is None
+    if not trusts_smooth and tail is None:
         free = shape_free_curves(table, times, count, rng)
         assumed = "no shape"
-        if fleet.later_ages.max() > well_watched(table)[1]:
-            assumed += (
-                ", which makes it wide at ages that few were seen to reach; a smooth fit narrows it"
-            )
-        return *_interval_from(free, groups, alpha, rng), assumed
+        if table.has_failures and fleet.later_ages.max() > well_watched(table)[1]:
+            assumed += ", which makes it wide at ages that few were seen to reach"
+            assumed += "" if model.is_smooth else "; a smooth fit narrows it"
+        return Interval(*_interval_from(free, groups, alpha, rng), "safe", assumed)
     # A smooth fit, or a tail, already trusts the smooth hazard at the oldest ages.
     smooth = smooth_curves(model, count, rng, tail)
     lower, upper = _interval_from(smooth_where_thin(table, smooth, times, rng), groups, alpha, rng)
-    if model.is_smooth:  # the wider of the two, as each alone can cover too rarely
+    if trusts_smooth:  # the wider of the two, as each alone can cover too rarely
         smooth_lower, smooth_upper = _interval_from(smooth, groups, alpha, rng)
         lower, upper = min(lower, smooth_lower), max(upper, smooth_upper)
-    return (
-        lower,
-        upper,
-        "a smooth hazard at ages that few units were seen to reach, and elsewhere no shape",
-    )
+    assumed = "a smooth hazard at ages that few units were seen to reach, and elsewhere no shape"
+    return Interval(lower, upper, "mixed", assumed)

@@ -13,7 +13,7 @@ from shapebridge.data.checks import (
     check_choice,
     check_rng,
 )
-from shapebridge.decisions.evidence import doubt_of_widening
+from shapebridge.decisions.evidence import doubt_of_widening, method_for
 from shapebridge.decisions.fleet import Fleet, expected_failures, prediction_interval
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
@@ -37,6 +37,8 @@ class Forecast:
         Units that would pass the oldest age seen within the period.
     advice : str
         The same in words, with what it assumes.
+    method : str
+        The kind of interval: "safe", "model", or "mixed" if it has parts of both.
 
     Examples
     --------
@@ -49,6 +51,7 @@ class Forecast:
     upper: int
     beyond: int
     advice: str
+    method: str = ""
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
@@ -63,6 +66,7 @@ def forecast(
     rng: Seed = 0,
     *,
     alpha: float | None = None,
+    method: str | None = None,
 ) -> Forecast:
     """Predict the failures among working units in a coming period. Those that fail are not replaced.
 
@@ -84,6 +88,9 @@ def forecast(
     rng : int or numpy.random.Generator, default 0
     alpha : float, optional
         By default the fit's.
+    method : {"safe", "model"}, optional
+        With "model", for a smooth fit, the interval trusts the smooth hazard at all ages, and is
+        narrower. With "safe" it trusts none, unless a tail needs it.
 
     Returns
     -------
@@ -101,11 +108,14 @@ def forecast(
     fleet = Fleet.checked(model, ages, period, counts)
     cautions.fractional_weights(model.data)
     expected = expected_failures(model, fleet, tail)
-    fewest, most, assumed = prediction_interval(model, fleet, tail, alpha, generator)
+    fewest, most, method, assumed = prediction_interval(
+        model, fleet, tail, method_for(model, method), alpha, generator
+    )
     held = widening.hold_estimate(expected, fewest, most)
     lower, upper = int(np.floor(held.lower)), int(np.ceil(held.upper))
     interval = f"{percent(1 - alpha)} prediction interval {lower:,} to {upper:,}"
-    advice = f"{_advice(model, fleet, tail, expected, interval)} The interval assumes {assumed}."
+    advice = _advice(model, fleet, tail, expected, interval)
+    advice += f" The interval assumes {assumed} ({method} limits)."
     if fleet.beyond and tail is not None:
         advice += " It trusts that tail past the data."
     if held.widened and not fewest - 1 < expected < most + 1:
@@ -122,7 +132,7 @@ def forecast(
             )
         )
         expected = np.nan
-    return Forecast(expected, lower, upper, fleet.beyond, advice)
+    return Forecast(expected, lower, upper, fleet.beyond, advice, method)
 
 
 def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, interval: str) -> str:

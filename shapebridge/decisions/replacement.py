@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shapebridge._base import Seed, caution
-from shapebridge.data.checks import check_positive, check_rng
+from shapebridge.data.checks import check_alpha, check_positive, check_rng
 from shapebridge.decisions.cost_rate import (
     Costs,
     cheapest_age,
@@ -17,7 +17,7 @@ from shapebridge.decisions.cost_rate import (
     saving_at_constant_risk,
     saving_limits,
 )
-from shapebridge.decisions.evidence import Support, doubt_of_widening
+from shapebridge.decisions.evidence import Support, doubt_of_widening, method_for
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
@@ -48,6 +48,8 @@ class Replacement:
     saving_interval : tuple of float
         Limits for the saving at `age`, likewise. If no rise in risk is shown, they reach down to the
         loss that a constant risk would bring.
+    method : str
+        The kind of those limits, "safe" or "model"; empty if there are none.
 
     Examples
     --------
@@ -61,6 +63,7 @@ class Replacement:
     advice: str
     age_range: tuple[float, float] = (np.nan, np.nan)
     saving_interval: tuple[float, float] = (np.nan, np.nan)
+    method: str = ""
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
@@ -105,7 +108,13 @@ def _no_early_age(model: Model, costs: Costs, rival: _Rival) -> Replacement:
 
 
 def optimal_replacement(
-    fit: ShapeFitter, *, planned_cost: float, failure_cost: float, rng: Seed = 0
+    fit: ShapeFitter,
+    *,
+    planned_cost: float,
+    failure_cost: float,
+    rng: Seed = 0,
+    alpha: float | None = None,
+    method: str | None = None,
 ) -> Replacement:
     """Find the replacement age with the least long-run cost per unit of time.
 
@@ -120,6 +129,10 @@ def optimal_replacement(
         The whole cost of a planned replacement, and of one after a failure.
     rng : int or numpy.random.Generator, default 0
         For the limits of the saving.
+    alpha : float, optional
+        For those limits, and for the test of a rise in the risk; by default the fit's.
+    method : {"safe", "model"}, optional
+        Their kind. By default "model" for a smooth fit, and otherwise "safe".
 
     Returns
     -------
@@ -135,7 +148,9 @@ def optimal_replacement(
     costs = Costs(
         check_positive("planned_cost", planned_cost), check_positive("failure_cost", failure_cost)
     )
-    curve = model.curve
+    curve, alpha = model.curve, check_alpha(model.alpha if alpha is None else alpha)
+    is_smooth = model.is_smooth or not model.sample.has_risk_sets
+    method = method_for(model, method) or ("model" if is_smooth else "safe")
     if curve.origin > 0:
         caution(
             f"Failures before the earliest entry, {in_full(curve.origin)}, are unknown and not "
@@ -157,10 +172,10 @@ def optimal_replacement(
         caution(advice)
         return Replacement(np.nan, np.nan, np.nan, advice)
 
-    saving, rise = 1 - rate / rival.rate, Support.of(model, "rise")
-    low, high = saving_limits(model, costs, age, model.alpha, generator)
+    saving, rise = 1 - rate / rival.rate, Support.of(model, "rise", alpha)
+    low, high = saving_limits(model, costs, age, method, alpha, generator)
     if not (rise.is_shown or rise.obstacle):
-        low = min(low, saving_at_constant_risk(model, costs, age, model.alpha))
+        low = min(low, saving_at_constant_risk(model, costs, age, alpha))
     held = widening.hold_estimate(saving, low, high)
     limits = float(held.lower), float(held.upper)
     near, clock = nearly_cheapest(curve, costs, age, rate), model.clock._replace(name="age")
@@ -168,7 +183,7 @@ def optimal_replacement(
         f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
         f"{clock.number(near[1], 3)} costs nearly as little. The cost rate is then "
         f"{rounded(rate)}, an estimated {percent(saving)} less than {rival.name} "
-        f"({percent(1 - model.alpha)} limits {round(limits[0], 2) + 0.0:.0%} to "
+        f"({percent(1 - alpha)} {method} limits {round(limits[0], 2) + 0.0:.0%} to "
         f"{percent(limits[1])})."
     )
     if curve.origin > 0:
@@ -176,4 +191,4 @@ def optimal_replacement(
     if held.widened:
         advice += doubt_of_widening("saving", f"{low:.0%} to {high:.0%}")
     advice += rise.doubts(model, "saving")
-    return Replacement(age, rate, saving, advice, near, limits)
+    return Replacement(age, rate, saving, advice, near, limits, method)

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shapebridge._base import Array, Seed
-from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.checks import as_time
 from shapebridge.drawing import canvas, pictures
 from shapebridge.drawing.pictures import beyond_picture
 from shapebridge.estimators import crude_rates
-from shapebridge.messages import RefusalError, in_full
+from shapebridge.messages import RefusalError, in_full, refusal
 from shapebridge.model import curve_limits
 from shapebridge.model.model import Model
 from shapebridge.model.tails import tail_name
@@ -56,23 +55,24 @@ def _reference_name(model: Model, quantity: str) -> str:
 
 
 def _limits(
-    model: Model, quantity: str, times: Array, band: bool, rng: Seed
-) -> tuple[Array, Array] | None:
+    model: Model, quantity: str, times: Array, band: bool, method: str | None, rng: Seed
+) -> tuple[Array, Array, str] | None:
+    """The limits to shade, and their name."""
     of = "survival" if quantity in _OF_SURVIVAL else quantity
-    if of == "hazard" and not band and isinstance(model.curve, SmoothHazard):
-        return pictures.smooth_limits(model.sample, model.curve, model.pattern, times, model.alpha)
     if band and of not in ("survival", "mean_residual_life", "hazard"):
         raise RefusalError(f"band: there is none for the {quantity}; the hazard has one.")
+    if band and method is not None:
+        raise refusal("A band has one form, so {@band} takes no {@method}.")
     if band:
-        lower, upper = curve_limits.band(model, of, times, model.alpha, rng=rng)
-    elif of == "survival":
-        lower, upper = curve_limits.pointwise_interval(model, times)
+        limits = curve_limits.band(model, of, times, model.alpha, rng=rng)
+        name = f"{100 * (1 - model.alpha):g}% band"
+    elif (found := pictures.curve_limits_to_draw(model, of, times, method)) is not None:
+        limits, name = found
     else:
         return None
-    if of == "survival":
-        with np.errstate(divide="ignore"):
-            lower, upper = _OF_SURVIVAL[quantity](lower), _OF_SURVIVAL[quantity](upper)
-    return np.minimum(lower, upper), np.maximum(lower, upper)
+    with np.errstate(divide="ignore"):
+        lower, upper = map(_OF_SURVIVAL.get(quantity, np.asarray), limits)
+    return np.minimum(lower, upper), np.maximum(lower, upper), name
 
 
 def plot(
@@ -82,6 +82,7 @@ def plot(
     ax: "Axes | None",
     *,
     band: bool = False,
+    method: str | None = None,
     rng: Seed = None,
     unconstrained: bool = True,
     ci_show: bool = True,
@@ -106,15 +107,16 @@ def plot(
         logx = style["logy"] = True
     start, stop = _range(model, timeline, quantity, loc, iloc)
     times, fitted, reference = _traces(model, quantity, start, stop, logx)
-    limits = _limits(model, quantity, times, band, rng) if ci_show or band else None
+    limits = _limits(model, quantity, times, band, method, rng) if ci_show or band else None
     region = None
     if limits is not None:
-        name = f"{100 * (1 - model.alpha):g}% {'band' if band else 'pointwise interval'}"
+        lower, upper, name = limits
         shaded = ci_no_lines or not (ci_only_lines or ci_force_lines)
         region = canvas.Region(
             times,
-            *limits,
-            name if band or ci_legend or quantity == "hazard" else None,
+            lower,
+            upper,
+            name if band or method or ci_legend or quantity == "hazard" else None,
             ci_alpha,
             shaded,
         )
@@ -137,7 +139,7 @@ def plot(
     if quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
         _draw_undetermined(model, _OF_SURVIVAL[quantity], ax, colour, start, stop)
     if until is not None or tail is not None:
-        _draw_beyond(model, quantity, ax, until, tail, colour)
+        _draw_beyond(model, quantity, ax, until, tail, method, colour)
     if show_censors:
         outline = model.sample.outline
         lost = outline.time[outline.censored > 0]
@@ -194,10 +196,16 @@ def _range(
 
 
 def _draw_beyond(
-    model: Model, quantity: str, ax: "Axes", until: Any, tail: str | None, colour: Any
+    model: Model,
+    quantity: str,
+    ax: "Axes",
+    until: Any,
+    tail: str | None,
+    method: str | None,
+    colour: Any,
 ) -> None:
     """Add the region past the data to a plot of survival."""
-    time, estimate, lower, upper = beyond_picture(model, quantity, until, tail).to_numpy().T
+    time, estimate, lower, upper = beyond_picture(model, quantity, until, tail, method).to_numpy().T
     allowed = "the shape allows" if model.is_shaped_throughout else "any curve allows"
     ax.fill_between(
         time,
@@ -208,7 +216,7 @@ def _draw_beyond(
         hatch="///",
         alpha=0.4,
         lw=0.5,
-        label=f"past the data: what {allowed}",
+        label=f"past the data: what {'the tail allows' if tail and method == 'model' else allowed}",
     )
     if tail is not None:
         ax.plot(

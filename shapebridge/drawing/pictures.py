@@ -15,6 +15,7 @@ from shapebridge.limits.greenwood import step_values
 from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.smooth_hazard import hazard_limits
 from shapebridge.messages import Clock, Message, RefusalError, message_of, refusal
+from shapebridge.model.curve_limits import limits_name, pointwise_interval
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 from shapebridge.samples import Sample
@@ -26,7 +27,9 @@ if TYPE_CHECKING:
 _MOST_POINTS = 200
 
 
-def beyond_picture(model: Model, quantity: str, until: Any, tail: str | None) -> pd.DataFrame:
+def beyond_picture(
+    model: Model, quantity: str, until: Any, tail: str | None, method: str | None = None
+) -> pd.DataFrame:
     """Limits for survival from the last time to `until`, and the estimate under any tail."""
     end = model.curve.end
     stop = end if until is None else as_time("until", until, model.unit)
@@ -37,14 +40,20 @@ def beyond_picture(model: Model, quantity: str, until: Any, tail: str | None) ->
         )
     return (
         estimate_without_cautions(
-            model, "survival", np.linspace(end * (1 + 1e-9), stop, 200), tail=tail
+            model,
+            "survival",
+            np.linspace(end * (1 + 1e-9), stop, 200),
+            tail=tail,
+            method=method or "safe",
         )
         .rename_axis("time")
         .reset_index()
     )
 
 
-def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametric]:
+def weibull_picture(
+    model: Model, method: str = "safe"
+) -> tuple[pd.DataFrame, pd.DataFrame, Parametric]:
     """Shares failed by the fit, its limits and the Weibull law; the data's points; and that law."""
     outline, law = model.sample.outline, model.sample.weibull
     steps = outline.failures
@@ -59,7 +68,7 @@ def weibull_picture(model: Model) -> tuple[pd.DataFrame, pd.DataFrame, Parametri
     points = pd.DataFrame({"time": steps.edges[1:][failed][kept], "failed": middles[kept]})
     start = model.curve.origin + (points["time"].iloc[0] - model.curve.origin) / 2
     time = canvas.times_to_draw(points["time"].to_numpy(), start, model.curve.end, logx=True)
-    found = estimate_without_cautions(model, "survival", time).rsub(1)
+    found = estimate_without_cautions(model, "survival", time, method=method).rsub(1)
     hazard = law.cumulative_hazard(time) - law.cumulative_hazard(model.curve.knots[:1]) + steps.atom
     columns = {
         "fit": found["estimate"],
@@ -90,6 +99,26 @@ def trends_picture(sample: Sample, alpha: float) -> pd.DataFrame:
     )
     picture.attrs["axis"] = Clock.of(table).axis
     return picture
+
+
+def curve_limits_to_draw(
+    model: Model, of: str, times: Array, method: str | None
+) -> tuple[Limits, str] | None:
+    """Limits at each time and their name, by a method or as is usual; None if there are none."""
+    if of == "survival":
+        method = method or "pointwise"
+        return pointwise_interval(model, times, method), limits_name(model, method)
+    if of == "hazard" and model.is_smooth and method in (None, "model"):
+        limits = smooth_limits(model.sample, model.smooth_curve, model.pattern, times, model.alpha)
+        return limits, limits_name(model, "model")
+    if method is None:
+        return None
+    if of != "hazard":
+        raise refusal(
+            "There are no limits for the {of}, so leave out {@method}.", of=of.replace("_", " ")
+        )
+    found = estimate_without_cautions(model, of, times, method=method)
+    return (found["lower"].to_numpy(), found["upper"].to_numpy()), limits_name(model, method)
 
 
 def smooth_limits(

@@ -13,7 +13,7 @@ from shapebridge.drawing.pictures import trends_picture
 from shapebridge.drawing.trends import plot_trends
 from shapebridge.drawing.weibull_paper import plot_weibull
 from shapebridge.estimators.time_on_test import scaled_to_follow_up
-from shapebridge.messages import rounded
+from shapebridge.messages import RefusalError, rounded
 from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
@@ -81,7 +81,9 @@ def _count_at_risk(
     return 36 + _LINE * (len(models) + 1)
 
 
-def survival(ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str] = ()) -> None:
+def survival(
+    ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str] = (), method: str = "safe"
+) -> None:
     """One survival curve with its limits, or several by name, over the numbers at risk."""
     from matplotlib import colormaps
 
@@ -95,6 +97,7 @@ def survival(ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str
             ax,
             color=colours[number],
             ci_show=len(models) <= 3,
+            method=method if model.is_smooth else "safe",
             legend=len(models) <= MOST_NAMED,
             **named,
         )
@@ -110,9 +113,9 @@ def survival(ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str
         canvas.legend_below(ax, _count_at_risk(ax, models, colours if names else ["black"], names))
 
 
-def weibull(ax: "Axes", model: Model, axis: str) -> None:
+def weibull(ax: "Axes", model: Model, axis: str, method: str = "safe") -> None:
     """The fit and the best Weibull law, on paper where that law is a straight line."""
-    plot_weibull(model, ax)
+    plot_weibull(model, ax, method)
     _finish(ax, axis)
 
 
@@ -143,6 +146,10 @@ def residual_life(ax: "Axes", model: Model, axis: str, seed: int) -> None:
 def overview(figure: "Figure", model: Model, stretches: pd.DataFrame, axis: str, seed: int) -> None:
     """Four panels. Those that the data cannot support give way to others."""
     (first, second), (third, fourth) = figure.subplots(2, 2)
+    if not model.sample.failures:
+        raise RefusalError(
+            "No unit failed, so there is only survival to draw: plot the fit itself."
+        )
     if not model.sample.has_exact_times:
         _plot(model, "cumulative_hazard", first, title="Cumulative hazard")
         _finish(first, axis)

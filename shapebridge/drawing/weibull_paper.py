@@ -6,16 +6,17 @@ import numpy as np
 
 from shapebridge.drawing import canvas
 from shapebridge.drawing.pictures import weibull_picture
-from shapebridge.messages import percent, rounded
+from shapebridge.messages import rounded
+from shapebridge.model.curve_limits import limits_name
 from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
+def plot_weibull(model: Model, ax: "Axes | None", method: str = "safe", **style: Any) -> "Axes":
     """Draw them where a Weibull law is a straight line."""
-    lines, points, law = weibull_picture(model)
+    lines, points, law = weibull_picture(model, method)
     ax, layout = canvas.axes(ax), canvas.take_layout(style)
     bottom, top = (
         points["failed"].min() / 4,
@@ -32,7 +33,7 @@ def plot_weibull(model: Model, ax: "Axes | None", **style: Any) -> "Axes":
         height(shown),
         **{"lw": 2, **style, "label": canvas.plain(style.get("label", model.label))},
     )
-    colour, level = line.get_color(), f"{percent(1 - model.alpha)} limits"
+    colour, level = line.get_color(), limits_name(model, method)
     ax.fill_between(
         time,
         height(lines["lower"]),

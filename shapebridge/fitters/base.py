@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
@@ -13,6 +14,7 @@ from lifelines.utils import CensoringType
 
 from shapebridge._base import Array, Seed, caution
 from shapebridge.curves.base import Curve
+from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data import cautions
 from shapebridge.data.adapters import left_censored
 from shapebridge.data.checks import (
@@ -222,6 +224,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
                     f"the shape, but its log-likelihood may be up to {curve.shortfall:.2g} short. "
                     "A smooth fit needs no such search."
                 )
+        elif not table.has_failures:
+            cautions.no_failures()
+            settings, curve = {}, PiecewiseExponential.from_hazard(table.time[[0, -1]], np.zeros(1))
         else:
             settings = self._settle(table)
             curve = self._estimate(table, **settings)
@@ -423,9 +428,10 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             For conditional survival, the age already reached; `at` is then the further time.
         side : {"both", "lower", "upper"}
             With one side, the other limit is the most extreme possible.
-        method : {"safe", "model"}
+        method : {"safe", "model", "pointwise"}
             "safe" limits assume the shape and nothing else. "model" limits, for smooth fits, also
-            trust the smoothness, and are narrower.
+            trust the smoothness, and are narrower. "pointwise", for survival, gives those of
+            `confidence_interval_`. The result's `attrs["method"]` is the kind that it has.
         tail : {"constant", "weibull"}, optional
             A scenario for life past the data: the last smooth hazard stays as it is, or changes as
             the fitted Weibull's does. Without one, an estimate there is NaN, with a warning, and
@@ -451,8 +457,10 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         ask = Question.checked(self._model, of, at, age, side, method, tail, alpha)
         return estimates.answer(ask, rng)
 
-    def print_summary(self, decimals: int = 3) -> None:
+    def print_summary(self, decimals: int = 3, *, method: str | None = None) -> None:
         """Print what was fitted, and the curve at a few times beside Kaplan-Meier.
+
+        `method` is the kind of limits, as for `estimate`. By default the table has pointwise ones.
 
         Examples
         --------
@@ -462,7 +470,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         ...
         """
         print(f"{type(self).__name__}: {self._label}")
-        print(summary.text(self._model, decimals))
+        print(summary.text(self._model, decimals, method))
 
     def survival_function_at_times(self, times: Any, label: str | None = None) -> pd.Series:
         """Probability of outliving each time.
@@ -721,6 +729,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         ax : matplotlib.axes.Axes, optional
         band : bool, default False
             Shade the simultaneous `confidence_band` instead of the pointwise interval.
+        method : {"pointwise", "safe", "model"}, optional
+            The kind of limits to shade, as for `estimate`; the legend then names it. By default
+            they are pointwise for survival, and the model's for a smooth hazard.
         rng : int or numpy.random.Generator, optional
             For the band of mean residual life.
         until : float, optional
@@ -777,7 +788,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         return self._plot("log_cumulative_hazard", ax, **{"logx": True, "ci_show": False, **kwargs})
 
     def plot_weibull(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
-        """Plot the fit and its safe limits on Weibull paper, beside the straight line of a Weibull law.
+        """Plot the fit and its limits, by default safe ones, on the paper where a Weibull law is straight.
 
         Examples
         --------
@@ -854,3 +865,9 @@ def model_of(fit: Any, argument: str = "fit") -> Model:
             f"{argument} must be a fitted shapebridge fitter, as from sb.fit(data, shape='ifr')."
         )
     return fit._model
+
+
+def with_basis(fit: Fitter, basis: str) -> Fitter:
+    """Record in a fit where its shape came from; see `Model`."""
+    fit._model = replace(fit._model, basis=basis)
+    return fit

@@ -40,13 +40,15 @@ class GroupFits(dict[Hashable, ShapeFitter]):
 
     errors: dict[Hashable, str]
 
-    def summary(self, at: Any = None) -> pd.DataFrame:
-        """The groups side by side, with safe limits and the log-rank test.
+    def summary(self, at: Any = None, *, method: str = "safe") -> pd.DataFrame:
+        """The groups side by side, with limits and the log-rank test.
 
         Parameters
         ----------
         at : float, optional
             The time for survival and the restricted mean; by default the last that all groups reach.
+        method : {"safe", "model"}
+            The kind of limits, as for `ShapeFitter.estimate`.
 
         Returns
         -------
@@ -60,7 +62,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
         >>> sb.fit_groups(data, "time", by="cage", shape="ifr").summary(at=200)["n"].tolist()
         [36.0, 36.0]
         """
-        return side_by_side.summary(models_of(self), at)
+        return side_by_side.summary(models_of(self), at, method)
 
     def plot(self, ax: "Axes | None" = None, at_risk_counts: bool = False, **kwargs: Any) -> "Axes":
         """Overlay the survival curves, under the log-rank test; see `ShapeFitter.plot_survival_function`.

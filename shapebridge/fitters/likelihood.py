@@ -1,6 +1,8 @@
 """Fitters that maximise the likelihood over a class of hazards or densities."""
 
-from typing import Any, cast
+from typing import Any
+
+import numpy as np
 
 from shapebridge._base import Array, caution
 from shapebridge.curves.base import Curve
@@ -22,6 +24,8 @@ __all__ = [
     "LogConcaveFitter",
     "SmoothHazardFitter",
 ]
+
+_NO_TURN = (np.nan, np.nan)  # where nothing failed
 
 
 def _warn_of_misfit(table: Table, curve: Curve, remedy: str) -> None:
@@ -87,7 +91,7 @@ class _TurningFitter(_HazardFitter):
     @property
     def turning_point_(self) -> float:
         """The middle of the interval in which the hazard is at its extreme."""
-        return sum(cast(tuple[float, float], self._model.turn)) / 2
+        return sum(self._model.turn or _NO_TURN) / 2
 
 
 class IFRFitter(_HazardFitter, shape="ifr"):
@@ -148,7 +152,7 @@ class BathtubFitter(_TurningFitter, shape="bathtub"):
     @property
     def valley_(self) -> tuple[float, float]:
         """The interval in which the hazard is lowest."""
-        return cast(tuple[float, float], self._model.turn)
+        return self._model.turn or _NO_TURN
 
 
 class HumpFitter(_TurningFitter, shape="hump"):

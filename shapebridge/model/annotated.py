@@ -21,8 +21,12 @@ class Annotated(pd.DataFrame):  # type: ignore[misc]
         return f"{super()._repr_html_() or ''}<p>{escape(self.attrs.get('assumes', ''))}</p>"
 
     @classmethod
-    def of(cls, columns: dict[str, Any], index: pd.Index, assumes: str) -> "Annotated":
-        """A frame with its note."""
+    def of(
+        cls, columns: dict[str, Any], index: pd.Index, assumes: str, method: str | None = None
+    ) -> "Annotated":
+        """A frame with its note, and the kind of its limits."""
         frame = cls(columns, index=index)
         frame.attrs["assumes"] = assumes
+        if method is not None:
+            frame.attrs["method"] = method
         return frame

@@ -8,10 +8,12 @@ from shapebridge.data import cautions
 from shapebridge.data.checks import check_rng
 from shapebridge.data.intervals import require_whole_weights
 from shapebridge.data.risk import RiskTable
-from shapebridge.limits import bands, greenwood, widening
-from shapebridge.limits.beta_product import BetaProduct
+from shapebridge.limits import bands, widening
 from shapebridge.limits.hazard_windows import HazardWindows, Limits, average_limits
+from shapebridge.messages import RefusalError
+from shapebridge.model.estimates import estimate_and_limits
 from shapebridge.model.model import Model
+from shapebridge.model.question import Question, checked_method
 from shapebridge.model.safe_limits import SafeLimits
 from shapebridge.simulation.engine import draws_for
 
@@ -24,23 +26,22 @@ def _around(fitted: Array, lower: Array, upper: Array) -> Limits:
     return np.where(unknown, np.nan, held.lower), np.where(unknown, np.nan, held.upper)
 
 
-def pointwise_interval(model: Model, times: Array) -> Limits:
-    """Kaplan-Meier's interval, widened to hold the fit; for inspection data, the safe limits.
+def limits_name(model: Model, method: str, alpha: float | None = None) -> str:
+    """Such as "95% safe limits", for a legend or a note."""
+    kind = checked_method(model, method)
+    name = "pointwise interval" if kind == "pointwise" else f"{kind} limits"
+    return f"{100 * (1 - (alpha or model.alpha)):g}% {name}"
 
-    Centred on the fit instead, it would miss at the exponential, where the fits are biased.
-    """
+
+def pointwise_interval(model: Model, times: Array, method: str = "pointwise") -> Limits:
+    """Limits for survival at each time within the data, as `estimate` gives them by this method."""
     cautions.fractional_weights(model.data)
-    if not model.sample.has_exact_times:
-        return _safe_interval(model, times, model.alpha / 2)
-    table = model.sample.risk_sets()
-    lower, upper = greenwood.log_log_interval(table, times, model.alpha)
-    # Where Kaplan-Meier is 0 or 1 that interval has no width, and the beta product's stands in.
-    no_width = (times >= model.curve.origin) & (lower == upper)
-    limits, inside = BetaProduct(table), np.minimum(times, model.curve.end)
-    before, after = no_width & (lower == 1), no_width & (upper == 0)
-    lower[before] = limits.lower(inside[before], model.alpha / 2)
-    upper[after] = limits.upper(inside[after], model.alpha / 2)
-    return _around(model.curve.survival(times), lower, upper)
+    inside = np.clip(times, 0, model.curve.end)
+    ask = Question(
+        model, "survival", inside, None, "both", checked_method(model, method), None, model.alpha
+    )
+    found, unknown = estimate_and_limits(ask, check_rng(0)), np.isnan(model.curve.survival(times))
+    return np.where(unknown, np.nan, found.lower), np.where(unknown, np.nan, found.upper)
 
 
 def _safe_interval(model: Model, times: Array, risk: float) -> Limits:
@@ -58,10 +59,10 @@ def _inspected_band(model: Model, at: Array, alpha: float) -> Limits:
     return from_next, from_last
 
 
-def curve_table(model: Model, times: Array) -> pd.DataFrame:
+def curve_table(model: Model, times: Array, method: str = "pointwise") -> pd.DataFrame:
     """The fit beside its interval and Kaplan-Meier, for the command line and R."""
     survival = model.values("survival", times)
-    lower, upper = pointwise_interval(model, times)
+    lower, upper = pointwise_interval(model, times, method)
     unconstrained = model.sample.unconstrained_survival(times)
     return pd.DataFrame(
         {
@@ -82,6 +83,11 @@ def band(
     require_whole_weights(model.data)
     draws = draws_for(n_resamples, len(model.data.time), 999)
     unsound = f"There is no sound band for the {of.replace('_', ' ')} from these inspection data."
+    if not sample.failures:
+        if of != "survival":
+            raise RefusalError("No unit failed, so only survival has a band.")
+        # A curve that is under these limits anywhere would seldom have let all survive.
+        return _safe_interval(model, at, alpha / 2)
     if of == "hazard":
         return _hazard_band(model, sample.risk_sets(unsound), at, alpha)
     if of == "survival" and not sample.has_exact_times:

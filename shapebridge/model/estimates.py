@@ -13,6 +13,7 @@ from shapebridge.data.checks import (
 from shapebridge.estimators import crude_rates
 from shapebridge.limits import widening
 from shapebridge.limits.hazard_windows import Limits
+from shapebridge.limits.pointwise import kaplan_meier_limits
 from shapebridge.messages import Message, percent
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.model import Model
@@ -90,14 +91,18 @@ def _safe_limits(ask: Question) -> NotedLimits:
 def _limits(ask: Question, past: Array, rng: np.random.Generator) -> NotedLimits:
     if ask.method == "safe":
         return _safe_limits(ask)
-    lower, upper = model_limits(ask, rng)
-    if ask.tail is None and past.any():  # the model ends with the data
+    if ask.method == "model":
+        lower, upper = model_limits(ask, rng)
+    else:
+        inside = np.minimum(ask.times, ask.model.curve.end)
+        lower, upper = kaplan_meier_limits(ask.model.sample.risk_sets(), inside, ask.risk)
+    if not ask.trusts_tail and past.any():  # these limits end with the data
         safe = _safe_limits(ask)
         lower, upper = np.where(past, safe.lower, lower), np.where(past, safe.upper, upper)
     return NotedLimits(lower, upper, "", {})
 
 
-def _on_one_side(ask: Question, lower: Array, upper: Array) -> Limits:
+def on_one_side(ask: Question, lower: Array, upper: Array) -> Limits:
     """Put the most extreme value possible in place of a limit that is not wanted."""
     if ask.side == "both":
         return lower, upper
@@ -111,12 +116,12 @@ def _on_one_side(ask: Question, lower: Array, upper: Array) -> Limits:
 def _past_the_data(ask: Question) -> list[str]:
     end, notes = ask.model.clock.at(ask.model.curve.end, 4), []
     if ask.tail is not None:
-        whose = "the estimate and limits rest" if ask.method == "model" else "the estimate rests"
+        whose = "the estimate and limits rest" if ask.trusts_tail else "the estimate rests"
         notes.append(
             f"Past {end} {whose} on a {tail_name(ask.tail)} tail: a scenario, which the data "
             "cannot check."
         )
-    if ask.tail is None or ask.method == "safe":
+    if not ask.trusts_tail:
         allowed = "that shape" if ask.model.is_shaped_throughout else "any curve"
         notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")
     return notes
@@ -124,13 +129,19 @@ def _past_the_data(ask: Question) -> list[str]:
 
 def _assumptions(ask: Question) -> list[str]:
     model = ask.model
-    level = f"{percent(1 - ask.alpha)} {'limits' if ask.side == 'both' else ask.side + ' limits'}"
+    side = "" if ask.side == "both" else f"{ask.side} "
+    level = f"{percent(1 - ask.alpha)} {side}limits"
     shape = model.assumption.replace(" with age", " over time")
     if ask.method == "model":
         assumed = f"a smooth hazard, and {shape}" if shape else "a smooth hazard"
+    elif ask.method == "pointwise":
+        assumed = "no shape, but a large sample"
     else:
         assumed = f"only {shape}" if shape else "no shape"
-    notes = [f"The {level} assume {assumed}."]
+    kind = "Kaplan-Meier's pointwise ones" if ask.method == "pointwise" else f"{ask.method} limits"
+    notes = [f"The {level} assume {assumed} ({kind})."]
+    if model.basis == "contradicted":
+        notes.append("The data contradict that shape.")
     if model.name == "none":
         notes.append(model.sample.terms.curve_note)
     if model.curve.origin > 0:
@@ -159,7 +170,7 @@ def estimate_and_limits(ask: Question, rng: np.random.Generator) -> Found:
         notes += _past_the_data(ask)
     if held.widened:
         notes.append("They are widened to hold the estimate.")
-    lower, upper = _on_one_side(ask, held.lower, held.upper)
+    lower, upper = on_one_side(ask, held.lower, held.upper)
     return Found(point, lower, upper, limits.columns, " ".join(filter(None, notes)))
 
 
@@ -181,7 +192,7 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
     columns = {"estimate": point, "lower": lower, "upper": upper, **more}
     if ask.of == "restricted_mean":
         columns |= model.sample.mean_errors(ask.at)
-    return Annotated.of(columns, pd.Index(ask.at, name="at"), assumes)
+    return Annotated.of(columns, pd.Index(ask.at, name="at"), assumes, ask.method)
 
 
 def estimate_without_cautions(model: Model, of: str, at: Any = None, **options: Any) -> Annotated:

@@ -1,6 +1,6 @@
 """The one object that a fitter hands to limits, plots, summaries and decisions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,8 @@ class Model:
     """A curve, with the data and the choices that led to it.
 
     `name` is what `shapebridge.fit` takes as the shape, and `settings` are the estimator's arguments.
+    `basis` is where the shape came from: "given" by the user; "chosen" by the data, and so not known
+    past them; or given, but "contradicted" by the data.
     """
 
     name: str
@@ -33,9 +35,10 @@ class Model:
     settings: dict[str, Any]
     alpha: float
     label: Any
+    basis: str = "given"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, (self.name, self.data, self.curve, self.settings, self.alpha, self.label)
+        return Model, tuple(getattr(self, field.name) for field in fields(self))
 
     @cached_property
     def sample(self) -> Sample:
@@ -77,12 +80,12 @@ class Model:
 
     @cached_property
     def is_shaped_throughout(self) -> bool:
-        """Whether the shape is assumed at all ages, and not only in a stretch that the user chose.
+        """Whether the shape is assumed at all ages, and not only in the data or in a stretch of them.
 
         The default horizon is only where the estimator stops, and a horizon at the last time asks
         for the shape as far as it can be imposed.
         """
-        if self.shape is None or self.settings.get("between"):
+        if self.shape is None or self.settings.get("between") or self.basis == "chosen":
             return False
         if self.settings.get("horizon", np.inf) >= self.curve.end:
             return True
@@ -95,6 +98,8 @@ class Model:
             return ""
         if self.is_shaped_throughout:
             return f"that {self.shape.meaning}"
+        if self.basis == "chosen":
+            return f"that {self.shape.meaning}, within the data"
         start, stop = (self.clock.at(time, 4) for time in self.span)
         return f"that {self.shape.meaning}, from {start} to {stop}"
 
@@ -111,9 +116,9 @@ class Model:
     @property
     def turn(self) -> tuple[float, float] | None:
         """The interval in which a hump is highest or a bathtub lowest; for a smooth one, to within 1%."""
-        if self.pattern not in ("hump", "bathtub") or not isinstance(
-            self.curve, SmoothHazard | PiecewiseExponential
-        ):
+        if self.pattern not in ("hump", "bathtub") or not self.sample.failures:
+            return None
+        if not isinstance(self.curve, SmoothHazard | PiecewiseExponential):
             return None
         knots, rates = self.curve.knots, self.curve.rates
         best = rates.argmax() if self.pattern == "hump" else rates.argmin()

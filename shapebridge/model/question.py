@@ -20,6 +20,20 @@ from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, Tail, tail_of
 
 QUANTITIES = ("survival", "quantile", "restricted_mean", "mean", "conditional_survival", "hazard")
+METHODS = ("safe", "model", "pointwise")
+
+
+def checked_method(model: Model, method: str, allowed: tuple[str, ...] = METHODS) -> str:
+    """The kind of limits to give. Where the kind asked for has no form for these data, it is "safe"."""
+    method = check_choice("method", method, allowed)
+    if not model.sample.failures:
+        return "safe"
+    if method == "model" and not model.is_smooth:
+        raise refusal(
+            "{@method='model'} is for smooth fits.",
+            "Fit with {@smooth=True}, or use {@method='safe'}.",
+        )
+    return model.sample.terms.usual_limits if method == "pointwise" else method
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +63,9 @@ class Question:
     ) -> "Question":
         """Check a user's arguments."""
         of, unit = check_choice("of", of, QUANTITIES), model.unit
-        method = check_choice("method", method, ("safe", "model"))
-        if method == "model" and not model.is_smooth:
-            raise refusal(
-                "{@method='model'} is for smooth fits.",
-                "Fit with {@smooth=True}, or use {@method='safe'}.",
-            )
+        method = checked_method(model, method)
+        if method == "pointwise" and of != "survival":
+            raise refusal("{@method='pointwise'} is for survival only.", "Use {@method='safe'}.")
         if (age is None) == (of == "conditional_survival"):
             raise refusal("{@age} is needed for conditional survival, and only for that.")
         if of == "mean" and at is not None:
@@ -106,6 +117,11 @@ class Question:
     def times(self) -> Array:
         """The times from new that the question reaches; for quantiles, the shares."""
         return self.at + (self.age or 0.0)
+
+    @property
+    def trusts_tail(self) -> bool:
+        """Whether the limits, and not only the estimate, rest on a tail."""
+        return self.tail is not None and self.method == "model"
 
     @cached_property
     def scenario(self) -> Tail | None:

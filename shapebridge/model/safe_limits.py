@@ -55,7 +55,8 @@ class SafeLimits:
         )
         before, past = times < self._origin, times > self._end
         # Past Z, a hazard that is rising keeps its lower limit, and one that is falling its upper.
-        keeps_lower, keeps_upper = pattern in ("rises", "bathtub"), pattern in ("falls", "hump")
+        later = pattern if self._model.is_shaped_throughout else None
+        keeps_lower, keeps_upper = later in ("rises", "bathtub"), later in ("falls", "hump")
         return found._replace(
             lower=np.where(before if keeps_lower else before | past, 0.0, found.lower),
             upper=np.where(before if keeps_upper else before | past, np.inf, found.upper),

@@ -13,7 +13,7 @@ from shapebridge.model.annotated import Annotated
 from shapebridge.model.estimates import estimate_and_limits
 from shapebridge.model.log_rank import log_rank_p_value
 from shapebridge.model.model import Model
-from shapebridge.model.question import Question
+from shapebridge.model.question import Question, checked_method
 
 Models = Mapping[Any, Model]
 
@@ -38,18 +38,20 @@ def common_follow_up(models: Iterable[Model]) -> float:
     return min(model.curve.end if model.sample.alive_at_end > 0 else np.inf for model in models)
 
 
-def _assumed(models: Models) -> str:
+def _assumed(models: Models, method: str) -> str:
     """What the limits assume; group by group, if their shapes differ."""
     groups: dict[str, list[str]] = {}
     for model in models.values():
         assumed = f"only {model.assumption}" if model.shape else "no shape"
+        if method == "model" and model.is_smooth:
+            assumed = "a smooth hazard" + (f", and {model.assumption}" if model.shape else "")
         groups.setdefault(assumed, []).append(str(model.label))
     if len(groups) == 1:
         return next(iter(groups))
     return "; ".join(f"{assumed}, for {' and '.join(names)}" for assumed, names in groups.items())
 
 
-def summary(models: Models, at: Any = None) -> Annotated:
+def summary(models: Models, at: Any = None, method: str = "safe") -> Annotated:
     """A row to a group. All means are restricted to one time, which every group reaches."""
     first = next(iter(models.values()))
     horizon = min(model.curve.end for model in models.values())
@@ -61,17 +63,18 @@ def summary(models: Models, at: Any = None) -> Annotated:
                 "{@at} must lie within the follow-up of every group, which ends at {known:g}.",
                 known=known,
             )
-    rows, generator = [], check_rng(0)
+    rows = []
     for model in models.values():
         cautions.fractional_weights(model.data)
+        kind = checked_method(model, method, ("safe", "model"))
         row = {"n": model.sample.units, "failures": model.sample.failures, "at": horizon}
         for name, of, point in (
             ("median", "quantile", 0.5),
             ("survival", "survival", horizon),
             ("restricted_mean", "restricted_mean", horizon),
         ):
-            ask = Question(model, of, np.array([point]), None, "both", "safe", None, model.alpha)
-            found = estimate_and_limits(ask, generator)
+            ask = Question(model, of, np.array([point]), None, "both", kind, None, model.alpha)
+            found = estimate_and_limits(ask, check_rng(0))
             row[name] = found.estimate[0]
             row[f"{name}_lower"], row[f"{name}_upper"] = found.lower[0], found.upper[0]
         rows.append(row)
@@ -79,7 +82,7 @@ def summary(models: Models, at: Any = None) -> Annotated:
     note = (
         "Survival is at, and every mean is restricted to, "
         f"{first.clock.at(horizon, 6)}. The {percent(1 - first.alpha)} limits assume "
-        f"{_assumed(models)}. A missing median is not reached. {test}"
+        f"{_assumed(models, method)} ({method} limits). A missing median is not reached. {test}"
     ).strip()
     columns = pd.DataFrame(rows).assign(log_rank_p=p_value).to_dict("list")
-    return Annotated.of(columns, pd.Index(list(models)), note)
+    return Annotated.of(columns, pd.Index(list(models)), note, method)

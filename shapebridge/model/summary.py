@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from shapebridge._base import Array
-from shapebridge.messages import in_full, percent, rounded, share
-from shapebridge.model.curve_limits import curve_table
+from shapebridge.messages import in_full, rounded, share
+from shapebridge.model.curve_limits import curve_table, limits_name
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
+from shapebridge.model.question import checked_method
 
 
 def description(model: Model) -> str:
@@ -17,7 +18,7 @@ def description(model: Model) -> str:
     return shape + "; smooth" * model.is_smooth
 
 
-def facts(model: Model) -> dict[str, str]:
+def facts(model: Model, method: str = "safe") -> dict[str, str]:
     """What was fitted, and the numbers that describe it, in words."""
     sample, curve = model.sample, model.curve
     unit = f" {model.unit}" if model.unit else ""
@@ -44,9 +45,9 @@ def facts(model: Model) -> dict[str, str]:
             rows[name] = value if isinstance(value, str) else in_full(value)
     if rows.get("method") == "npmle":
         rows["method"] += " (biased at any sample size; the projection is more accurate)"
-    level = f"{percent(1 - model.alpha)} limits"
+    level = limits_name(model, method)
     for name, of in (("median", "quantile"), ("restricted mean", "restricted_mean")):
-        value, lower, upper = estimate_without_cautions(model, of).iloc[0, :3]
+        value, lower, upper = estimate_without_cautions(model, of, method=method).iloc[0, :3]
         top = f"to {rounded(upper, 4)}" if upper < np.inf else "upward"
         shown = "not reached" if np.isnan(value) else f"{rounded(value, 4)}{unit}"
         rows[name] = f"{shown} ({level} {rounded(lower, 4)} {top})"
@@ -68,19 +69,26 @@ def typical_times(model: Model) -> Array:
     return np.unique(np.quantile(edges, (0.1, 0.25, 0.5, 0.75, 0.9), method="nearest"))
 
 
-def text(model: Model, decimals: int) -> str:
+def table_note(model: Model, method: str) -> str:
+    """What kind of limits a table of the curve has."""
+    kind = checked_method(model, method)
+    whose = "Kaplan-Meier's pointwise" if kind == "pointwise" else kind
+    return f"The table's limits are {whose} {100 * (1 - model.alpha):g}% ones, widened to hold the fit."
+
+
+def text(model: Model, decimals: int, method: str | None = None) -> str:
     """The facts, then the curve at a few times beside Kaplan-Meier."""
-    shown = curve_table(model, typical_times(model)).to_string(
+    of_table, of_numbers = method or "pointwise", "model" if method == "model" else "safe"
+    shown = curve_table(model, typical_times(model), of_table).to_string(
         index=False,
         float_format=partial(share, decimals=decimals),
         formatters={"time": in_full},
     )
-    level = f"{100 * (1 - model.alpha):g}%"
     terms = model.sample.terms
     lines = [
-        *(f"  {name:<15} {value}" for name, value in facts(model).items()),
+        *(f"  {name:<15} {value}" for name, value in facts(model, of_numbers).items()),
         f"\n{shown}",
-        f"The table's limits are {terms.interval} {level} ones, widened to hold the fit.",
+        table_note(model, of_table),
     ]
     if model.shape is not None:
         lines.append(f"The shape is assumed, not shown: see {terms.test}.")

@@ -18,6 +18,7 @@ from shapebridge.limits.before_first_failure import NarrowedBetaProduct
 from shapebridge.limits.hazard_windows import HazardWindows, average_limits
 from shapebridge.limits.posterior import draw_coefficients
 from shapebridge.limits.survival import Assumed, SurvivalLimits
+from shapebridge.limits.weibull_region import Slice
 from shapebridge.messages import Clock, RefusalError
 from shapebridge.shapes import Shape
 from shapebridge.simulation.matched_null import Observed
@@ -30,7 +31,7 @@ class KindTerms(NamedTuple):
     censoring: str  # as lifelines names it
     curve: str  # whose the curve of no set shape is
     column: str  # the same, as a column's name
-    interval: str  # whose the pointwise interval is
+    usual_limits: str  # the `method` that curves are tabulated and drawn with by default
     at_risk: str  # the heading of the counts under a plot
     test: str  # the function that tests a shape
     curve_note: str = ""  # on an estimate from the curve of no set shape
@@ -194,6 +195,10 @@ class Sample(ABC):
     @abstractmethod
     def weibull_shapes(self, alpha: float, from_origin: bool) -> tuple[float, float]:
         """The likelihood interval for its shape, with time counted from 0 or from the origin."""
+
+    @abstractmethod
+    def weibull_slices(self) -> Slice:
+        """The likelihood of every Weibull law."""
 
     # Limits
 

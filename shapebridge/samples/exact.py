@@ -13,6 +13,8 @@ from shapebridge.estimators import smooth
 from shapebridge.estimators.parametric import Parametric, weibull_shapes
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.limits import greenwood
+from shapebridge.limits.weibull_region import Slice, exact_slices
+from shapebridge.messages import RefusalError
 from shapebridge.samples.base import KindTerms, WithRiskSets
 from shapebridge.shapes import Shape
 from shapebridge.simulation.matched_null import Observed
@@ -29,7 +31,7 @@ class ExactTimes(WithRiskSets):
         censoring="right",
         curve="Kaplan-Meier",
         column="kaplan_meier",
-        interval="Kaplan-Meier's pointwise",
+        usual_limits="pointwise",
         at_risk="At risk",
         test="shape_test",
         peak_note="If failures are found at visits, so sharp a peak may be only in the records.",
@@ -90,24 +92,33 @@ class ExactTimes(WithRiskSets):
         survival = self.data.failures.survival
         return (survival[1:] + survival[:-1]) / 2
 
+    def _with_failures(self, wanted: str) -> RiskTable:
+        if not self.data.has_failures:
+            raise RefusalError(f"No unit failed, so there is nothing from which to fit {wanted}.")
+        return self.data
+
     def smooth_hazard(self, pattern: str | None = None) -> SmoothHazard:
         """The spline fitted to deaths and exposure."""
-        return smooth.smooth_hazard(self.data, pattern)
+        return smooth.smooth_hazard(self._with_failures("a smooth hazard, and so no tail"), pattern)
 
     @cached_property
     def hazard_spline(self) -> smooth.HazardSpline:
         """The likelihood behind it."""
-        return smooth.hazard_spline(self.data)
+        return smooth.hazard_spline(self._with_failures("a smooth hazard"))
 
     @cached_property
     def weibull(self) -> Parametric:
         """The best Weibull law."""
-        return Parametric.fit(self.data, "weibull")
+        return Parametric.fit(self._with_failures("a Weibull law"), "weibull")
 
     def weibull_shapes(self, alpha: float, from_origin: bool) -> tuple[float, float]:
         """From the times with their ties spread out, as ties would bias the shape."""
         table = self.for_tests.untied
         return weibull_shapes(table, alpha, table.time[0] if from_origin else 0.0)
+
+    def weibull_slices(self) -> Slice:
+        """That of the times as they are recorded."""
+        return exact_slices(self._with_failures("a Weibull law"))
 
     def mean_errors(self, times: Array) -> dict[str, Array]:
         """Kaplan-Meier's."""

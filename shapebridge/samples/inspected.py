@@ -12,8 +12,10 @@ from shapebridge.data.risk import InUse, RiskTable
 from shapebridge.estimators.inspected import smooth, turnbull
 from shapebridge.estimators.inspected.weibull import WeibullProfile
 from shapebridge.estimators.parametric import Parametric
+from shapebridge.estimators.smooth import HazardSpline
 from shapebridge.limits.likelihood_ratio import LikelihoodRatio
 from shapebridge.limits.survival import Assumed, SurvivalLimits
+from shapebridge.limits.weibull_region import Slice
 from shapebridge.messages import RefusalError, UntestableError, refusal
 from shapebridge.samples.base import KindTerms, NotedLimits, Sample, WithRiskSets
 from shapebridge.shapes import Shape
@@ -32,7 +34,7 @@ class Inspected(Sample):
         censoring="interval",
         curve="Turnbull",
         column="turnbull",
-        interval="safe",
+        usual_limits="safe",
         at_risk="Known to be working",
         test="hazard_trends",
         curve_note="Between inspections the estimate is only an interpolation.",
@@ -98,7 +100,7 @@ class Inspected(Sample):
         return smooth.smooth_hazard(self.data, pattern)
 
     @cached_property
-    def hazard_spline(self) -> smooth.HazardSpline:
+    def hazard_spline(self) -> HazardSpline:
         """The likelihood behind it."""
         return smooth.hazard_spline(self.data)
 
@@ -110,6 +112,10 @@ class Inspected(Sample):
     def weibull_shapes(self, alpha: float, from_origin: bool) -> tuple[float, float]:
         """From the likelihood of the intervals."""
         return WeibullProfile(self.data, self.data.time[0] if from_origin else 0.0).shapes(alpha)
+
+    def weibull_slices(self) -> Slice:
+        """That of the intervals."""
+        return WeibullProfile(self.data, 0.0).at_shape
 
     def mean_errors(self, times: Array) -> dict[str, Array]:
         """None is known."""
