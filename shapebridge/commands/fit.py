@@ -19,37 +19,42 @@ from shapebridge.fitters.groups import fit_each
 from shapebridge.fitters.lookup import fit
 from shapebridge.messages import RefusalError
 from shapebridge.model.curve_limits import curve_table
+from shapebridge.model.question import METHODS, checked_method
 from shapebridge.reporting.findings import Request
-from shapebridge.reporting.quoted import assumptions, fit_record, quoted
+from shapebridge.reporting.quoted import LimitTerms, assumptions, fit_record, quoted
 
 _FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth", "smooth")
 
 
-def _curve(fit: ShapeFitter) -> pd.DataFrame:
-    return curve_table(model_of(fit), np.union1d(fit.timeline, model_of(fit).curve.knots))
+def _curve(fit: ShapeFitter, method: str | None) -> pd.DataFrame:
+    return curve_table(
+        model_of(fit), np.union1d(fit.timeline, model_of(fit).curve.knots), method or "pointwise"
+    )
 
 
-def _text(fit: ShapeFitter, request: Request) -> str:
-    """The fit's summary, and the quoted numbers if any are asked for."""
+def _text(fit: ShapeFitter, request: Request, method: str | None, terms: LimitTerms) -> str:
+    """The fit's summary, and the quoted numbers if any are asked for, with the same kind of limits."""
+    model, is_asked = model_of(fit), bool(request.given())
     with contextlib.redirect_stdout(io.StringIO()) as text:
-        fit.print_summary()
-        if request.at or request.tail:
-            rows = quoted(model_of(fit), request.at, request.tail)
+        fit.print_summary(method=method or (terms.method if is_asked else None))
+        if is_asked:
+            rows = quoted(model, request.at, terms)
             print()
             for row in rows:
-                print("  {}: {} (limits {})".format(row.name, *row.texts(model_of(fit).unit)))
+                value, limits = row.texts(model.unit)
+                print(f"  {row.name}: {value} ({'limits ' if row.side == 'both' else ''}{limits})")
             print(textwrap.fill(assumptions(rows), 92))
     return text.getvalue().rstrip()
 
 
-def _plot(fits: list[ShapeFitter], band: bool, kind: str) -> bytes:
+def _plot(fits: list[ShapeFitter], band: bool, method: str | None, kind: str) -> bytes:
     from matplotlib.figure import Figure
 
     figure, buffer = Figure(figsize=(7.5, 4.8), layout="constrained"), io.BytesIO()
     ax = figure.subplots()
     for curve in fits:
         curve.plot_survival_function(
-            ax, band=band, ci_legend=True, ylim=(0, 1.02), legend=len(fits) <= 12
+            ax, band=band, method=method, ci_legend=True, ylim=(0, 1.02), legend=len(fits) <= 12
         )
     figure.savefig(buffer, format=kind, dpi=150)
     return buffer.getvalue()
@@ -65,10 +70,14 @@ def run(arguments: argparse.Namespace) -> None:
     kind = Path(arguments.plot or "plot.png").suffix.lower()[1:]
     if kind not in ("png", "svg", "pdf"):
         raise RefusalError(f"--plot must end in .png, .svg or .pdf; got {arguments.plot}.")
-    request = Request.checked(None, arguments.at, None, None, None, arguments.tail)
+    request = Request.checked(None, arguments.at, None, None, None, arguments.tail, arguments.side)
+    method = arguments.method if arguments.method in METHODS else None
+    terms = LimitTerms(request.tail, request.side, "model" if method == "model" else "safe")
     options = {
         name: value for name in _FITTER_OPTIONS if (value := getattr(arguments, name)) is not None
     }
+    if method is not None:  # the flag also names the estimator of a DMRL fit
+        del options["method"]
     fits: dict[Any, ShapeFitter]
     outputs: dict[str, bytes] = {}
     records: dict[Any, dict[str, Any]] = {}
@@ -80,17 +89,21 @@ def run(arguments: argparse.Namespace) -> None:
             fits = fit_each(groups, arguments.shape, options)
         if arguments.out:
             curves = [
-                _curve(one).assign(**({} if name is None else {"group": inert(str(name))}))
+                _curve(one, method).assign(**({} if name is None else {"group": inert(str(name))}))
                 for name, one in fits.items()
             ]
             outputs[arguments.out] = pd.concat(curves).to_csv(index=False).encode()
         if arguments.plot:
-            outputs[arguments.plot] = _plot(list(fits.values()), arguments.band, kind)
+            outputs[arguments.plot] = _plot(list(fits.values()), arguments.band, method, kind)
         if arguments.json is not None:
             for name, one in fits.items():
-                numbers = quoted(model_of(one), request.at, request.tail)
-                curve = _curve(one).to_dict("list")
-                records[name] = {**fit_record(model_of(one), numbers), "curve": curve}
+                numbers = quoted(model_of(one), request.at, terms)
+                curve = _curve(one, method).to_dict("list")
+                records[name] = {
+                    **fit_record(model_of(one), numbers),
+                    "curve": curve,
+                    "curve_method": checked_method(model_of(one), method or "pointwise"),
+                }
             records |= {name: {"error": why} for name, why in getattr(fits, "errors", {}).items()}
-        texts = [_text(one, request) for one in fits.values()]
+        texts = [_text(one, request, method, terms) for one in fits.values()]
     files.finish(arguments, outputs, texts, records, cautions)

@@ -151,6 +151,12 @@ def command_parser() -> argparse.ArgumentParser:
             help="a scenario for the hazard past the data",
         )
         command.add_argument(
+            "--side",
+            choices=("both", "lower", "upper"),
+            default="both",
+            help="which limits the quoted numbers have",
+        )
+        command.add_argument(
             "--json",
             metavar="PATH",
             help="write the numbers as JSON; - prints that in place of the text",
@@ -169,7 +175,10 @@ def command_parser() -> argparse.ArgumentParser:
     fitting.add_argument(
         "--between", type=float, nargs=2, metavar=("A", "B"), help="for dmrl and imrl"
     )
-    fitting.add_argument("--method", help="for dmrl: projection or npmle")
+    fitting.add_argument(
+        "--method",
+        help="the kind of limits: safe, model or pointwise; or for dmrl, projection or npmle",
+    )
     fitting.add_argument("--bandwidth", type=_bandwidth, help="for ior and dor: a number or auto")
     fitting.add_argument(
         "--smooth",
@@ -188,6 +197,14 @@ def command_parser() -> argparse.ArgumentParser:
     )
     reporting.add_argument(
         "--seed", type=int, default=0, metavar="N", help="for the simulations (default: 0)"
+    )
+    reporting.add_argument(
+        "--method", choices=("safe", "model"), help="the kind of limits (default: safe)"
+    )
+    reporting.add_argument(
+        "--assume",
+        metavar="SHAPE",
+        help="a shape that you know to hold, past the data too, such as ifr",
     )
     decisions = reporting.add_argument_group("decisions")
     decisions.add_argument(

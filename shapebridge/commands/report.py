@@ -27,12 +27,24 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.seed < 0:
         raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
     request = Request.checked(
-        None, arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail
+        None,
+        arguments.at,
+        arguments.costs,
+        arguments.mission,
+        arguments.forecast,
+        arguments.tail,
+        arguments.side,
+        arguments.method,
     )
     with collected_cautions() as cautions:
         data = files.read_file(arguments.file, arguments)
         notes = [worded(note, "command") for note in cautions]
-        options = {"alpha": arguments.alpha, "rng": arguments.seed, "wording": arguments.wording}
+        options = {
+            "alpha": arguments.alpha,
+            "rng": arguments.seed,
+            "wording": arguments.wording,
+            "assume": arguments.assume,
+        }
         _, results = assess_each(
             dict(files.samples(data, arguments)), request, "command", **options
         )

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, caution, collected_cautions
-from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
 from shapebridge.data.fates import Fate, refuse_groups_by_fate
@@ -21,10 +20,11 @@ from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
+from shapebridge.decisions.sensitivity import sensitivity
 from shapebridge.drawing import canvas, pictures
 from shapebridge.files.output import write_whole
 from shapebridge.fitters import lookup
-from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.for_r import released
 from shapebridge.hypotheses.exponentiality import exponentiality_test
 from shapebridge.hypotheses.membership import shape_test
@@ -86,7 +86,9 @@ def _nevada(shipped: Array, returns: Array) -> pd.DataFrame:
 
 
 def _fit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    return lookup.fit(_table(data), **released.fit_options(model))
+    options = dict(released.fit_options(model))
+    basis = options.pop("basis", "given")
+    return with_basis(lookup.fit(_table(data), **options), basis)
 
 
 def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
@@ -117,10 +119,17 @@ def _describe(fit: ShapeFitter) -> dict[str, Any]:
     }
 
 
-def _predict(data: Any, model: Any, type: str, limits: bool = False, **options: Any) -> Any:
+def _predict(
+    data: Any,
+    model: Any,
+    type: str,
+    limits: bool = False,
+    method: str | None = None,
+    **options: Any,
+) -> Any:
     fit = _refit(data, model)
-    found = _values(fit, type, **options)
-    if not limits:
+    found = _values(fit, type, method=method, **options)
+    if options.get("to_draw") or not (limits or method):
         return found
     if type not in _LIMITS_FROM:
         raise refusal(
@@ -129,7 +138,9 @@ def _predict(data: Any, model: Any, type: str, limits: bool = False, **options: 
             others=list(_LIMITS_FROM),
         )
     of, convert = _LIMITS_FROM[type]
-    frame = estimate_without_cautions(model_of(fit), of, np.maximum(found["time"], 0.0))
+    frame = estimate_without_cautions(
+        model_of(fit), of, np.maximum(found["time"], 0.0), method=method or "safe"
+    )
     with np.errstate(divide="ignore"):
         lower, upper = convert(frame[["lower", "upper"]].to_numpy().T)
     if "start" in frame:
@@ -139,7 +150,9 @@ def _predict(data: Any, model: Any, type: str, limits: bool = False, **options: 
     return {**found, "lower": lower, "upper": upper}
 
 
-def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = False) -> Any:
+def _values(
+    fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = False, method: str | None = None
+) -> Any:
     fitted = model_of(fit)
     if times is None:
         times = fit.timeline
@@ -147,11 +160,13 @@ def _values(fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = Fals
         knots = np.union1d(times, fitted.curve.knots)
         times = canvas.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
     if type == "survival":
-        return curve_table(fitted, times)
-    if to_draw and type == "hazard" and isinstance(fitted.curve, SmoothHazard):
-        lower, upper = pictures.smooth_limits(
-            fitted.sample, fitted.curve, fitted.pattern, times, fitted.alpha
-        )
+        return curve_table(fitted, times, method or "pointwise")
+    if (
+        to_draw
+        and type == "hazard"
+        and (found := pictures.curve_limits_to_draw(fitted, type, times, method))
+    ):
+        (lower, upper), _ = found
         return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
         return {"time": times, type: fitted.values(type, times)}
@@ -193,9 +208,9 @@ def _replacement(plan: Replacement) -> dict[str, Any]:
     return found | dict(zip(names, limits, strict=True))
 
 
-def _compare(fits: dict[str, Any], at: Any = None) -> dict[str, Any]:
+def _compare(fits: dict[str, Any], at: Any = None, method: str = "safe") -> dict[str, Any]:
     models = {key: model_of(_refit(**fit)) for key, fit in fits.items()}
-    return _annotated(side_by_side.summary(models, at), "group")
+    return _annotated(side_by_side.summary(models, at, method), "group")
 
 
 def _test(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -228,7 +243,7 @@ def _assessment(result: Assessment) -> dict[str, Any]:
             name: getattr(result, name)
             for name in ("verdict", "finding", "summary", "not_rejected")
         },
-        "model": {"shape": model.name, **model.settings},
+        "model": {"shape": model.name, **model.settings, "basis": model.basis},
         "label": model.label,
         "trends": _trends(result.trends),
         "fit": _describe(result.fit),
@@ -248,26 +263,27 @@ def _assess_strata(
 ) -> Any:
     """The assessment of each stratum that has one, under the key by which it came."""
     asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
+    limits = {name: options.pop(name) for name in ("side", "method") if name in options}
     names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
     groups = dict(
         with_units_followed([(names[key], _arguments(fit["data"])) for key, fit in fits.items()])
     )
-    results, found = assess_each(groups, Request.checked(None, *asked), "r", **options)
+    results, found = assess_each(groups, Request.checked(None, *asked, **limits), "r", **options)
     if file is not None:
         write_whole(file, page.render(page.TITLE, found, made_by, options["rng"]).encode())
     return {key: _assessment(results[name]) for key, name in names.items() if name in results}
 
 
-def _tidy(model: Model) -> pd.DataFrame:
+def _tidy(model: Model, method: str = "pointwise") -> pd.DataFrame:
     """The curve at each time in the data, with the counts there."""
     counts = model.sample.counts_by_time()
-    curve = curve_table(model, counts["time"])
+    curve = curve_table(model, counts["time"], method)
     return pd.DataFrame(counts).join(curve[["survival", "upper", "lower"]])
 
 
-def _glance(model: Model, horizon: float | None = None) -> dict[str, Any]:
+def _glance(model: Model, horizon: float | None = None, method: str = "safe") -> dict[str, Any]:
     """In broom's names for a survfit."""
-    median = estimate_without_cautions(model, "quantile").iloc[0]
+    median = estimate_without_cautions(model, "quantile", method=method).iloc[0]
     mean = estimate_without_cautions(model, "restricted_mean", horizon).iloc[0]
     likelihood = model.curve.log_likelihood
     return {
@@ -310,16 +326,21 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "assess": _assess,
     "parametric_test": _test(parametric_test),
     "estimate": _on_fit(ShapeFitter.estimate, _annotated),
+    "sensitivity": _on_fit(sensitivity, lambda frame: _annotated(frame, "assumption")),
     "quantile_limits": _on_model(
-        lambda model, at: estimate_without_cautions(model, "quantile", at.clip(1e-300, 1 - 1e-16))
+        lambda model, at, **options: estimate_without_cautions(
+            model, "quantile", at.clip(1e-300, 1 - 1e-16), **options
+        )
     ),
     "beyond": _on_model(
-        lambda model, quantity, until=None, tail=None: pictures.beyond_picture(
-            model, quantity, until, tail
+        lambda model, quantity, until=None, tail=None, method=None: pictures.beyond_picture(
+            model, quantity, until, tail, method
         )
     ),
     "weibull": _on_model(
-        lambda model: dict(zip(("lines", "points"), pictures.weibull_picture(model), strict=False))
+        lambda model, **options: dict(
+            zip(("lines", "points"), pictures.weibull_picture(model, **options), strict=False)
+        )
     ),
     "undetermined": _on_model(pictures.undetermined),
     "tidy": _on_model(_tidy),

@@ -32,5 +32,5 @@ def fit_options(model: dict[str, Any]) -> dict[str, Any]:
     """The arguments of `fit`, from a model whose shape may be such a name."""
     shape = model.get("shape")
     if isinstance(shape, str) and shape.startswith(_SMOOTH):
-        return {**model, "shape": shape.removeprefix(_SMOOTH), "smooth": True}
+        return {**model, "shape": shape.removeprefix(_SMOOTH), "smooth": True, "basis": "chosen"}
     return model

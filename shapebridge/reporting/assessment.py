@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,18 +10,26 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from shapebridge._base import Seed, caution, collected_cautions
-from shapebridge.data.checks import check_alpha, check_choice, check_count, check_jobs, check_rng
+from shapebridge.data.checks import (
+    check_alpha,
+    check_choice,
+    check_count,
+    check_jobs,
+    check_rng,
+    seed_from,
+)
+from shapebridge.data.intervals import Table
 from shapebridge.data.sources import any_table
 from shapebridge.drawing import report_figures
 from shapebridge.files.output import write_whole
-from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
-from shapebridge.messages import Clock, plain_scalar
+from shapebridge.messages import plain_scalar
 from shapebridge.reporting import page, verdict
-from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.findings import Findings, Request
-from shapebridge.reporting.trends import HazardTrends, hazard_trends, trends_from
-from shapebridge.samples import sample_of
+from shapebridge.reporting.judgement import Options, judged
+from shapebridge.reporting.trends import HazardTrends, hazard_trends
+from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -62,7 +70,8 @@ class Assessment:
     fit : ShapeFitter
         The recommended curve: the smooth one of the pattern, or of no set shape if that hints at a
         turn. Where it cannot be trusted it is
-        `MeanResidualLifeFitter`, whose survival curve is Kaplan-Meier's.
+        `MeanResidualLifeFitter`, whose survival curve is Kaplan-Meier's. A shape that the data
+        chose is not taken to hold past them.
     transition : TransitionPoint or None
         The transition, if one is significant.
 
@@ -90,6 +99,11 @@ class Assessment:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in list(vars(self))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "assume" not in (self._options or {}):  # stored when the data always chose the shape
+            with_basis(self.fit, "chosen")
 
     @cached_property
     def trends(self) -> HazardTrends:
@@ -139,6 +153,8 @@ class Assessment:
         mission: Any = None,
         forecast: Any = None,
         tail: str | None = None,
+        side: str = "both",
+        method: str | None = None,
     ) -> str:
         """Return the report as one self-contained HTML page.
 
@@ -157,16 +173,22 @@ class Assessment:
             A period, for the failures to expect among the censored units.
         tail : {None, "constant", "weibull"}
             A scenario past the data, as for `ShapeFitter.estimate`.
+        side : {"both", "lower", "upper"}
+            Which limits the quoted numbers have.
+        method : {"safe", "model"}, optional
+            The kind of limits, in the table and the plots alike; by default safe ones.
 
         Examples
         --------
         >>> sb.assess([3, 5, 6, 8, 9], n_resamples=99, rng=0).to_html(at=4)[:15]
         '<!DOCTYPE html>'
         """
-        request = Request.checked(model_of(self.fit).unit, at, costs, mission, forecast, tail)
+        request = Request.checked(
+            model_of(self.fit).unit, at, costs, mission, forecast, tail, side, method
+        )
         options = self._options or {}  # an assessment stored by 0.1.0 has none
         call = f"shapebridge.assess({_arguments('data', options)})"
-        call += f".to_html({_arguments('path', request._asdict())})"
+        call += f".to_html({_arguments('path', request.given())})"
         text = page.render(title, {None: findings_of(self, request)}, call, options.get("rng"))
         if path is not None:
             write_whole(path, text.encode())
@@ -214,6 +236,7 @@ def assess(
     n_jobs: int | None = None,
     unit: str | None = None,
     wording: str = "time",
+    assume: str | None = None,
 ) -> Assessment:
     """Say what the risk does over time, and recommend a curve.
 
@@ -239,6 +262,9 @@ def assess(
         The unit of the times, such as "days" or "km", for the verdict and the plots.
     wording : {"time", "age"}
         With "age" the verdict speaks of age and wear-out, as suits parts but not patients.
+    assume : str, optional
+        A shape that you know to hold, such as "ifr". The fit then has that shape, and its limits
+        reach past the data. The verdict and a warning say if the data contradict it.
 
     Returns
     -------
@@ -250,26 +276,34 @@ def assess(
     >>> result.finding, "dfr" in result.not_rejected
     ('wear-out', False)
     """
-    alpha, generator, n_jobs = check_alpha(alpha), check_rng(rng), check_jobs(n_jobs)
-    wording = check_choice("wording", wording, ("time", "age"))
-    if n_resamples is not None:
-        check_count("n_resamples", n_resamples)
+    options = {"alpha": alpha, "n_resamples": n_resamples, "rng": seed_from(rng), "unit": unit}
+    options |= {"wording": wording, "start_time": start_time, "grouped": grouped or None}
     with collected_cautions() as messages:
         table = any_table(durations, event_observed, entry, weights, id, start_time, unit, grouped)
-        sample = sample_of(table)
-        scan = sample.scan(alpha)
-        trends = trends_from(scan, table)
-    smooth = verdict.smooth_fit(table, trends.pattern, alpha)
-    if len(visits := verdict.visits_behind(smooth)):  # this says all that one of heaping would
-        messages = [x for x in messages if "heaped" not in x] + [verdict.offer_of_grouping(visits)]
-    for message in messages:
+    return assessment_of(table, options | {"assume": assume}, n_jobs, messages)
+
+
+def assessment_of(
+    table: Table,
+    given: dict[str, Any],
+    n_jobs: int | None = None,
+    cautions: Sequence[str] = (),
+    keep_few: bool = False,
+) -> Assessment:
+    """`assess`, once the table is made. `given` has its options, with a whole number as `rng`."""
+    n_resamples, assume = given.get("n_resamples"), given.get("assume")
+    options = Options(
+        check_alpha(given.get("alpha", 0.05)),
+        None if n_resamples is None else check_count("n_resamples", n_resamples),
+        int(check_rng(given["rng"]).integers(2**32)),
+        check_jobs(n_jobs),
+        check_choice("wording", given.get("wording", "time"), ("time", "age")),
+        None if assume is None else check_choice("assume", assume, SHAPES),
+        keep_few,
+    )
+    evidence, trends, fit, sentences, more = judged(table, options)
+    for message in (*cautions, *more):
         caution(message)
-    rng = plain_scalar(rng)
-    if not isinstance(rng, int):
-        rng = int(generator.integers(2**32))  # one number, which a report can quote
-    seed = int(check_rng(rng).integers(2**32))
-    evidence = Evidence(sample, scan, n_resamples, seed, n_jobs)
-    sentences = verdict.verdict(evidence, trends, smooth, Clock.of(table)._replace(name=wording))
     later: dict[str, Any] = {
         "finding": _Deferred(lambda: verdict.finding(evidence)),
         "summary": _Deferred(lambda: evidence.summary),
@@ -278,18 +312,10 @@ def assess(
     }
     return Assessment(
         verdict=" ".join(sentences),
-        fit=verdict.recommended(smooth, trends.pattern),
+        fit=fit,
         **later,
-        _cautions=[str(message) for message in messages],
-        _seed=seed,
+        _cautions=[str(message) for message in (*cautions, *more)],
+        _seed=options.seed,
         _trends=trends,
-        _options={
-            "alpha": alpha,
-            "n_resamples": n_resamples,
-            "rng": rng,
-            "unit": unit,
-            "wording": wording,
-            "start_time": start_time,
-            "grouped": grouped or None,
-        },
+        _options={**given, "assume": options.assume},
     )

@@ -18,7 +18,7 @@ from shapebridge.hypotheses.exponentiality import (
 from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.hypotheses.transform import DIRECTIONS
 from shapebridge.hypotheses.transition import TransitionPoint, locate_transition
-from shapebridge.messages import UntestableError, rounded
+from shapebridge.messages import RefusalError, rounded
 from shapebridge.samples import Sample
 from shapebridge.shapes import SHAPES
 from shapebridge.simulation.engine import draws_for, least_draws
@@ -79,7 +79,7 @@ class Evidence:
         """P-values against a constant hazard, by alternative."""
         names = self._affordable([*AGEING, *IMPROVING])
         large = self.failures >= LIMIT_LAW_FAILURES
-        with suppress(UntestableError):
+        with suppress(RefusalError):
             draws = None if large else self._draws(1999, len(names))
             found, _ = ageing_p_values(self.sample.for_tests, names, draws, **self._options(0))
             return {name: result.p_value for name, result in found.items()}
@@ -91,12 +91,14 @@ class Evidence:
         by_scan = {
             name: self.scan.p_against(SHAPES[name].rule.pattern)
             for name in CLASSES
-            if SHAPES[name].rule.quantity == "hazard"
+            if SHAPES[name].rule.quantity == "hazard" and not np.isnan(self.scan.p_value)
         }
-        with suppress(UntestableError):
+        with suppress(RefusalError):
             draws, names = self._draws(499, 1), self._affordable(CLASSES)
             # A turn's p-value is the lesser of the scan's and the draws', and those cannot go lower.
-            settled = [name for name in ("bathtub", "hump") if by_scan[name] <= 1 / (draws + 1)]
+            settled = [
+                name for name in ("bathtub", "hump") if by_scan.get(name, 1) <= 1 / (draws + 1)
+            ]
             found, _ = membership_p_values(
                 self.sample.for_tests,
                 [(name, "ks") for name in names if name not in settled],
@@ -111,7 +113,7 @@ class Evidence:
     @cached_property
     def transitions(self) -> list[TransitionPoint]:
         """The search for a transition in each direction."""
-        with suppress(UntestableError):
+        with suppress(RefusalError):
             options = {"n_resamples": self._draws(999, 1), **self._options(2)}
             return [
                 locate_transition(

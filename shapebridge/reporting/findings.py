@@ -13,24 +13,22 @@ from shapebridge.data.checks import as_time, as_times, check_choice, check_posit
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import optimal_replacement
+from shapebridge.decisions.sensitivity import table_of
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.hypotheses.parametric import family_p_value
 from shapebridge.messages import (
     RefusalError,
     p_value_text,
-    percent,
     refusal,
     rounded,
     sentences_of,
 )
 from shapebridge.model.model import Model
+from shapebridge.model.question import Question
 from shapebridge.model.tails import TAILS
-from shapebridge.reporting.quoted import Quoted, fit_record, quoted, quoted_survival
+from shapebridge.reporting.quoted import LimitTerms, Quoted, fit_record, quoted, quoted_survival
 from shapebridge.reporting.trends import HazardTrends
-from shapebridge.simulation.engine import draws_for, least_draws
 
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
-_PLAINLY_LARGE = 50  # draws as extreme as the data, after which its simulation stops
 
 
 class Request(NamedTuple):
@@ -41,10 +39,20 @@ class Request(NamedTuple):
     mission: float | None = None
     forecast: float | None = None
     tail: str | None = None
+    side: str = "both"
+    method: str | None = None
 
     @classmethod
     def checked(
-        cls, unit: str | None, at: Any, costs: Any, mission: Any, forecast: Any, tail: str | None
+        cls,
+        unit: str | None,
+        at: Any,
+        costs: Any,
+        mission: Any,
+        forecast: Any,
+        tail: str | None,
+        side: str = "both",
+        method: str | None = None,
     ) -> "Request":
         """Check a user's arguments."""
         times = as_times("at", () if at is None else at, unit)
@@ -61,6 +69,20 @@ class Request(NamedTuple):
             span("mission", mission),
             span("forecast", forecast),
             None if tail is None else check_choice("tail", tail, TAILS),
+            check_choice("side", side, ("both", "lower", "upper")),
+            None if method is None else check_choice("method", method, ("safe", "model")),
+        )
+
+    def given(self) -> dict[str, Any]:
+        """The options that are not at their defaults."""
+        return {name: x for name, x in self._asdict().items() if x != self._field_defaults[name]}
+
+    def terms(self, model: Model) -> LimitTerms:
+        """How numbers are to be quoted. A fit that is not smooth has only safe limits."""
+        return LimitTerms(
+            self.tail if model.sample.failures else None,
+            self.side,
+            (self.method or "safe") if model.is_smooth else "safe",
         )
 
 
@@ -99,14 +121,32 @@ class Findings:
     @cached_property
     def numbers(self) -> list[Quoted]:
         """The quoted numbers."""
-        return quoted(self.model, self.request.at, self.request.tail)
+        return quoted(self.model, self.request.at, self.request.terms(self.model))
+
+    @property
+    def headline(self) -> Quoted:
+        """The number of most interest: survival at the first time asked for, else B10."""
+        return next((row for row in self.numbers if row.of == "survival"), self.numbers[0])
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame:
+        """That number under each assumption."""
+        row, terms = self.headline, self.request.terms(self.model)
+        ask = Question.checked(self.model, row.of, row.at, side=terms.side, tail=terms.tail)
+        return table_of(ask, 0)
+
+    @property
+    def _method(self) -> str | None:
+        """The kind of limits asked of the decisions, where this fit has a choice."""
+        has_choice = self.model.is_smooth and self.model.sample.has_risk_sets
+        return self.request.method if has_choice else None
 
     @cached_property
     def weibull(self) -> Decision:
         """Whether a Weibull law would do."""
         question = "Would a Weibull do?"
         try:
-            law, p_value = self.model.sample.weibull, self._weibull_p_value()
+            law, p_value = self.model.sample.weibull, self.sensitivity.loc["weibull", "p_value"]
         except RefusalError as error:
             return Decision(question, f"That cannot be judged. {error}", {})
         if p_value <= self.model.alpha:
@@ -135,21 +175,6 @@ class Findings:
     def _failures(self) -> int:
         return round(self.model.sample.failures)
 
-    def _weibull_p_value(self) -> float:
-        sample = self.model.sample
-        if not sample.has_exact_times:
-            return np.nan
-        usual = draws_for(None, sample.risk_sets().total, 999)
-        found, _, _ = family_p_value(
-            sample.for_tests,
-            "weibull",
-            n_resamples=max(usual, least_draws(self.model.alpha)),
-            rng=np.random.default_rng([self.seed, 3]),
-            n_jobs=None,
-            stop_after=_PLAINLY_LARGE,
-        )
-        return found.p_value
-
     @cached_property
     def decisions(self) -> dict[str, Decision]:
         """Those asked for. One that these data cannot settle says why, and has no numbers."""
@@ -169,7 +194,9 @@ class Findings:
 
     def _replacement(self, costs: Any) -> tuple[str, dict[str, Any]]:
         planned, failure = costs
-        plan = optimal_replacement(self.fit, planned_cost=planned, failure_cost=failure)
+        plan = optimal_replacement(
+            self.fit, planned_cost=planned, failure_cost=failure, method=self._method
+        )
         given = f"A planned replacement costs {rounded(planned, 6)}, and a failure "
         given += f"{rounded(failure, 6)}. "
         if plan.saving_interval[0] <= 0:
@@ -182,19 +209,19 @@ class Findings:
         clock, origin = model.clock, model.curve.origin
         if mission <= origin:
             raise RefusalError(f"The data say nothing of failures before {clock.at(origin, 4)}.")
-        row = quoted_survival(model, mission, self.request.tail)
+        row = quoted_survival(model, mission, self.request.terms(model))
         value, limits = row.texts(None)
         chance = f"The chance of lasting to {clock.at(mission, 6)}"
         if origin > 0:
             chance += f", for a unit that has reached {clock.at(origin, 4)},"
-        level = f"{percent(1 - model.alpha)} limits"
+        level = row.level(model.alpha)
         numbers: dict[str, Any] = {"survival": row._asdict()}
         if np.isnan(row.estimate):
             return f"{chance} has no estimate; its {level} are {limits}. {row.assumes}", numbers
         advice = f"{chance} is {value} ({level} {limits})."
         if origin > 0 or mission > model.curve.end:
             return f"{advice} {row.assumes} These data cannot judge a burn-in.", numbers
-        plan = burn_in(self.fit, mission)
+        plan = burn_in(self.fit, mission, method=self._method or "safe")
         burn = plan.advice if plan.lost else "Burn-in does not help."
         return f"{advice} {burn}", {**numbers, "burn_in": dataclasses.asdict(plan)}
 
@@ -207,7 +234,9 @@ class Findings:
                 "No unit is still in use here: each has failed, or has moved on to another group."
             )
             return none, dataclasses.asdict(Forecast(0.0, 0, 0, 0, none))
-        found = forecast(self.fit, ages, period, counts, self.request.tail)
+        found = forecast(
+            self.fit, ages, period, counts, self.request.terms(self.model).tail, method=self._method
+        )
         fleet = "Every censored unit is taken to be still in use, at the age when it was last seen."
         return f"{fleet} {found.advice}", dataclasses.asdict(found)
 
@@ -224,5 +253,9 @@ class Findings:
             "p_value": trends.p_value,
             **fit_record(self.model, self.numbers),
             **{name: {**found.numbers, "advice": found.advice} for name, found in answers.items()},
+            "sensitivity": {
+                **{key: getattr(self.headline, key) for key in ("of", "at")},
+                "rows": self.sensitivity.reset_index().to_dict("records"),
+            },
             "tests": self.tests.to_dict("records"),
         }

@@ -6,14 +6,18 @@ from typing import Any
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data.sources import any_table
 from shapebridge.messages import Language, Message, RefusalError, message_of, worded
-from shapebridge.reporting.assessment import Assessment, assess, findings_of
+from shapebridge.reporting.assessment import Assessment, assessment_of, findings_of
 from shapebridge.reporting.findings import Findings, Request
 
 MAX_GROUPS = 50
 
 
 def assess_each(
-    groups: Mapping[Any, dict[str, Any]], request: Request, language: Language, **options: Any
+    groups: Mapping[Any, dict[str, Any]],
+    request: Request,
+    language: Language,
+    n_jobs: int | None = None,
+    **options: Any,
 ) -> tuple[dict[Any, Assessment], dict[Any, Findings | str]]:
     """The assessments, and each group's findings or the reason why it has none.
 
@@ -28,7 +32,9 @@ def assess_each(
     for key, rows in groups.items():
         try:
             with collected_cautions() as messages:
-                results[key] = assess(any_table(**rows), **options)
+                results[key] = assessment_of(
+                    any_table(**rows), options, n_jobs, (), key is not None
+                )
             found[key] = findings_of(results[key], request, [worded(x, language) for x in messages])
         except RefusalError as error:
             if key is None:

@@ -6,10 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from shapebridge import __version__
 from shapebridge._base import collected_cautions
 from shapebridge.drawing import report_figures
-from shapebridge.messages import percent
+from shapebridge.messages import p_value_text, percent
 from shapebridge.model import side_by_side, summary
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.quoted import assumptions
@@ -44,16 +46,35 @@ def _image(draw: Callable[..., None], height: float = 3.9) -> str:
 
 def _doubt_of_hazard(found: Findings) -> str:
     """What to say where the smooth hazard is drawn, but is not the recommended curve."""
-    if found.model.is_smooth:
+    if found.model.is_smooth or not found.model.sample.failures:
         return ""
     if found.model.smooth_curve.misfit is not None:
         return "A smooth curve misses these data in places: trust the crude rates and the bars."
     return "Take this smooth curve as a sketch only."
 
 
+def _sensitivity(found: Findings) -> dict[str, Any]:
+    """The table of what each assumption buys, without the rows that add nothing."""
+    model, rows = found.model, []
+    names = {
+        "none": "Nothing",
+        "shape": model.shape and model.shape.meaning.capitalize(),
+        "smooth": "That, and a smooth hazard" if model.pattern else "A smooth hazard",
+        "weibull": "A Weibull law",
+    }
+    for key, (estimate, lower, upper, p_value) in found.sensitivity.iterrows():
+        if names[key] and not np.isnan(lower):
+            row = found.headline._replace(estimate=estimate, lower=lower, upper=upper)
+            test = "rejected" if p_value <= model.alpha else "not rejected"
+            test = "" if np.isnan(p_value) else f"{test} ({p_value_text(p_value)})"
+            rows.append((names[key], *row.texts(model.unit), test))
+    return {"name": found.headline.name.removesuffix(", by the assumed tail"), "rows": rows}
+
+
 def _section(found: Findings, axis: str) -> dict[str, Any]:
     model = found.model
     headline, rest = found.sentences
+    method = found.headline.method
     lives = report_figures.residual_life_until(model) is not None
     return {
         "headline": headline,
@@ -63,24 +84,30 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "pattern": _PATTERNS[found.trends.pattern][0],
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
-        "hazard": _image(
+        "limits": found.headline.level(model.alpha),
+        "sensitivity": _sensitivity(found),
+        "hazard": model.sample.failures > 0
+        and _image(
             partial(report_figures.hazard, model=model, stretches=found.trends.stretches, axis=axis)
         ),
         "doubt": _doubt_of_hazard(found),
         "is_shaped": model.is_smooth and model.pattern is not None,
+        "is_chosen": model.basis == "chosen",
         "has_stretches": len(found.trends.stretches) > 0,
-        "survival": _image(partial(report_figures.survival, models=[model], axis=axis), 4.0),
+        "survival": _image(
+            partial(report_figures.survival, models=[model], axis=axis, method=method), 4.0
+        ),
         "reference": None if model.name == "none" else model.sample.terms.curve,
         "numbers": [(row, *row.texts(model.unit)) for row in found.numbers],
         "assumes": assumptions(found.numbers),
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers
-        and _image(partial(report_figures.weibull, model=model, axis=axis), 3.5),
+        and _image(partial(report_figures.weibull, model=model, axis=axis, method=method), 3.5),
         "decisions": list(found.decisions.values()),
         "facts": {
             name: text
-            for name, text in summary.facts(model).items()
+            for name, text in summary.facts(model, method).items()
             if "mean" not in name and name != "median"
         },
         "life": lives
@@ -104,11 +131,13 @@ def _overview(groups: Mapping[Any, Findings], axis: str) -> dict[str, Any]:
 
     parts = [f"{_PATTERNS[pattern][1]} in {whose(names)}" for pattern, names in by_pattern.items()]
     models = {key: x.model for key, x in groups.items()}
+    first = next(iter(groups.values()))
     draw = partial(
         report_figures.survival,
         models=list(models.values()),
         axis=axis,
         names=list(map(str, groups)),
+        method=first.request.method or "safe",
     )
     return {
         "headline": f"The risk {'; it '.join(parts)}.",
@@ -118,8 +147,7 @@ def _overview(groups: Mapping[Any, Findings], axis: str) -> dict[str, Any]:
         "image": _image(draw, 3.9 + 0.17 * min(len(groups), 8)),
         "columns": [
             row.name.removesuffix(", by the assumed tail")
-            for row in next(iter(groups.values())).numbers
-            if "mean" not in row.of
+            for row in first.numbers[: 2 + len(first.request.at)]
         ],
     }
 

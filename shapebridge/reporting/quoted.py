@@ -14,6 +14,14 @@ from shapebridge.model.model import Model
 _TINY = 1e-5  # a share that is not worth its digits
 
 
+class LimitTerms(NamedTuple):
+    """The options of `ShapeFitter.estimate` that all of a page's numbers share."""
+
+    tail: str | None = None
+    side: str = "both"
+    method: str = "safe"
+
+
 class Quoted(NamedTuple):
     """One estimate with its limits. `of` and `at` are as for `ShapeFitter.estimate`."""
 
@@ -24,6 +32,13 @@ class Quoted(NamedTuple):
     lower: float
     upper: float
     assumes: str
+    side: str = "both"
+    method: str = "safe"
+
+    def level(self, alpha: float) -> str:
+        """Such as "95% safe limits"."""
+        limits = "limits" if self.side == "both" else f"{self.side} limit"
+        return f"{percent(1 - alpha)} {self.method} {limits}"
 
     def texts(self, unit: str | None) -> tuple[str, str]:
         """The estimate and the limits, rounded to what the data support."""
@@ -37,35 +52,51 @@ class Quoted(NamedTuple):
             value += f" {unit}" if unit else ""
         if math.isnan(self.estimate):
             value = "not reached" if self.of == "quantile" else "outside the data"
+        if self.side == "upper":
+            return value, f"at most {upper}" if self.upper < math.inf else "none"
+        if self.side == "lower":
+            return value, f"at least {lower}"
         return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
 
 
-def _quote(model: Model, name: str, of: str, at: float | None, tail: str | None) -> Quoted:
-    found = estimate_without_cautions(model, of, at, tail=tail)
+def _quote(model: Model, name: str, of: str, at: float | None, terms: LimitTerms) -> Quoted:
+    found = estimate_without_cautions(model, of, at, **terms._asdict())
     point, (estimate, lower, upper) = float(found.index[0]), map(float, found.iloc[0, :3])
     if of == "survival" and point < model.curve.origin:
         estimate, lower, upper = math.nan, 0.0, 1.0
-    if tail and (estimate if of == "quantile" else point) > model.curve.end:
+    if terms.tail and (estimate if of == "quantile" else point) > model.curve.end:
         name += ", by the assumed tail"
-    return Quoted(name, of, point, estimate, lower, upper, found.attrs["assumes"])
+    return Quoted(
+        name,
+        of,
+        point,
+        estimate,
+        lower,
+        upper,
+        found.attrs["assumes"],
+        terms.side,
+        found.attrs["method"],
+    )
 
 
-def quoted_survival(model: Model, time: float, tail: str | None) -> Quoted:
+def quoted_survival(model: Model, time: float, terms: LimitTerms) -> Quoted:
     """Survival at one time."""
-    return _quote(model, f"Survival at {model.clock.at(time, 6)}", "survival", time, tail)
+    return _quote(model, f"Survival at {model.clock.at(time, 6)}", "survival", time, terms)
 
 
-def quoted(model: Model, at: Sequence[float] = (), tail: str | None = None) -> list[Quoted]:
+def quoted(model: Model, at: Sequence[float], terms: LimitTerms) -> list[Quoted]:
     """B10, the median, survival at some times, and the mean as far as the data or a tail give it."""
     end = model.curve.end
+    if not model.sample.failures:  # there is no hazard for a tail to carry on
+        terms, at = terms._replace(tail=None), at or [end]
     rows = [
-        _quote(model, "B10 (10% failed)", "quantile", 0.1, tail),
-        _quote(model, "Median", "quantile", 0.5, tail),
-        *(quoted_survival(model, time, tail) for time in at),
-        _quote(model, f"Mean life up to {model.clock.at(end, 4)}", "restricted_mean", end, tail),
+        _quote(model, "B10 (10% failed)", "quantile", 0.1, terms),
+        _quote(model, "Median", "quantile", 0.5, terms),
+        *(quoted_survival(model, time, terms) for time in at),
+        _quote(model, f"Mean life up to {model.clock.at(end, 4)}", "restricted_mean", end, terms),
     ]
-    if tail:
-        rows.append(_quote(model, "Mean life", "mean", None, tail))
+    if terms.tail:
+        rows.append(_quote(model, "Mean life", "mean", None, terms))
     return rows
 
 

@@ -12,6 +12,7 @@ from shapebridge.fitters.lookup import fit
 from shapebridge.messages import Clock, Message, percent, rounded
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.trends import HazardTrends, grouped_by
+from shapebridge.samples import Sample, sample_of
 
 _SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
@@ -21,6 +22,17 @@ _REVERSAL = 1.4  # the factor by which it must go the other way
 _VERY_FEW, _FEW = 10, 30  # failures
 
 
+def shaped_fit(table: Table, shape: str, alpha: float) -> ShapeFitter:
+    """The smooth fit of a class of hazards."""
+    return fit(table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit")
+
+
+def unshaped_fit(table: Table, alpha: float) -> ShapeFitter:
+    """Kaplan-Meier's curve, or Turnbull's."""
+    with collected_cautions():  # the verdict speaks of short follow-up
+        return fit(table, shape="none", alpha=alpha, label=sample_of(table).terms.curve)
+
+
 def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
     """The smooth fit that has this pattern; of no set shape if it is of no class, or may not be all."""
     with collected_cautions():  # the verdict speaks of a misfit and of coarse times
@@ -28,11 +40,8 @@ def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
             free = fit(table, shape="smooth", alpha=alpha, label="smooth fit")
             if pattern not in _SHAPE_OF or _reversal(free, pattern) is not None:
                 return free
-        shape = _SHAPE_OF[pattern]
-        shaped = fit(
-            table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit"
-        )
-        if pattern in ("rises", "falls") and _misses(shaped) and not _misses(free):
+        shaped = shaped_fit(table, _SHAPE_OF[pattern], alpha)
+        if pattern in ("rises", "falls") and misses(shaped) and not misses(free):
             return free
         return shaped
 
@@ -59,7 +68,8 @@ def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
     return bool((rates.argmax() if pattern == "rises" else rates.argmin()) == len(rates) - 1)
 
 
-def _misses(smooth: ShapeFitter) -> bool:
+def misses(smooth: ShapeFitter) -> bool:
+    """Whether the data reject a smooth fit somewhere."""
     curve = model_of(smooth).curve
     return isinstance(curve, SmoothHazard) and curve.misfit is not None
 
@@ -68,27 +78,25 @@ def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
     model = model_of(smooth)
     if model.sample.is_coarse:
         return "the times are coarse"
-    if _misses(smooth):
+    if misses(smooth):
         return "a smooth curve misses these data"
     if pattern == "unclear" and model.sample.failures < _VERY_FEW:
         return "failures are so few"
     return None
 
 
-def recommended(smooth: ShapeFitter, pattern: str) -> ShapeFitter:
-    """The smooth fit where it can be trusted, and otherwise the one with no shape at all."""
-    if _against_smoothing(smooth, pattern) is None:
-        return smooth
-    with collected_cautions():  # the verdict speaks of short follow-up
-        return fit(
-            smooth,
-            shape="none",
-            alpha=smooth.alpha,
-            label=model_of(smooth).sample.terms.curve,
-        )
+def recommended(smooth: ShapeFitter, pattern: str) -> tuple[ShapeFitter, list[str]]:
+    """The smooth fit where it can be trusted, and otherwise the one with no shape; and that advice."""
+    reason = _against_smoothing(smooth, pattern)
+    if reason is None:
+        return smooth, [f"Use the {smooth.label}."]
+    plain = unshaped_fit(model_of(smooth).data, smooth.alpha)
+    return plain, [f"Use the {plain.label} curve, as {reason}."]
 
 
 def _is_nearly_constant(evidence: Evidence) -> bool:
+    if np.isnan(evidence.scan.p_value):
+        return False
     low, high = evidence.steady_trend
     return _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
 
@@ -117,7 +125,7 @@ def _turning(
     )
     sure = "" if evidence.scan.order_is_shown else ", though that order is only likely"
     turn = f"The turn lies {clock.between(low, high)} ({percent(1 - trends.alpha)} confidence)."
-    if not _misses(smooth):
+    if not misses(smooth):
         return [f"The risk {first} to a {place} near {near}, then {then}{sure}.", turn]
     is_sharp = trends.pattern == "hump" and not len(visits_behind(smooth))
     note = evidence.sample.terms.peak_note if is_sharp else ""
@@ -210,7 +218,7 @@ def _reach(table: RiskTable, reference: str, clock: Clock) -> list[str]:
 def visits_behind(smooth: ShapeFitter) -> Array:
     """The times of the visits that make the data stepwise, if that is why a smooth curve misses them."""
     sample = model_of(smooth).sample
-    return sample.visits() if _misses(smooth) and not sample.is_coarse else np.array([])
+    return sample.visits() if misses(smooth) and not sample.is_coarse else np.array([])
 
 
 def offer_of_grouping(visits: Array) -> Message:
@@ -252,16 +260,23 @@ def verdict(
                 "A test of remaining life does find a turn, near "
                 f"{clock.at(evidence.transition.time)}."
             )
-    reason = _against_smoothing(smooth, trends.pattern)
-    advice = (
-        f"Use the {smooth.label}."
-        if reason is None
-        else f"Use the {evidence.sample.terms.curve} curve, as {reason}."
-    )
     return [
         *sentences,
         *filter(None, [evidence.scan.limit]),
         *_on_visits(smooth, clock),
         *_reach(evidence.sample.outline, evidence.sample.terms.curve, clock),
-        advice,
+    ]
+
+
+def untested(sample: Sample, clock: Clock) -> list[str]:
+    """The verdict where too few failed for any test."""
+    reach = f"{sample.units:,.0f} units, followed to at most {clock.at(clock.end, 4)}"
+    if not sample.failures:
+        return [
+            "No unit failed, so survival has only a lower limit.",
+            f"There are {reach}, and they show nothing of how the risk changes.",
+        ]
+    return [
+        "Too few failed to show whether the risk rises or falls.",
+        f"Of {reach}, {sample.failures:,.0f} failed.",
     ]

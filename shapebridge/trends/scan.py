@@ -36,6 +36,12 @@ class Scan:
     heaping: Heaping | None = None
     limit: str = ""
 
+    @classmethod
+    def untested(cls, start: float, stop: float, alpha: float) -> "Scan":
+        """For a sample with too few failures to examine."""
+        whole = np.array([0]), np.array([1]), np.array([start]), np.array([stop])
+        return cls(*whole, np.full((2, 1), np.nan), alpha)
+
     @property
     def p_value(self) -> float:
         """Against a constant hazard."""
@@ -43,6 +49,8 @@ class Scan:
 
     def p_against(self, pattern: str) -> float:
         """Against the class of hazards with this pattern."""
+        if np.isnan(self.p_value):
+            return np.nan
         *earlier, later = _FORBIDDEN[pattern]
         p_values = self.p_values[later]
         if earlier:

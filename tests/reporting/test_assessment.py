@@ -156,3 +156,32 @@ def test_visits_are_named_and_the_grouped_reading_is_offered():
         result = sb.assess(found, rng=0, unit="months")
     assert len(caught) == 1
     assert "bunches, near 2, 4, 6" in result.verdict and "Kaplan-Meier" in result.verdict
+
+
+def cut_short():
+    """A risk that falls, seen to time 1."""
+    lives = ideal(stats.weibull_min(0.5), 400)
+    return np.minimum(lives, 1), lives < 1
+
+
+@quiet
+def test_a_shape_that_the_data_chose_stops_at_the_last_time():
+    result = sb.assess(*cut_short(), rng=0)
+    for fit in (result.fit, pickle.loads(pickle.dumps(result)).fit):
+        assert result.pattern == "falls" and fit.estimate("survival", 3)["lower"].iloc[0] == 0
+        assert fit.estimate("hazard", 3)["upper"].iloc[0] == np.inf
+
+
+@quiet
+def test_an_assumed_shape_reaches_past_it():
+    result = sb.assess(*cut_short(), assume="dfr", n_resamples=99, rng=0)
+    assert 0.05 < result.fit.estimate("survival", 3)["lower"].iloc[0] < np.exp(-(3**0.5))
+    assert "do not contradict" in result.verdict and "assume=&#39;dfr&#39;" in result.to_html()
+
+
+@pytest.mark.parametrize("shape", ["ifr", "ifra", "log-concave"])
+def test_an_assumption_that_the_data_contradict_is_flagged_wherever_it_is_used(shape):
+    with pytest.warns(sb.EstimationWarning, match="contradict"):
+        result = sb.assess(*cut_short(), assume=shape, n_resamples=99, rng=0)
+    assert "data contradict" in result.verdict
+    assert "data contradict" in result.fit.estimate("survival", 0.5).attrs["assumes"]

@@ -1,5 +1,6 @@
 """The Weibull law that best fits inspection data."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -43,6 +44,21 @@ class WeibullProfile:
         return float(value + exact * np.log(rate * shape) + shape * self._log_times), float(
             np.log(rate)
         )
+
+    def at_shape(self, shape: float) -> tuple[float, Callable[[float], float]]:
+        """The best log of the cumulative hazard at the last time, and the log-likelihood of any other."""
+        cells, total = self._cells, self._edges**shape
+        met = np.maximum(total[cells.last] - total[cells.first], 1e-300)
+        lived, exact = cells.at_risk @ np.diff(total), cells.exact_weight.sum()
+
+        def likelihood(level: float) -> float:
+            rate = np.exp(min(level, 700))
+            failing = cells.weight @ np.log(np.maximum(-np.expm1(-rate * met), 1e-300))
+            return float(
+                failing - rate * lived + exact * (level + np.log(shape)) + shape * self._log_times
+            )
+
+        return self._best(shape)[1], likelihood
 
     @cached_property
     def _peak(self) -> tuple[float, float]:

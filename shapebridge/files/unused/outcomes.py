@@ -117,7 +117,9 @@ def _only_names_causes(file: Glimpse, column: Column) -> bool:
     """Whether it is filled just where there is an end, and never with a code or a survivor's word."""
     if "end" not in file.used or _is_coded(column):
         return False
-    is_aligned = np.array_equal(*(cells.are_blank(x.text) for x in (column, file.used["end"])))
+    is_aligned = np.array_equal(
+        cells.are_blank(column.text), cells.are_blank(file.used["end"].text)
+    )
     return is_aligned and "cause" in column.name.casefold()
 
 

@@ -91,7 +91,11 @@ def _without_weights(
     use = "If so, count the failures for --weights, and those who leave for --withdrawn."
     if file.has_events:
         for column in stayers:
-            if column.is_named(_AT_RISK) and np.max(column.counts) > len(column.text):
+            if (
+                column.is_named(_AT_RISK)
+                and column.counts is not None
+                and column.counts.max() > len(column.text)
+            ):
                 file.stop(column, "counts more units than there are rows", use)
         return
     _failures_unused(file, counted, leavers)
