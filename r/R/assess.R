@@ -13,6 +13,9 @@
 #'   age for replacement at `costs = c(planned, failure)`; the chance of lasting a `mission`; the
 #'   failures among the censored units in the period `forecast`; and a scenario past the data, as
 #'   for [estimate()].
+#' @param assume A shape that you know to hold, such as `"ifr"`. The fit then has that shape, and its
+#'   limits reach past the data. A shape that the data chose stops at the last time.
+#' @param side,method Which limits the page's numbers have, and their kind; see [estimate()].
 #' @param rng A seed for the simulations. By default it comes from R's generator.
 #' @return A list with `verdict`, a few sentences; `pattern` and `trends`, as from
 #'   [hazard_trends()]; `finding`, one word; `summary`, a data frame of
@@ -29,11 +32,12 @@
 assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_resamples = NULL,
                    n_jobs = 1, file = NULL, id, start.time = NULL, unit = NULL,
                    wording = c("time", "age"), grouped = FALSE, at = NULL, costs = NULL,
-                   mission = NULL, forecast = NULL, tail = NULL, rng = NULL) {
+                   mission = NULL, forecast = NULL, tail = NULL, rng = NULL, assume = NULL,
+                   side = NULL, method = NULL) {
   call <- match.call()
   strata <- read_lifetimes(formula, call, parent.frame())$strata
-  if (is.null(file) && length(c(at, costs, mission, forecast, tail))) {
-    fail("`at`, `costs`, `mission`, `forecast` and `tail` add to the page: give `file` too.")
+  if (is.null(file) && length(c(at, costs, mission, forecast, tail, side, method))) {
+    fail("`at`, `costs`, `mission`, `forecast`, `tail`, `side` and `method` need a page: give `file`.")
   }
   if (is.null(rng)) rng <- as.double(next_seed())
   again <- call
@@ -48,7 +52,8 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
     "assess",
     fits = stats::setNames(fits, paste0("fit", seq_along(fits))), alpha = alpha, rng = rng,
     n_resamples = n_resamples, n_jobs = n_jobs, wording = match.arg(wording), at = at,
-    costs = costs, mission = mission, forecast = forecast, tail = tail,
+    costs = costs, mission = mission, forecast = forecast, tail = tail, assume = assume,
+    side = side, method = method,
     file = if (!is.null(file)) path.expand(file),
     made_by = if (!is.null(file)) paste(trimws(deparse(again, 500, nlines = 2)), collapse = " ")
   )

@@ -58,15 +58,16 @@ draw_ggplot <- function(traces, of, axis) {
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
 autoplot.shape_fit <- function(object, of = "survival", conf.int = TRUE, band = FALSE,
-                               unconstrained = TRUE, ...) {
+                               unconstrained = TRUE, ..., method = NULL) {
   unused(...)
   of <- match.arg(of, eval(formals(plot.shape_fit)$what))
-  traces <- traces_of(checked_fit(object), of, conf.int, band, unconstrained)
+  traces <- traces_of(checked_fit(object), of, conf.int, band, unconstrained, method)
   if (!has_strata(object)) names(traces) <- object$label
   values <- unlist(lapply(traces, function(trace) trace$fit[[of]]))
   # Limits that run off to infinity must not set the scale.
   top <- if (of == "hazard") c(0, 1.5 * max(values[is.finite(values)]))
-  draw_ggplot(traces, of, "time") + ggplot2::coord_cartesian(ylim = top)
+  draw_ggplot(traces, of, "time") + ggplot2::coord_cartesian(ylim = top) +
+    ggplot2::labs(caption = shading_note(object, traces, of, band, method))
 }
 
 # One panel to each of some named trends.

@@ -9,6 +9,7 @@
 #' @param fit A [shape_fit()].
 #' @param planned_cost,failure_cost The whole cost of a planned replacement, and of one after a
 #'   failure.
+#' @param method The kind of limits, `"safe"` or `"model"`. By default the one that suits the fit.
 #' @param mission The time that a unit must last after burn-in.
 #' @param ages,counts The ages of the working units, and how many there are of each age.
 #' @param period How much older each will get.
@@ -29,23 +30,29 @@
 #' optimal_replacement(fit, planned_cost = 1, failure_cost = 10)
 #' forecast(fit, ages = c(0.2, 0.6), period = 0.1, counts = c(300, 100))
 #' @export
-optimal_replacement <- function(fit, planned_cost, failure_cost, rng = 0) {
+optimal_replacement <- function(fit, planned_cost, failure_cost, rng = 0, alpha = NULL,
+                                method = NULL) {
   decided(
     fit, "optimal_replacement",
-    planned_cost = planned_cost, failure_cost = failure_cost, rng = rng
+    planned_cost = planned_cost, failure_cost = failure_cost, rng = rng, alpha = alpha,
+    method = method
   )
 }
 
 #' @rdname optimal_replacement
 #' @export
-burn_in <- function(fit, mission) decided(fit, "burn_in", mission = mission)
+burn_in <- function(fit, mission, alpha = NULL, method = NULL) {
+  decided(fit, "burn_in", mission = mission, alpha = alpha, method = method)
+}
 
 #' @rdname optimal_replacement
 #' @export
-forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0) {
+forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0,
+                     method = NULL) {
   decided(
     fit, "forecast",
-    ages = ages, period = period, counts = counts, tail = tail, alpha = alpha, rng = rng
+    ages = ages, period = period, counts = counts, tail = tail, alpha = alpha, rng = rng,
+    method = method
   )
 }
 

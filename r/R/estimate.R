@@ -11,7 +11,8 @@
 #' @param age For conditional survival, the age already reached; `at` is then the further time.
 #' @param side With `"lower"` or `"upper"`, the other limit is the most extreme possible.
 #' @param method `"safe"` limits assume the shape and nothing else. `"model"` limits, for smooth
-#'   fits, also trust the smoothness, and are narrower.
+#'   fits, also trust the smoothness, and are narrower. `"pointwise"`, for survival,
+#'   gives Kaplan-Meier's usual interval, as [predict.shape_fit()] does by default.
 #' @param tail A scenario for life past the data: `"constant"` keeps the last smooth hazard, and
 #'   `"weibull"` lets it change as the fitted Weibull's does. Without one, an estimate there is
 #'   `NA`, with a warning, and the limits are what the shape allows.
@@ -33,6 +34,44 @@ estimate <- function(fit, of = "survival", at = NULL, age = NULL, side = "both",
     of = of, at = at, age = age, side = side, method = method, tail = tail, alpha = alpha, rng = rng
   )
   annotated(stacked(fit, lapply(found, `[[`, "frame")), vapply(found, `[[`, "", "assumes"))
+}
+
+#' What does each assumption buy?
+#'
+#' One number under four assumptions, from none to a Weibull law, with the test of each.
+#'
+#' @inheritParams estimate
+#' @param fit A [shape_fit()], whose shape is the one assumed.
+#' @param at One time, or for a quantile one share failed.
+#' @return A data frame of `assumption`, `estimate`, `lower`, `upper` and `p_value`. The rows are
+#'   `"none"` and `"shape"`, with safe limits; `"smooth"`, with model limits; and `"weibull"`, with
+#'   likelihood ratio limits. A p-value is against that row's assumption, and `NA` with no test.
+#' @examplesIf shapebridge_available()
+#' fit <- shape_fit(Surv(hours, status) ~ 1, survival::genfan, shape = "ifr")
+#' sensitivity(fit, "quantile", at = 0.1, side = "lower")
+#' @export
+sensitivity <- function(fit, of = "quantile", at = NULL, age = NULL, side = "both", tail = NULL,
+                        alpha = NULL, rng = 0) {
+  fit <- checked_fit(fit)
+  if (is.null(at) && identical(of, "restricted_mean")) at <- common_end(fit)
+  found <- each_stratum(
+    fit, "sensitivity",
+    of = of, at = at, age = age, side = side, tail = tail, alpha = alpha, rng = rng
+  )
+  frame <- stacked(fit, lapply(found, `[[`, "frame"))
+  if (!has_strata(fit)) rownames(frame) <- frame$assumption
+  result <- annotated(frame, vapply(found, `[[`, "", "assumes"))
+  structure(result, class = c("shape_sensitivity", class(result)))
+}
+
+#' @export
+print.shape_sensitivity <- function(x, ...) print.shape_estimate(x, row.names = FALSE, ...)
+
+# The kind of limits that a curve gets by this method. Inspection data have no pointwise ones.
+limits_kind <- function(fit, method = NULL) {
+  kind <- c(method, "pointwise")[1]
+  inspected <- !is.null(checked_fit(fit)$strata[[1]]$summary$times)
+  if (kind == "pointwise" && inspected) "safe" else kind
 }
 
 common_end <- function(fit) min(vapply(fit$strata, function(stratum) stratum$summary$end, 0))
@@ -78,8 +117,9 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
 }
 
 # Median, survival and restricted mean of each stratum, and with several the log-rank test.
-side_by_side <- function(fit, at = NULL) {
-  found <- bridge("compare", fits = whole_fits(fit), at = at)
+side_by_side <- function(fit, at = NULL, method = NULL) {
+  if (identical(method, "pointwise")) method <- NULL # a median or a mean has none
+  found <- bridge("compare", fits = whole_fits(fit), at = at, method = method)
   frame <- as.data.frame(found$frame)[-1]
   if (has_strata(fit)) rownames(frame) <- names(fit$strata)
   annotated(frame, found$assumes)

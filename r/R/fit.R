@@ -26,7 +26,7 @@ fit_format <- 2L
 #'   Kaplan-Meier's from this time on. By default the last time with a well-filled risk set.
 #' @param between For `"dmrl"` and `"imrl"`: two times between which to impose the shape.
 #' @param method For `"dmrl"`: `"projection"`, the default, or `"npmle"`, which is biased at any
-#'   sample size.
+#'   sample size. In `summary()`, the kind of limits, as for [estimate()].
 #' @param bandwidth For `"ior"` and `"dor"`: a number or `"auto"`, to smooth the odds rate.
 #' @param intervals For `"interpolated"`: the number of intervals.
 #' @param alpha 1 less the confidence of intervals and bands.
@@ -90,9 +90,12 @@ new_shape_fit <- function(call, model, strata, na.action = NULL, label = NULL) {
 
 # An assessment stands for its recommended fit. Those of strata may differ in shape.
 checked_fit <- function(fit) {
-  if (inherits(fit, "shape_assessment")) fit <- fit$fit
+  if (inherits(fit, "shape_assessment")) {
+    fit <- fit$fit
+    if (is.null(fit$model$basis)) fit$model$basis <- "chosen" # stored when the data always chose
+  }
   if (inherits(fit, "shape_assessments")) {
-    strata <- lapply(fit, function(one) c(one$fit$strata[[1]], list(model = one$fit$model)))
+    strata <- lapply(fit, function(one) c(one$fit$strata[[1]], list(model = checked_fit(one)$model)))
     fit <- new_shape_fit(fit[[1]]$fit$call, fit[[1]]$fit$model, strata)
   }
   if (!inherits(fit, "shape_fit")) fail("`fit` must come from shape_fit() or assess().")
@@ -205,22 +208,25 @@ with_means <- function(fit, rmean) {
 #' @rdname shape_fit
 #' @param times Times at which to tabulate the curve; by default five of the failure times.
 #' @export
-summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual") {
+summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual", method = NULL) {
   no_extras(...)
   pieces <- Map(function(stratum, name) {
     failed <- stratum$data$status == 1
     failed <- failed & stratum$data$time >= stratum$summary$origin
     if (!is.null(stratum$data$weights)) failed <- failed & stratum$data$weights > 0
     usual <- stats::quantile(stratum$data$time[failed], c(0.1, 0.25, 0.5, 0.75, 0.9), type = 1)
+    if (!any(failed)) usual <- stratum$summary$end
     if (!is.null(stratum$summary$times)) usual <- stratum$summary$times
     at <- if (is.null(times)) unique(usual) else times
     bridge(
       "predict",
-      data = stratum$data, model = object$model, type = "survival", times = at, stratum = name
+      data = stratum$data, model = model_for(object, stratum), type = "survival", times = at,
+      method = method, stratum = name
     )
   }, checked_fit(object)$strata, names(object$strata))
-  groups <- side_by_side(object, if (is.numeric(rmean)) min(rmean, common_end(object)))
+  groups <- side_by_side(object, if (is.numeric(rmean)) min(rmean, common_end(object)), method)
   parts <- list(fit = object, table = stacked(object, pieces), rmean = rmean, groups = groups)
+  parts$method <- limits_kind(object, method)
   structure(parts, class = "summary.shape_fit")
 }
 
@@ -238,7 +244,8 @@ print.summary.shape_fit <- function(x, digits = 4, ...) {
   }
   print(x$table, digits = digits_for(x$table$survival, digits), row.names = FALSE)
   level <- 100 * (1 - x$fit$model$alpha)
-  whose <- if (is.null(x$table$turnbull)) "Kaplan-Meier's pointwise " else "safe "
-  cat("Limits are ", whose, level, "% ones, widened to hold the fit.\n", sep = "")
+  kind <- c(x$method, limits_kind(x$fit))[1]
+  whose <- if (kind == "pointwise") "Kaplan-Meier's pointwise" else kind
+  cat("Limits are ", whose, " ", level, "% ones, widened to hold the fit.\n", sep = "")
   invisible(x)
 }

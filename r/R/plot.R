@@ -8,6 +8,7 @@
 #' @param until,tail For survival: go on past the data to `until`, hatching what the shape still
 #'   allows, and draw any `tail` of [estimate()] dashed.
 #' @param conf.int Whether to shade the pointwise interval, for survival or a smooth hazard.
+#' @param method The kind of limits to shade, as for [estimate()].
 #' @param band Whether to shade the simultaneous band instead, where there is one.
 #' @param unconstrained Whether to draw the unconstrained estimate, where there is one.
 #' @param col,lty,lwd Colour, type and width of each stratum's line.
@@ -29,14 +30,15 @@ plot.shape_fit <- function(x,
                            conf.int = TRUE, band = FALSE, unconstrained = TRUE,
                            col = seq_along(x$strata), lty = 1, lwd = 2, legend = "topright",
                            xlab = "time", ylab = gsub("_", " ", what), xlim = NULL, ylim = NULL,
-                           log = "", ..., of = NULL, until = NULL, tail = NULL) {
+                           log = "", ..., of = NULL, until = NULL, tail = NULL,
+                           method = NULL) {
   if (identical(of, "weibull")) {
-    return(plot_weibull(x, col, legend = if (missing(legend)) "topleft" else legend, xlab, ...))
+    return(plot_weibull(x, col, if (missing(legend)) "topleft" else legend, xlab, method, ...))
   }
   named <- one_name(of, if (!missing(what)) what)
   what <- match.arg(named, eval(formals(plot.shape_fit)$what))
   if ("fun" %in% ...names()) fail("Choose the function to draw with `of`, not `fun`.")
-  traces <- traces_of(x, what, conf.int, band, unconstrained)
+  traces <- traces_of(x, what, conf.int, band, unconstrained, method)
   values <- unlist(lapply(traces, function(trace) c(trace$fit[[what]], trace$reference[[what]])))
   room <- if (band || what == "hazard") 1.5 else 1
   top <- if (what == "survival") 1 else room * max(values[is.finite(values)])
@@ -45,7 +47,8 @@ plot.shape_fit <- function(x,
   if (is.null(xlim)) xlim <- range(times[!grepl("x", log) | times > 1e-6 * max(times)])
   graphics::plot(xlim, ylim, type = "n", log = log, xlab = xlab, ylab = ylab, ...)
   draw_traces(traces, what, col, lty, lwd)
-  if (!is.null(c(until, tail))) draw_beyond(x, what, until, tail, col)
+  if (!is.null(c(until, tail))) draw_beyond(x, what, until, tail, method, col)
+  graphics::mtext(shading_note(x, traces, what, band, method), 3, adj = 0, cex = 0.8)
   draw_legend(x, legend, col = col, lty = lty, lwd = lwd)
 }
 
@@ -55,19 +58,19 @@ draw_legend <- function(x, place, ...) {
   invisible(x)
 }
 
-draw_beyond <- function(x, what, until, tail, col) {
+draw_beyond <- function(x, what, until, tail, method, col) {
   Map(function(later, col) {
     heights <- c(later$lower, rev(later$upper))
     graphics::polygon(c(later$time, rev(later$time)), heights, 12, col = col, lwd = 0.4)
     if (!is.null(tail)) graphics::lines(later$time, later$estimate, col = col, lty = 2, lwd = 2)
-  }, each_stratum(x, "beyond", quantity = what, until = until, tail = tail), col)
+  }, each_stratum(x, "beyond", quantity = what, until = until, tail = tail, method = method), col)
   scenario <- if (!is.null(tail)) paste0(" Dashed: a ", tail, " tail, which is a scenario.")
-  graphics::mtext(paste0("Hatched: past the data.", scenario), 3, adj = 1, cex = 0.8)
+  graphics::mtext(paste0("Hatched: past the data.", scenario), 3, line = 1, adj = 1, cex = 0.8)
 }
 
-plot_weibull <- function(x, col, legend, xlab, ...) {
+plot_weibull <- function(x, col, legend, xlab, method, ...) {
   height <- function(failed) log(-log1p(-pmin(pmax(failed, 1e-15), 1 - 1e-15)))
-  found <- each_stratum(x, "weibull")
+  found <- each_stratum(x, "weibull", method = method)
   seen <- range(unlist(lapply(found, function(one) one$points$failed)))
   times <- range(unlist(lapply(found, function(one) one$lines$time)))
   graphics::plot(
@@ -92,14 +95,23 @@ plot_weibull <- function(x, col, legend, xlab, ...) {
 #' @export
 lines.shape_fit <- function(x, what = "survival", conf.int = FALSE, band = FALSE,
                             unconstrained = FALSE, col = seq_along(x$strata), lty = 1, lwd = 2,
-                            ..., of = NULL) {
+                            ..., of = NULL, method = NULL) {
   named <- one_name(of, if (!missing(what)) what)
   what <- match.arg(named, eval(formals(plot.shape_fit)$what))
-  draw_traces(traces_of(x, what, conf.int, band, unconstrained), what, col, lty, lwd, ...)
+  traces <- traces_of(x, what, conf.int, band, unconstrained, method)
+  draw_traces(traces, what, col, lty, lwd, ...)
   invisible(x)
 }
 
-traces_of <- function(x, what, conf.int, band, unconstrained) {
+shading_note <- function(x, traces, what, band, method) {
+  if (is.null(traces[[1]]$limits$lower)) {
+    return("")
+  }
+  kind <- if (what == "hazard") c(method, "model")[1] else limits_kind(x, method)
+  paste0("Shaded: ", 100 * (1 - x$model$alpha), "% ", if (band) "band" else paste(kind, "limits"))
+}
+
+traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
   if (band && !what %in% c("survival", "mean_residual_life", "hazard")) {
     fail("`band` is for survival, mean residual life and the hazard only.")
   }
@@ -122,7 +134,7 @@ traces_of <- function(x, what, conf.int, band, unconstrained) {
       )$frame
     }
     trace
-  }, x$strata, each_stratum(x, "predict", type = what, to_draw = 1))
+  }, x$strata, each_stratum(x, "predict", type = what, to_draw = 1, method = method))
 }
 
 shade <- function(limits, col) {

@@ -9,6 +9,7 @@
 #' @param conf.int Whether to add limits: the safe ones of [estimate()]. `quantile()` then gives a
 #'   list of `quantile`, `lower` and `upper`, as for a `survfit`. `predict()` has them for survival,
 #'   cumulative density and hazard, the hazard and the restricted mean.
+#' @param method The kind of limits, as for [estimate()]. Naming one also asks for limits.
 #' @param probs Shares failed, so that 0.1 gives the time by which a tenth have failed.
 #' @param alpha 1 less the band's confidence; by default the fit's.
 #' @param n_resamples Draws in the bootstrap behind the band for mean residual life.
@@ -31,11 +32,24 @@ predict.shape_fit <- function(object, times = NULL,
                               type = c(
                                 "survival", "cumulative_density", "cumulative_hazard", "hazard",
                                 "density", "odds_rate", "mean_residual_life", "restricted_mean"
-                              ), ..., of = NULL, conf.int = FALSE) {
+                              ), ..., of = NULL, conf.int = FALSE, method = NULL) {
   no_extras(...)
   named <- one_name(of, if (!missing(type)) type)
   type <- match.arg(named, eval(formals(predict.shape_fit)$type))
-  stacked(object, each_stratum(object, "predict", type = type, times = times, limits = conf.int))
+  found <- each_stratum(
+    object, "predict",
+    type = type, times = times, limits = conf.int, method = method
+  )
+  with_kind(stacked(object, found), limits_kind(object, c(method, if (conf.int) "safe")[1]))
+}
+
+# A frame that prints the kind of its limits, if it has any.
+with_kind <- function(frame, kind) {
+  if (is.null(frame$lower)) {
+    return(frame)
+  }
+  whose <- if (kind == "pointwise") "Kaplan-Meier's pointwise ones" else paste(kind, "ones")
+  structure(annotated(frame, paste0("The limits are ", whose, "; see `method`.")), method = kind)
 }
 
 one_name <- function(of, older) {
@@ -47,13 +61,14 @@ one_name <- function(of, older) {
 #' @export
 as.data.frame.shape_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
   do.call(unused, list(...)[setdiff(...names(), "stringsAsFactors")]) # data.frame() passes that
-  as.data.frame(predict.shape_fit(x), row.names = row.names)
+  data.frame(as.list(predict.shape_fit(x)), row.names = row.names)
 }
 
 #' @rdname predict.shape_fit
 #' @importFrom stats quantile
 #' @export
-quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE) {
+quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE,
+                               method = NULL) {
   no_extras(...)
   if (!is.numeric(probs) || anyNA(probs) || any(probs < 0 | probs > 1)) {
     fail("`probs` must be numbers from 0 to 1.")
@@ -63,10 +78,10 @@ quantile.shape_fit <- function(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FA
     if (has_strata(x)) do.call(rbind, times) else times[[1]]
   }
   times <- arranged(each_stratum(x, "quantile", levels = 1 - probs))
-  if (!conf.int) {
+  if (!conf.int && is.null(method)) {
     return(times)
   }
-  limits <- each_stratum(x, "quantile_limits", at = probs)
+  limits <- each_stratum(x, "quantile_limits", at = probs, method = method)
   sides <- lapply(c(lower = "lower", upper = "upper"), function(side) lapply(limits, `[[`, side))
   c(list(quantile = times), lapply(sides, arranged))
 }

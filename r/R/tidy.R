@@ -12,6 +12,7 @@
 #'   `glance()`, also of a decision such as [forecast()].
 #' @param rmean The time to which means are restricted: by default one that every stratum reaches,
 #'   or with `"individual"` each one's last. It is given as `rmean.time`.
+#' @param method The kind of limits, as for [estimate()].
 #' @param ... Not used.
 #' @return A data frame.
 #' @examplesIf shapebridge_available() && requireNamespace("broom", quietly = TRUE)
@@ -35,19 +36,20 @@ as_tidy <- function(frame) {
 
 #' @rdname tidiers
 #' @exportS3Method generics::tidy
-tidy.shape_fit <- function(x, ...) {
+tidy.shape_fit <- function(x, ..., method = NULL) {
   unused(...)
-  as_tidy(stacked(x, each_stratum(x, "tidy")))
+  frame <- as_tidy(stacked(x, each_stratum(x, "tidy", method = method)))
+  structure(frame, method = limits_kind(x, method))
 }
 
 #' @rdname tidiers
 #' @exportS3Method generics::glance
-glance.shape_fit <- function(x, ..., rmean = "common") {
+glance.shape_fit <- function(x, ..., rmean = "common", method = NULL) {
   unused(...)
   if (!is.numeric(rmean)) {
     rmean <- if (is_shared(match.arg(rmean, c("shared", "common", "individual")))) common_end(x)
   }
-  stacked(x, each_stratum(x, "glance", horizon = rmean))
+  stacked(x, each_stratum(x, "glance", horizon = rmean, method = method))
 }
 
 #' @rdname tidiers

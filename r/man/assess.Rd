@@ -24,7 +24,10 @@ assess(
   mission = NULL,
   forecast = NULL,
   tail = NULL,
-  rng = NULL
+  rng = NULL,
+  assume = NULL,
+  side = NULL,
+  method = NULL
 )
 }
 \arguments{
@@ -62,6 +65,11 @@ failures among the censored units in the period \code{forecast}; and a scenario 
 for \code{\link[=estimate]{estimate()}}.}
 
 \item{rng}{A seed for the simulations. By default it comes from R's generator.}
+
+\item{assume}{A shape that you know to hold, such as \code{"ifr"}. The fit then has that shape, and its
+limits reach past the data. A shape that the data chose stops at the last time.}
+
+\item{side, method}{Which limits the page's numbers have, and their kind; see \code{\link[=estimate]{estimate()}}.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from

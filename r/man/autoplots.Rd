@@ -14,7 +14,8 @@ autoplot.shape_fit(
   conf.int = TRUE,
   band = FALSE,
   unconstrained = TRUE,
-  ...
+  ...,
+  method = NULL
 )
 
 autoplot.hazard_trends(object, ...)
@@ -36,6 +37,8 @@ the hazard is drawn from its recommended fit.}
 \item{unconstrained}{Whether to draw the unconstrained estimate, where there is one.}
 
 \item{...}{Not used.}
+
+\item{method}{The kind of limits to shade, as for \code{\link[=estimate]{estimate()}}.}
 }
 \value{
 A ggplot.

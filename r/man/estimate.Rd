@@ -41,7 +41,8 @@ For the restricted mean, by default the last time that all strata reach. The mea
 \item{side}{With \code{"lower"} or \code{"upper"}, the other limit is the most extreme possible.}
 
 \item{method}{\code{"safe"} limits assume the shape and nothing else. \code{"model"} limits, for smooth
-fits, also trust the smoothness, and are narrower.}
+fits, also trust the smoothness, and are narrower. \code{"pointwise"}, for survival,
+gives Kaplan-Meier's usual interval, as \code{\link[=predict.shape_fit]{predict.shape_fit()}} does by default.}
 
 \item{tail}{A scenario for life past the data: \code{"constant"} keeps the last smooth hazard, and
 \code{"weibull"} lets it change as the fitted Weibull's does. Without one, an estimate there is

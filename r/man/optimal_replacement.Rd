@@ -6,11 +6,27 @@
 \alias{forecast}
 \title{Decisions from a fitted curve}
 \usage{
-optimal_replacement(fit, planned_cost, failure_cost, rng = 0)
+optimal_replacement(
+  fit,
+  planned_cost,
+  failure_cost,
+  rng = 0,
+  alpha = NULL,
+  method = NULL
+)
 
-burn_in(fit, mission)
+burn_in(fit, mission, alpha = NULL, method = NULL)
 
-forecast(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0)
+forecast(
+  fit,
+  ages,
+  period,
+  counts = NULL,
+  tail = NULL,
+  alpha = NULL,
+  rng = 0,
+  method = NULL
+)
 }
 \arguments{
 \item{fit}{A \code{\link[=shape_fit]{shape_fit()}}.}
@@ -19,6 +35,10 @@ forecast(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0)
 failure.}
 
 \item{rng}{The seed of any draws. With the default, R and Python give the same numbers.}
+
+\item{alpha}{1 less the confidence; by default the fit's.}
+
+\item{method}{The kind of limits, \code{"safe"} or \code{"model"}. By default the one that suits the fit.}
 
 \item{mission}{The time that a unit must last after burn-in.}
 
@@ -29,8 +49,6 @@ failure.}
 \item{tail}{A scenario for life past the data: \code{"constant"} keeps the last smooth hazard, and
 \code{"weibull"} lets it change as the fitted Weibull's does. Without one, an estimate there is
 \code{NA}, with a warning, and the limits are what the shape allows.}
-
-\item{alpha}{1 less the confidence; by default the fit's.}
 }
 \value{
 A data frame with a row to a stratum, and \code{advice} in words.

@@ -24,7 +24,8 @@
   ...,
   of = NULL,
   until = NULL,
-  tail = NULL
+  tail = NULL,
+  method = NULL
 )
 
 \method{lines}{shape_fit}(
@@ -37,7 +38,8 @@
   lty = 1,
   lwd = 2,
   ...,
-  of = NULL
+  of = NULL,
+  method = NULL
 )
 }
 \arguments{
@@ -61,6 +63,8 @@ on paper where a Weibull law is a straight line.}
 
 \item{until, tail}{For survival: go on past the data to \code{until}, hatching what the shape still
 allows, and draw any \code{tail} of \code{\link[=estimate]{estimate()}} dashed.}
+
+\item{method}{The kind of limits to shade, as for \code{\link[=estimate]{estimate()}}.}
 }
 \value{
 \code{x}, invisibly.

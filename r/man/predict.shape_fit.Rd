@@ -15,12 +15,13 @@
     "odds_rate", "mean_residual_life", "restricted_mean"),
   ...,
   of = NULL,
-  conf.int = FALSE
+  conf.int = FALSE,
+  method = NULL
 )
 
 \method{as.data.frame}{shape_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-\method{quantile}{shape_fit}(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE)
+\method{quantile}{shape_fit}(x, probs = c(0.25, 0.5, 0.75), ..., conf.int = FALSE, method = NULL)
 
 \method{median}{shape_fit}(x, na.rm = FALSE, ...)
 
@@ -45,6 +46,8 @@ residual life and the hazard.}
 \item{conf.int}{Whether to add limits: the safe ones of \code{\link[=estimate]{estimate()}}. \code{quantile()} then gives a
 list of \code{quantile}, \code{lower} and \code{upper}, as for a \code{survfit}. \code{predict()} has them for survival,
 cumulative density and hazard, the hazard and the restricted mean.}
+
+\item{method}{The kind of limits, as for \code{\link[=estimate]{estimate()}}. Naming one also asks for limits.}
 
 \item{row.names}{Names for the rows.}
 

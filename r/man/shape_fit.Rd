@@ -28,7 +28,7 @@ shape_fit(
 
 \method{print}{shape_fit}(x, digits = 4, ..., rmean = "individual")
 
-\method{summary}{shape_fit}(object, times = NULL, ..., rmean = "individual")
+\method{summary}{shape_fit}(object, times = NULL, ..., rmean = "individual", method = NULL)
 }
 \arguments{
 \item{formula}{A formula such as \code{Surv(time, status) ~ arm} or \code{Surv(entry, exit, status) ~ 1}.
@@ -55,7 +55,7 @@ Kaplan-Meier's from this time on. By default the last time with a well-filled ri
 \item{between}{For \code{"dmrl"} and \code{"imrl"}: two times between which to impose the shape.}
 
 \item{method}{For \code{"dmrl"}: \code{"projection"}, the default, or \code{"npmle"}, which is biased at any
-sample size.}
+sample size. In \code{summary()}, the kind of limits, as for \code{\link[=estimate]{estimate()}}.}
 
 \item{bandwidth}{For \code{"ior"} and \code{"dor"}: a number or \code{"auto"}, to smooth the odds rate.}
 

@@ -14,9 +14,9 @@
 \alias{glance.shape_assessments}
 \title{Tidy results, as broom does}
 \usage{
-tidy.shape_fit(x, ...)
+tidy.shape_fit(x, ..., method = NULL)
 
-glance.shape_fit(x, ..., rmean = "common")
+glance.shape_fit(x, ..., rmean = "common", method = NULL)
 
 tidy.shape_estimate(x, ...)
 
@@ -39,6 +39,8 @@ glance.shape_assessments(x, ..., rmean = "common")
 \code{glance()}, also of a decision such as \code{\link[=forecast]{forecast()}}.}
 
 \item{...}{Not used.}
+
+\item{method}{The kind of limits, as for \code{\link[=estimate]{estimate()}}.}
 
 \item{rmean}{The time to which means are restricted: by default one that every stratum reaches,
 or with \code{"individual"} each one's last. It is given as \code{rmean.time}.}
