@@ -60,7 +60,7 @@ def read(tmp_path):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    rows = [(time, 1, label) for label in LABELS for time in (1, 3, 4, 6, 9)] + [(5, 0, "lost")]
+    rows = [(time, 1, label) for label in LABELS for time in (1, 3, 4, 6, 9)] + [(0, 1, "lost")]
     pd.DataFrame(rows, columns=["time", "event", "arm"]).to_csv("groups.csv", index=False)
     return tmp_path
 

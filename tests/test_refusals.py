@@ -32,7 +32,7 @@ def report_of_groups():
         (FIT, lambda: sb.fit_groups(ROWS, "time", by="cage", shape="ifr")),
         (FIT, lambda: main(["fit", "guinea_pigs", "--shape", "ifr"])),
         (FIT, report_of_groups),
-        ("shapebridge.reporting.findings.family_p_value", report),
+        ("shapebridge.hypotheses.assumptions.family_p_value", report),
         ("shapebridge.reporting.findings.forecast", lambda: report(forecast=0.1)),
         (
             "shapebridge.trends.multiscale.statistics",

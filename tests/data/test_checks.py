@@ -87,7 +87,7 @@ BAD = [
     ({"event_observed": [1, None, 0]}, "event_observed has a missing.*row 1"),
     ({"event_observed": [1, 2, 2]}, "has 2 in row 1.*status == 2"),
     ({"event_observed": [0, 1, 2]}, "competing risks"),
-    ({"event_observed": [0, 0, 0]}, "no failures"),
+    ({"durations": [0, 0, 0], "event_observed": [0, 0, 0]}, "no time at risk"),
     ({"entry": [0, 2.5, 0]}, "entry has 2.5 in row 1.*after exit"),
     (
         {"durations": [1, 2, 6, 7], "event_observed": [1, 0, 1, 1], "entry": [0, 0, 5, 5]},
@@ -260,8 +260,8 @@ def test_refit_pickle_and_copy(name):
     for frame in frames:
         getattr(fit, frame)
     fit.fit(TIME, EVENT)
-    with pytest.raises(ValueError, match="no failures"):
-        fit.fit(TIME, 0 * EVENT)  # and the earlier fit stands
+    with pytest.raises(ValueError, match="negative"):
+        fit.fit(-TIME, EVENT)  # and the earlier fit stands
     for other in (fit, pickle.loads(pickle.dumps(fit)), copy.deepcopy(fit)):
         assert other.horizon_ == fresh.horizon_
         for frame in frames:

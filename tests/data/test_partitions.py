@@ -94,7 +94,7 @@ def test_resolution_rounds_exits_up_and_entries_down():
 def test_results_on_a_cluster_are_unchanged(cluster):
     rows = random_rows(0, entry=False, n=200)
     frame = pd.DataFrame(rows).assign(arm=np.arange(200) % 5)
-    frame.loc[frame["arm"] == 3, "event_observed"] = False
+    frame.loc[frame["arm"] == 3, "durations"] = -1.0
 
     def results():
         fits = sb.fit_groups(frame, "durations", "event_observed", by="arm", shape="ifr")

@@ -39,4 +39,4 @@ def test_burn_in_at_its_edges():
 
 def test_burn_in_does_not_chase_the_longest_life():
     plan = sb.burn_in(sb.fit(load("insulating_fluid"), shape="dfr", smooth=True), mission=5)
-    assert 0 < plan.lost <= 0.5 and "95% limits" in plan.advice
+    assert 0 < plan.lost <= 0.5 and "95% safe limits" in plan.advice

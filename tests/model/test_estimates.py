@@ -72,4 +72,4 @@ def test_a_result_keeps_its_note_and_summaries_show_limits(capsys):
     fit = sb.fit(load("heart_transplants"), shape="none")
     assert "assume no shape" in repr(pickle.loads(pickle.dumps(fit.estimate("quantile"))))
     fit.print_summary()
-    assert "631 (95% limits 323 to 1,202)" in capsys.readouterr().out
+    assert "631 (95% safe limits 323 to 1,202)" in capsys.readouterr().out

@@ -140,8 +140,8 @@ def test_a_fit_as_json_on_standard_output(capsys):
 @quiet
 def test_groups_open_with_one_overlay_and_one_table(tmp_path, capsys):
     shares = (np.arange(40) + 0.5) / 40
-    lives = [*stats.weibull_min(3).ppf(shares), *stats.weibull_min(0.5).ppf(shares), 1.0]
-    frame = {"time": lives, "event": [1] * 80 + [0], "arm": ["worn"] * 40 + ["new"] * 40 + ["x"]}
+    lives = [*stats.weibull_min(3).ppf(shares), *stats.weibull_min(0.5).ppf(shares), 0.0]
+    frame = {"time": lives, "event": [1] * 81, "arm": ["worn"] * 40 + ["new"] * 40 + ["x"]}
     pd.DataFrame(frame).to_csv(tmp_path / "arms.csv", index=False)
     argv = ["report", str(tmp_path / "arms.csv"), "--by", "arm", "--json", "-"]
     assert main([*argv, "--out", str(tmp_path / "page.html")]) == 0

@@ -88,7 +88,6 @@ def test_files(content, flags, tmp_path):
         ({"upper": [1, 0.5]}, "below the lower bound"),
         ({"lower": [-1, 1]}, "not negative"),
         ({"upper": [1]}, "upper has 1 rows"),
-        ({"upper": [INF, INF]}, "no failures"),
         ({"lower": [0, 0]}, "No unit is known"),
         ({"entry": [0.5, 0]}, "after the lower bound"),
         ({"entry": [0, 1], "lower": [0, 1.5]}, "leaves a gap"),
@@ -162,7 +161,8 @@ def test_uneven_inspections_give_a_direction_a_verdict_and_decisions(shape, patt
     plan = sb.forecast(result.fit, [0.5], 0.3, [1000])
     assert plan.lower < 1000 * (1 - law.sf(0.8) / law.sf(0.5)) < plan.upper
     age = sb.optimal_replacement(result.fit, planned_cost=1, failure_cost=10).age
-    assert age == (pytest.approx(0.336, abs=0.08) if shape == 2 else INF)
+    # A fall within the data does not show that replacing never pays.
+    assert age == pytest.approx(0.336 if shape == 2 else np.nan, abs=0.08, nan_ok=True)
 
 
 def test_a_life_table_shows_its_bathtub():
