@@ -14,7 +14,7 @@ from shapebridge.limits.greenwood import log_log_interval
 
 PAGE, SIZES = "calibration.md", (20, 50, 200, 2000)
 SHARES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
-# The last two played no part in choosing the method's constants.
+# The method's constants were chosen on all but the last two.
 LAWS = [
     *SMOOTH_LAWS,
     (weibull(4), "ifr"),

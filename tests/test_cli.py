@@ -1,5 +1,6 @@
 """The `shapebridge` command: where it starts, and how it ends."""
 
+import json
 import os
 import re
 import subprocess
@@ -122,3 +123,10 @@ def test_help_and_mistakes_do_not_wait_for_numpy(flags):
     command = [sys.executable, "-X", "importtime", "-m", "shapebridge", *flags]
     imported = subprocess.run(command, capture_output=True, text=True, check=False).stderr
     assert "shapebridge.cli" in imported and "numpy" not in imported
+
+
+def test_a_group_that_cannot_be_fitted_keeps_its_error_key(command, tmp_path):
+    (tmp_path / "arms.csv").write_text("time,arm\n1,a\n2,a\n4,a\n0,b\n")
+    for call in (["fit", "--shape", "ifr"], ["report", "--out", tmp_path / "page.html"]):
+        _, text = command(*call, tmp_path / "arms.csv", "--by", "arm", "--json", "-")
+        assert list(json.loads(text)["groups"][1]) == ["group", "error"]

@@ -77,14 +77,6 @@ def test_json_keeps_its_keys(version, tmp_path):
         assert not set(keys) - set(after[output]) - {"/groups/error"}, output
 
 
-@quiet
-def test_a_group_that_cannot_be_fitted_keeps_its_error_key(command, tmp_path):
-    (tmp_path / "arms.csv").write_text("time,arm\n1,a\n2,a\n4,a\n0,b\n")
-    for call in (["fit", "--shape", "ifr"], ["report", "--out", tmp_path / "page.html"]):
-        _, text = command(*call, tmp_path / "arms.csv", "--by", "arm", "--json", "-")
-        assert list(json.loads(text)["groups"][1]) == ["group", "error"]
-
-
 def test_a_pickled_function_or_class_is_found(version):
     for name, module in recorded(version, "paths").items():
         by_name = f"c{module}\n{name}\n.".encode()  # what `pickle.dumps(sb.fit, 0)` comes to

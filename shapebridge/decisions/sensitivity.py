@@ -79,7 +79,7 @@ _ROWS: dict[str, Callable[[Question, int], _Row]] = {
 }
 
 
-def table_of(ask: Question, seed: int) -> Annotated:
+def sensitivity_table(ask: Question, seed: int) -> Annotated:
     """The table for a question about one time or share."""
     rows = {}
     for name, work_out in _ROWS.items():
@@ -148,4 +148,4 @@ def sensitivity(
     if len(ask.at) != 1:
         raise refusal("{@at} takes one value here, as the table is for one number.")
     cautions.fractional_weights(ask.model.data)
-    return table_of(ask, seed_from(rng))
+    return sensitivity_table(ask, seed_from(rng))

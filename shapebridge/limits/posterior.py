@@ -11,12 +11,10 @@ from shapebridge.estimators.splines import Likelihood, Modes
 
 _BURN_IN, _GAP, _KEPT = 16, 4, 4  # steps before a chain's first draw; between draws; and draws
 _STEPS = (0.9, 0.5)  # in turn, the share of each proposal that is fresh
-# The data choose the smoothness with some error, so the evidence for each counts at half strength.
-_EVIDENCE = 0.5
 
 
 def draw_coefficients(
-    likelihood: Likelihood, modes: Modes, count: int, rng: np.random.Generator
+    likelihood: Likelihood, modes: Modes, failures: float, count: int, rng: np.random.Generator
 ) -> Array:
     """One row to a draw, from many short Metropolis chains that each keep one weight of the penalty.
 
@@ -25,7 +23,8 @@ def draw_coefficients(
     nearly always taken.
     """
     chains = -(-count // _KEPT)
-    weights = modes.weights**_EVIDENCE
+    # Few failures choose the smoothness poorly, so their evidence for each counts for less.
+    weights = modes.weights ** ((failures + 25) / (failures + 75))
     chosen = (weights.cumsum() / weights.sum())[:-1].searchsorted(
         (np.arange(chains) + 0.5) / chains
     )

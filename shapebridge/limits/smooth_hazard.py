@@ -6,7 +6,7 @@ from shapebridge._base import Array
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.limits import widening
 
-_CAUTION = 1.6  # chosen in simulations, for the cover of B10 from 20 units
+_CAUTION = 1.9  # chosen in simulations, for the cover of B10 from 20 units
 
 
 def shaped(lower: Array, upper: Array, pattern: str | None, turn: int) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ from shapebridge.data.checks import as_time, as_times, check_choice, check_posit
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import optimal_replacement
-from shapebridge.decisions.sensitivity import table_of
+from shapebridge.decisions.sensitivity import sensitivity_table
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import (
     RefusalError,
@@ -133,7 +133,7 @@ class Findings:
         """That number under each assumption."""
         row, terms = self.headline, self.request.terms(self.model)
         ask = Question.checked(self.model, row.of, row.at, side=terms.side, tail=terms.tail)
-        return table_of(ask, 0)
+        return sensitivity_table(ask, 0)
 
     @property
     def _method(self) -> str | None:

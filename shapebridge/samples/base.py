@@ -32,6 +32,7 @@ class KindTerms(NamedTuple):
     curve: str  # whose the curve of no set shape is
     column: str  # the same, as a column's name
     usual_limits: str  # the `method` that curves are tabulated and drawn with by default
+    difference_limits: str  # the `method` by which a comparison of groups gives their difference
     at_risk: str  # the heading of the counts under a plot
     test: str  # the function that tests a shape
     curve_note: str = ""  # on an estimate from the curve of no set shape
@@ -177,7 +178,7 @@ class Sample(ABC):
         spline, key = self.hazard_spline, (count, int(rng.integers(2**63)))
         if (drawn := self._last_draws.get(key)) is None:
             drawn = draw_coefficients(
-                spline.likelihood, spline.modes, count, np.random.default_rng(key[1])
+                spline.likelihood, spline.modes, self.failures, count, np.random.default_rng(key[1])
             )
             self._last_draws = {key: drawn}
         return spline.rates(drawn)

@@ -32,6 +32,7 @@ class ExactTimes(WithRiskSets):
         curve="Kaplan-Meier",
         column="kaplan_meier",
         usual_limits="pointwise",
+        difference_limits="safe",
         at_risk="At risk",
         test="shape_test",
         peak_note="If failures are found at visits, so sharp a peak may be only in the records.",

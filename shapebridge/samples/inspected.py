@@ -35,6 +35,7 @@ class Inspected(Sample):
         curve="Turnbull",
         column="turnbull",
         usual_limits="safe",
+        difference_limits="model",
         at_risk="Known to be working",
         test="hazard_trends",
         curve_note="Between inspections the estimate is only an interpolation.",

@@ -24,7 +24,7 @@ def test_the_draws_have_the_law_that_the_likelihood_gives():
     modes = Modes(
         np.ones(1), np.log(Counts.seen)[None], np.diag(Counts.seen)[None], np.zeros((1, 2, 2))
     )
-    means = np.exp(draw_coefficients(Counts(), modes, 40_000, np.random.default_rng(0)))
+    means = np.exp(draw_coefficients(Counts(), modes, 32, 40_000, np.random.default_rng(0)))
     levels = np.array([0.1, 0.5, 0.975])
     # A normal law in the log would put the first count's last quantile at 8.0, and not 5.6.
     assert_allclose(
