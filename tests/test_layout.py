@@ -9,7 +9,7 @@ import sys
 from tests.support import ROOT, quiet
 
 LAYERS = """_moved messages _base data datasets files curves estimators shapes simulation trends limits
-samples model drawing hypotheses fitters decisions reporting _public commands for_r bridge cli
+samples model drawing hypotheses fitters decisions groups causes reporting _public commands for_r bridge cli
 __main__""".split()
 
 

@@ -1,13 +1,13 @@
 """Split the columns of a data frame into groups."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import collected_cautions
+from shapebridge._base import Array, collected_cautions
 from shapebridge.data import adapters, words
 from shapebridge.data.checks import RowError, as_numbers, check_columns, check_events, non_negative
 from shapebridge.data.fates import Fate, refuse_groups_by_fate
@@ -17,19 +17,42 @@ from shapebridge.messages import RefusalError
 Group = tuple[Hashable, dict[str, Any]]  # its key, and the arguments that give its data
 
 
+def groups_in(
+    df: Any, by: Any, duration: Any, event: Any, lower: Any, upper: Any, others: dict[str, Any]
+) -> list[Group]:
+    """The groups of a frame, given the names of its columns as a user gives them."""
+    if (duration is None) == (lower is None) or (lower is None) != (upper is None):
+        raise RefusalError(
+            "Give duration_col, or for inspection data both lower_col and upper_col."
+        )
+    names = {"durations": lower if duration is None else duration, "upper": upper}
+    return split(df, {**names, "event_observed": event, **others}, by)
+
+
+def _column(df: pd.DataFrame, name: Any) -> Array:
+    """One column, or a number for each combination of several; NaN where any is missing."""
+    if isinstance(name, list):
+        return (
+            df.groupby(name, observed=True).ngroup().where(df[name].notna().all(axis=1)).to_numpy()
+        )
+    return df[name].to_numpy()
+
+
 def split(df: Any, names: dict[str, Any], by: Any, title: str | None = None) -> list[Group]:
     """Groups in the order of their keys.
 
     `names` says which column is which argument, and `title` is what the user calls `by`.
     """
     names = {argument: name for argument, name in names.items() if name is not None}
-    used = [*names.values(), *(by if isinstance(by, list) else [by])]
+    used = [
+        x for name in (*names.values(), by) for x in (name if isinstance(name, list) else [name])
+    ]
     df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
     check_columns(available, used)
     if by is None or df.empty:
-        raise RefusalError("fit_groups needs some rows in df, and a column to group them by.")
+        raise RefusalError("There must be some rows in df, and a column to group them by.")
     keys = [df[name] for name in by] if isinstance(by, list) else df[by]
-    columns = {argument: df[name].to_numpy() for argument, name in names.items()}
+    columns = {argument: _column(df, name) for argument, name in names.items()}
     if "upper" in names and "event_observed" in names:
         raise RefusalError(
             "With a column of upper bounds, the bounds say who failed: leave out the events."
@@ -87,3 +110,8 @@ def _doubt_events(column: pd.Series) -> None:
     """Check a column that is named for survivors whole, since its groups will not know the name."""
     if words.marks_survivors(column.name):
         check_events(column.astype(int) if column.dtype == bool else column, len(column))
+
+
+def without_stratum(rows: Mapping[str, Any]) -> dict[str, Any]:
+    """A group's rows as the arguments of its table."""
+    return {name: column for name, column in rows.items() if name != "stratum"}

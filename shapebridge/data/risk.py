@@ -67,6 +67,18 @@ class RiskTable:
         counts = np.append(self.at_risk, 0.0)[self.time.searchsorted(times)]
         return np.where(times < self.time[0], 0.0, counts)
 
+    def counts_at(self, times: Array) -> tuple[Array, Array]:
+        """The number at risk of failing at each time, and the number that did."""
+        row = np.minimum(self.time.searchsorted(times), len(self.time) - 1)
+        # Those who enter at a later origin are at risk only after it, unless some failed there.
+        is_early = (
+            times <= self.time[0]
+            if self.time[0] > 0 and not self.observed[0]
+            else times < self.time[0]
+        )
+        at_risk = np.where(is_early | (times > self.time[-1]), 0.0, self.at_risk[row])
+        return at_risk, np.where(self.time[row] == times, self.observed[row], 0.0)
+
     def to_frame(self) -> pd.DataFrame:
         """The counts, in the columns of lifelines' `event_table`."""
         columns = {

@@ -25,6 +25,7 @@ def difference(
     method: str = "safe",
     alpha: float | None = None,
     rng: Seed = 0,
+    tail: str | None = None,
 ) -> pd.DataFrame:
     """The first group's value less the second's. The groups must be independent.
 
@@ -34,11 +35,11 @@ def difference(
     Parameters
     ----------
     fit_a, fit_b : ShapeFitter
-    of : {"restricted_mean", "survival", "quantile"}
+    of : {"restricted_mean", "survival", "quantile", "mean"}
     at : float or array-like, optional
-        As for `ShapeFitter.estimate`. Times must lie within the follow-up of both groups, and the
-        restricted mean is by default to the last such time.
-    method, alpha, rng
+        As for `ShapeFitter.estimate`. Without a `tail`, times must lie within the follow-up of both
+        groups. The restricted mean is by default to the last such time.
+    method, alpha, rng, tail
         As for `ShapeFitter.estimate`; `alpha` is by default the first fit's.
 
     Returns
@@ -53,7 +54,7 @@ def difference(
     [0.667]
     """
     models = model_of(fit_a, "fit_a"), model_of(fit_b, "fit_b")
-    of = check_choice("of", of, ("restricted_mean", "survival", "quantile"))
+    of = check_choice("of", of, ("restricted_mean", "survival", "quantile", "mean"))
     if len({model.unit for model in models} - {None}) > 1:
         raise RefusalError(
             f"The fits are in {models[0].unit} and in {models[1].unit}: use one unit."
@@ -62,9 +63,11 @@ def difference(
     common = min(model.curve.end for model in models)
     at = common if at is None and of == "restricted_mean" else at
     alpha, generator = models[0].alpha if alpha is None else alpha, check_rng(rng)
-    asks = [Question.checked(model, of, at, method=method, alpha=alpha) for model in models]
+    asks = [
+        Question.checked(model, of, at, method=method, tail=tail, alpha=alpha) for model in models
+    ]
     known = common_follow_up(models)
-    if of != "quantile" and asks[0].at.max(initial=0) > known:
+    if of not in ("quantile", "mean") and tail is None and asks[0].at.max(initial=0) > known:
         raise refusal(
             "{@at} must lie within the follow-up of both groups, which ends at {known:g}.",
             known=known,

@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data import cautions
 from shapebridge.data.checks import RowError, check_jobs
-from shapebridge.data.groups import Group, split
+from shapebridge.data.groups import Group, groups_in
 from shapebridge.data.sources import any_table
 from shapebridge.drawing import canvas
 from shapebridge.fitters import for_lifelines
@@ -153,17 +153,8 @@ def fit_groups(
     >>> list(sb.fit_groups(data, "time", "event", by="cage", shape="ifr"))
     [0, 1]
     """
-    if (duration_col is None) == (lower_col is None) or (lower_col is None) != (upper_col is None):
-        raise RefusalError(
-            "Give duration_col, or for inspection data both lower_col and upper_col."
-        )
-    names = {
-        "durations": lower_col if duration_col is None else duration_col,
-        "upper": upper_col,
-        "event_observed": event_col,
-        "entry": entry_col,
-    }
-    groups = split(df, {**names, "weights": weights_col, "id": id_col}, by)
+    columns = {"entry": entry_col, "weights": weights_col, "id": id_col}
+    groups = groups_in(df, by, duration_col, event_col, lower_col, upper_col, columns)
     groups = [(key, {**data, "start_time": start_time, "grouped": grouped}) for key, data in groups]
     return fit_each(groups, shape, fitter_options, n_jobs)
 

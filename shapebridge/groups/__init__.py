@@ -1,0 +1,1 @@
+"""The comparison of groups. `docs/groups.md` describes the methods."""

@@ -1,0 +1,185 @@
+"""All that is worked out in a comparison of groups, each part when it is first needed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shapebridge.data.intervals import Table
+from shapebridge.groups import stretches
+from shapebridge.groups.arms import Arms
+from shapebridge.groups.cox import Ratio, hazard_ratios
+from shapebridge.groups.risk_sets import RiskSets
+from shapebridge.groups.scores import permutation_test
+from shapebridge.groups.smooth_ratio import SmoothRatio
+from shapebridge.messages import RefusalError, refusal
+from shapebridge.model.log_rank import excess_and_covariance, p_value_of
+from shapebridge.samples import sample_of
+from shapebridge.trends.scan import Scan, require_level
+
+
+class Pair(NamedTuple):
+    """One group against the reference. The scans' p-values allow for the other comparisons too.
+
+    In `advantages` a rise is a stretch in which the group does worse, and a fall one in which it does better.
+    """
+
+    ratio: Ratio
+    advantages: Scan
+    changes: Scan
+
+    @property
+    def differs(self) -> bool:
+        """Whether the two are shown to differ."""
+        return bool(self.advantages.shown.any())
+
+    @property
+    def pattern(self) -> str:
+        """What the ratio is shown to do.
+
+        A change is claimed only between groups that are shown to differ. So where they do not,
+        there is one chance of a false claim and not two.
+        """
+        return self.changes.pattern if self.differs else "unclear"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The groups' data, the level, and the seed of every simulation."""
+
+    arms: Arms
+    alpha: float
+    seed: int
+
+    def __reduce__(self) -> tuple[type, tuple[Arms, float, int]]:
+        return Study, (self.arms, self.alpha, self.seed)
+
+    @cached_property
+    def sets(self) -> RiskSets | None:
+        """The risk sets; None if uneven inspections leave them unknown."""
+        try:
+            self.arms.pooled.risk_sets()
+        except RefusalError:
+            return None
+        strata = [
+            {place: sample_of(table).risk_sets() for place, table in tables.items()}
+            for tables in self.arms.strata
+        ]
+        return RiskSets.of(strata, len(self.arms.keys))
+
+    def require_overlap(self) -> None:
+        """Refuse a group that is never at risk beside the reference."""
+        arms = self.arms
+        for place in arms.others:
+            pairs = ((x.get(place), x.get(arms.reference)) for x in arms.strata)
+            if not any(_overlap(*pair) for pair in pairs):
+                raise refusal(
+                    "Groups {one!r} and {other!r} are never at risk together{where}, so they cannot "
+                    "be compared.",
+                    one=arms.keys[place],
+                    other=arms.keys[arms.reference],
+                    where=" in one stratum" if len(arms.strata) > 1 else "",
+                )
+
+    @cached_property
+    def ratios(self) -> dict[int, Ratio]:
+        """Cox's hazard ratios, by the group's place."""
+        if self.sets is None:
+            return dict.fromkeys(self.arms.others, Ratio(np.nan, np.nan, np.nan))
+        return hazard_ratios(self.sets, self.arms.reference, self.alpha)
+
+    def _rng(self, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *purpose])
+
+    @property
+    def _draws(self) -> int:
+        require_level(self.alpha, 1e-4)
+        return min(max(4000, int(40 * len(self.arms.others) / self.alpha)), 400_000) - 1
+
+    def _adjusted(self, scan: Scan) -> Scan:
+        return replace(scan, p_values=np.minimum(scan.p_values * len(self.arms.others), 1.0))
+
+    def _by_scores(self, place: int) -> Scan:
+        """For inspection data, one test over the whole follow-up."""
+        chosen = (self.arms.reference, place)
+        strata = [
+            {chosen.index(x): part[x] for x in chosen if x in part} for part in self.arms.strata
+        ]
+        p_value, totals = permutation_test(strata, 2, self._draws, self._rng(place))
+        scan = Scan.untested(self.arms.clock.origin, self.arms.clock.end, self.alpha)
+        p_values = np.where([[totals[1] > 0], [totals[1] <= 0]], p_value, 1.0)
+        return replace(scan, p_values=p_values)
+
+    def _pair(self, place: int) -> Pair:
+        untested = Scan.untested(0.0, np.inf, self.alpha)
+        if not self.arms.has_whole_weights:
+            return Pair(self.ratios[place], untested, untested)
+        if self.sets is None:
+            return Pair(self.ratios[place], self._adjusted(self._by_scores(place)), untested)
+        pair = self.sets.among([self.arms.reference, place])
+        better, moves = (
+            self._adjusted(scan(pair, self.alpha, self._draws, self._rng(place, purpose)))
+            for purpose, scan in enumerate((stretches.advantages, stretches.changes))
+        )
+        return Pair(self.ratios[place], better, moves)
+
+    @cached_property
+    def pairs(self) -> dict[int, Pair]:
+        """Each other group against the reference, by its place."""
+        return {place: self._pair(place) for place in self.arms.others}
+
+    @cached_property
+    def log_rank_p(self) -> float:
+        """The log-rank test of all the groups, within strata."""
+        if not self.arms.has_whole_weights:
+            return np.nan
+        if self.sets is None:
+            if len(self.arms.others) == 1:
+                return self.pairs[self.arms.others[0]].advantages.p_value
+            return permutation_test(
+                self.arms.strata, len(self.arms.keys), self._draws, self._rng()
+            )[0]
+        return p_value_of(*excess_and_covariance(self.sets.at_risk, self.sets.deaths))
+
+    @property
+    def p_value(self) -> float:
+        """That all groups have the same survival.
+
+        With over two, the reference may lie between the others, so the log-rank test of all takes
+        half of the level.
+        """
+        least = float(np.fmin.reduce([pair.advantages.p_value for pair in self.pairs.values()]))
+        if len(self.pairs) == 1:
+            return least
+        return float(np.minimum(2 * np.fmin(least, self.log_rank_p), 1.0))
+
+    def smooth_ratio(self, place: int) -> SmoothRatio:
+        """One group's hazard over the reference's."""
+        if self.sets is None:
+            raise RefusalError(
+                "With uneven inspections the numbers at risk are not known, so there is no ratio of "
+                "hazards. Compare the groups by their difference."
+            )
+        pair = self.sets.among([self.arms.reference, place])
+        if not pair.deaths.any(axis=1).all():
+            raise refusal(
+                "One of {names!r} has no failure while both are at risk, so there is no ratio over "
+                "time. The summary has a limit for the overall ratio.",
+                names=[self.arms.names[x] for x in (place, self.arms.reference)],
+            )
+        return SmoothRatio(pair, self.seed)
+
+    def shared_span(self, place: int) -> tuple[float, float]:
+        """From when both a group and the reference are followed, until one no longer is."""
+        times = [self.arms.tables[x].time for x in (place, self.arms.reference)]
+        return float(max(x[0] for x in times)), float(min(x[-1] for x in times))
+
+
+def _overlap(one: Table | None, other: Table | None) -> bool:
+    return (
+        one is not None
+        and other is not None
+        and one.time[0] < other.time[-1]
+        and other.time[0] < one.time[-1]
+    )
