@@ -5,5 +5,6 @@ It needs R and rpy2, which are loaded on first use.
 
 from r_compare._comparison import compare
 from r_compare._exposure import expose
+from r_compare._several import compare_groups
 
-__all__ = ["compare", "expose"]
+__all__ = ["compare", "compare_groups", "expose"]

@@ -30,7 +30,7 @@ class Reference(NamedTuple):
 def _references() -> Any:
     r = _session.robjects().r
     environment = r["new.env"]()
-    for name in ("packages.R", "definitions.R"):
+    for name in ("packages.R", "definitions.R", "several.R"):
         r["sys.source"](str(Path(__file__).with_name(name)), environment)
     return r("function(env) " + _RUN)(environment)
 
@@ -62,8 +62,13 @@ def ask_r(check: Check, fit: sb.ShapeFitter) -> Reference:
     ask: dict[str, Any] = {"times": times_for(fit), "shape": shape_of(fit)}
     if getattr(fit, "horizon", None) is not None:
         ask["horizon"] = as_time("horizon", fit.horizon, fit.time_unit_)
+    return run_in_r(package, check.function, rows, ask)
+
+
+def run_in_r(package: str, function: str, rows: dict[str, Any], ask: dict[str, Any]) -> Reference:
+    """Call one of the reference functions."""
     with _session.sole_use():
-        reply = _references()(package, check.function, _session.to_r(rows), _session.to_r(ask))
+        reply = _references()(package, function, _session.to_r(rows), _session.to_r(ask))
         parts = [list(part) for part in reply]
         del reply  # releasing an R object also calls R
     if not parts:

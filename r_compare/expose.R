@@ -6,10 +6,10 @@ function(files, call_python) {
   code <- unlist(lapply(files, readLines))
   eval(parse(text = code), inner)
   inner$as_bytes <- function(x) I(as.double(x)) # rpy2 can view doubles in bulk, but not raw
-  exported <- sub(" <- .*", "", code[which(code == "#' @export") + 1])
+  exported <- gsub("`| <- .*", "", code[which(code == "#' @export") + 1])
   public <- list(Surv = survival::Surv, strata = survival::strata)
   for (name in intersect(exported, ls(inner))) {
-    method <- regmatches(name, regexec("^(as\\.data\\.frame|[a-z]+)\\.(.+)$", name))[[1]]
+    method <- regmatches(name, regexec("^(as\\.data\\.frame|\\[|[a-z]+)\\.(.+)$", name))[[1]]
     if (length(method)) {
       registerS3method(method[2], method[3], inner[[name]], envir = inner)
     } else {

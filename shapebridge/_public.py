@@ -21,11 +21,13 @@ from shapebridge.hypotheses.result import HypothesisResult
 from shapebridge.hypotheses.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.hypotheses.transition import TransitionPoint, transition_point
 from shapebridge.reporting.assessment import Assessment, assess
+from shapebridge.reporting.comparison import Comparison, compare_groups
 from shapebridge.reporting.trends import HazardTrends, hazard_trends
 
 __all__ = [
     "Assessment",
     "BurnIn",
+    "Comparison",
     "EstimationWarning",
     "EventTable",
     "Forecast",
@@ -38,6 +40,7 @@ __all__ = [
     "TransitionPoint",
     "assess",
     "burn_in",
+    "compare_groups",
     "datasets",
     "difference",
     "exponentiality_test",

@@ -69,6 +69,7 @@ def finish(
     texts: list[str],
     records: Mapping[Any, dict[str, Any]],
     cautions: list[str],
+    more: Mapping[str, Any] | None = None,
 ) -> None:
     """Write the files, print the texts, and give any JSON of the groups' records."""
     for message in cautions:
@@ -77,7 +78,9 @@ def finish(
     if arguments.json is not None:
         groups = [{"group": key if key is None else str(key), **x} for key, x in records.items()]
         warnings = [worded(message, "command") for message in cautions]
-        numbers = as_json({"version": __version__, "groups": groups, "warnings": warnings})
+        numbers = as_json(
+            {"version": __version__, **(more or {}), "groups": groups, "warnings": warnings}
+        )
         if arguments.json == "-":
             text = numbers
         else:

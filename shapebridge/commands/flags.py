@@ -131,9 +131,7 @@ def command_parser() -> argparse.ArgumentParser:
             metavar="FILE",
             help="a table as text or in a workbook, or a bundled data set's name",
         )
-        command.add_argument(
-            "--by", metavar="COL", help="column of groups, each treated on its own"
-        )
+        command.add_argument("--by", metavar="COL", help="column of groups")
         command.add_argument(
             "--alpha", type=float, default=0.05, help="1 less the confidence (default: 0.05)"
         )
@@ -205,6 +203,14 @@ def command_parser() -> argparse.ArgumentParser:
         "--assume",
         metavar="SHAPE",
         help="a shape that you know to hold, past the data too, such as ifr",
+    )
+    reporting.add_argument(
+        "--reference",
+        metavar="NAME",
+        help="the group that the others are compared with (default: the first)",
+    )
+    reporting.add_argument(
+        "--strata", metavar="COL", help="compare groups only within each value of this column"
     )
     decisions = reporting.add_argument_group("decisions")
     decisions.add_argument(

@@ -30,15 +30,17 @@ def _plot(model: Model, quantity: str, ax: "Axes", **options: Any) -> None:
     fits.plot(model, model.data.time, quantity, ax, **options)
 
 
-def _plain_numbers(axis: Any, scale: float = 1, suffix: str = "") -> None:
+def plain_numbers(axis: Any, scale: float = 1, suffix: str = "") -> None:
+    """Label an axis with no exponents."""
     axis.set_major_formatter(lambda value, _: rounded(round(value * scale, 12), 8) + suffix)
 
 
-def _finish(ax: "Axes", axis: str, gap: float = 36) -> None:
+def finish(ax: "Axes", axis: str, gap: float = 36) -> None:
+    """Name the axis of time, and put the legend below it."""
     ax.set_xlabel(canvas.plain(axis))
     if ax.get_xscale() == "linear":
         ax.locator_params("x", nbins=6)
-        _plain_numbers(ax.xaxis)
+        plain_numbers(ax.xaxis)
     ax.spines[["top", "right"]].set_visible(False)
     canvas.legend_below(ax, gap)
 
@@ -56,8 +58,8 @@ def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None
     if scale > 1 or model.unit:
         per = f"{rounded(scale)} {unit}" if scale > 1 else unit.removesuffix("s")
         ax.set_ylabel(canvas.plain(f"hazard: failures per\n{per} at risk"))
-    _plain_numbers(ax.yaxis, scale)
-    _finish(ax, axis)
+    plain_numbers(ax.yaxis, scale)
+    finish(ax, axis)
 
 
 def _count_at_risk(
@@ -81,14 +83,19 @@ def _count_at_risk(
     return 36 + _LINE * (len(models) + 1)
 
 
+def palette(count: int) -> list[Any]:
+    """A colour for each of so many groups."""
+    from matplotlib import colormaps
+
+    colours = colormaps["tab10" if count <= 10 else "tab20"]
+    return [colours(number % colours.N) for number in range(count)]
+
+
 def survival(
     ax: "Axes", models: Sequence[Model], axis: str, names: Sequence[str] = (), method: str = "safe"
 ) -> None:
     """One survival curve with its limits, or several by name, over the numbers at risk."""
-    from matplotlib import colormaps
-
-    palette = colormaps["tab10" if len(models) <= 10 else "tab20"]
-    colours = [palette(number % palette.N) for number in range(len(models))]
+    colours = palette(len(models))
     for number, model in enumerate(models):
         named = {"label": names[number], "unconstrained": False} if names else {"ci_legend": True}
         _plot(
@@ -107,8 +114,8 @@ def survival(
         ylim=(bottom, 1 + 0.02 * (1 - bottom)),
         ylabel="surviving (axis cut)" if bottom else "surviving",
     )
-    _plain_numbers(ax.yaxis, 100, "%")
-    _finish(ax, axis)
+    plain_numbers(ax.yaxis, 100, "%")
+    finish(ax, axis)
     if len(models) <= _MOST_COUNTED:
         canvas.legend_below(ax, _count_at_risk(ax, models, colours if names else ["black"], names))
 
@@ -116,7 +123,7 @@ def survival(
 def weibull(ax: "Axes", model: Model, axis: str, method: str = "safe") -> None:
     """The fit and the best Weibull law, on paper where that law is a straight line."""
     plot_weibull(model, ax, method)
-    _finish(ax, axis)
+    finish(ax, axis)
 
 
 def residual_life_until(model: Model) -> float | None:
@@ -139,8 +146,8 @@ def residual_life(ax: "Axes", model: Model, axis: str, seed: int) -> None:
     until = residual_life_until(model)
     _plot(model, "mean_residual_life", ax, band=True, rng=seed, loc=slice(None, until))
     ax.set_ylim(bottom=0)
-    _plain_numbers(ax.yaxis)
-    _finish(ax, axis)
+    plain_numbers(ax.yaxis)
+    finish(ax, axis)
 
 
 def overview(figure: "Figure", model: Model, stretches: pd.DataFrame, axis: str, seed: int) -> None:
@@ -152,7 +159,7 @@ def overview(figure: "Figure", model: Model, stretches: pd.DataFrame, axis: str,
         )
     if not model.sample.has_exact_times:
         _plot(model, "cumulative_hazard", first, title="Cumulative hazard")
-        _finish(first, axis)
+        finish(first, axis)
     else:
         draw_total_time_on_test(*scaled_to_follow_up(model.sample.outline), first)
         canvas.legend_below(first)

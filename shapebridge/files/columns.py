@@ -17,6 +17,7 @@ class Layout:
     entry: str | None = None
     weights: str | None = None
     by: str | None = None
+    strata: str | None = None
     failed: Sequence[str] | None = None
     censored: Sequence[str] | None = None
     all_failed: bool = False
@@ -49,6 +50,8 @@ class Layout:
                 "With --nevada the chart says who failed and when: leave out the flags for times, "
                 "dates and events.",
             ),
+            (given("strata") and not given("by"), "--strata is for comparing groups: add --by."),
+            (given("strata") and given("withdrawn"), "--strata cannot go with --withdrawn."),
             (given("lower") != given("upper"), "--lower and --upper name two columns: give both."),
             (
                 given("lower")
@@ -123,7 +126,7 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     has_no_time = layout.time == "time" and not positions_of("time", sheet.header)
     if has_no_time and not (layout.lower or layout.start):
         layout = replace(layout, lower="lower", upper="upper")
-    flags = {"event_observed": "event"}
+    flags = {"event_observed": "event", "stratum": "strata"}
     if not layout.start:
         flags["durations"] = "lower" if layout.lower else "time"
     for name in ("upper", "start", "end", "last_seen", "entry", "weights", "withdrawn", "by", "id"):

@@ -21,6 +21,7 @@ from shapebridge.messages import RefusalError
 
 _NUMBERS = ("durations", "upper", "last_seen", "entry", "weights", "withdrawn")
 _DATES = ("start", "end", "last_seen", "entry")
+_LABELS = ("by", "stratum", "id")
 _OPEN = {*words.MISSING, "inf", "infinity", "∞"}
 Columns = dict[str, Array]
 
@@ -192,7 +193,7 @@ def parsed(
         units["durations"] = "days"
     if "last_seen" in columns:
         _use_last_seen(columns)
-    columns |= {name: cells.labels(name, text[name]) for name in ("by", "id") if name in text}
+    columns |= {name: cells.labels(name, text[name]) for name in _LABELS if name in text}
     if "withdrawn" in columns:
         columns = _use_withdrawn(columns)
     if layout.inspected:

@@ -7,40 +7,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, caution, collected_cautions
+from shapebridge._base import Array, caution
 from shapebridge.data import words
 from shapebridge.data.checks import RowError, check_lifetimes
 from shapebridge.data.fates import Fate, refuse_groups_by_fate
-from shapebridge.data.groups import with_units_followed
 from shapebridge.data.interval_table import IntervalTable
-from shapebridge.data.intervals import Table
 from shapebridge.data.rows import joined
-from shapebridge.data.sources import any_table
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
 from shapebridge.decisions.forecast import forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.decisions.sensitivity import sensitivity
 from shapebridge.drawing import canvas, pictures
-from shapebridge.files.output import write_whole
-from shapebridge.fitters import lookup
-from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
+from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.for_r import released
+from shapebridge.for_r.assessments import assess_reply, trends_reply, turn_reply
+from shapebridge.for_r.comparisons import ask_comparison, comparison_reply
+from shapebridge.for_r.fits import annotated, described, fitted, refitted, table_of
 from shapebridge.hypotheses.exponentiality import exponentiality_test
 from shapebridge.hypotheses.membership import shape_test
 from shapebridge.hypotheses.parametric import parametric_test
 from shapebridge.hypotheses.transform import total_time_on_test
-from shapebridge.hypotheses.transition import TransitionPoint, psi_curve, transition_point
+from shapebridge.hypotheses.transition import transition_point
 from shapebridge.messages import refusal, worded
-from shapebridge.model import side_by_side, summary
+from shapebridge.model import side_by_side
 from shapebridge.model.curve_limits import curve_table
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
-from shapebridge.reporting import page
-from shapebridge.reporting.assessment import Assessment
-from shapebridge.reporting.findings import Request
-from shapebridge.reporting.groups import assess_each
-from shapebridge.reporting.trends import HazardTrends, hazard_picture, hazard_trends
+from shapebridge.reporting.trends import hazard_trends
 
 _COLUMNS = ("time", "status", "entry", "weights")
 # Quantities whose limits follow from those of another.
@@ -49,20 +43,6 @@ _LIMITS_FROM: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "cumulative_hazard": ("survival", lambda limits: -np.log(limits[::-1])),
     **{name: (name, lambda limits: limits) for name in ("survival", "hazard", "restricted_mean")},
 }
-
-
-def _arguments(data: dict[str, Any]) -> dict[str, Any]:
-    """Those of `any_table`."""
-    shared = ("entry", "weights", "id", "start_time", "unit", "grouped", "upper")
-    return {
-        "durations": data["lower" if "upper" in data else "time"],
-        "event_observed": data.get("status"),
-        **{name: data.get(name) for name in shared},
-    }
-
-
-def _table(data: dict[str, Any]) -> Table:
-    return any_table(**_arguments(data))
 
 
 def _check_units(data: dict[str, Any]) -> dict[str, Any]:
@@ -85,40 +65,6 @@ def _nevada(shipped: Array, returns: Array) -> pd.DataFrame:
     return IntervalTable.from_nevada(shipped, cells).to_frame()
 
 
-def _fit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    options = dict(released.fit_options(model))
-    basis = options.pop("basis", "given")
-    return with_basis(lookup.fit(_table(data), **options), basis)
-
-
-def _refit(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    """R keeps only data and options, since a Python object would not survive saveRDS."""
-    with collected_cautions():  # given when the fit was first made
-        return _fit(data, model)
-
-
-def _describe(fit: ShapeFitter) -> dict[str, Any]:
-    model, optional = (
-        model_of(fit),
-        ("log_likelihood", "bandwidth", "knots", "valley", "turning_point"),
-    )
-    return {
-        "n": model.sample.units,
-        "events": model.sample.failures,
-        "median": fit.median_survival_time_,
-        "mean": model.mean,
-        "mean_is": model.means_are,
-        "origin": model.curve.origin,
-        "end": model.curve.end,
-        "horizon": fit.horizon_,
-        "marks": np.array(list(model.marks)),
-        "times": None if model.sample.has_exact_times else summary.typical_times(model),
-        "certified": fit.certified_,
-        "description": summary.description(model),
-        **{name: getattr(fit, f"{name}_", None) for name in optional},
-    }
-
-
 def _predict(
     data: Any,
     model: Any,
@@ -127,7 +73,7 @@ def _predict(
     method: str | None = None,
     **options: Any,
 ) -> Any:
-    fit = _refit(data, model)
+    fit = refitted(data, model)
     found = _values(fit, type, method=method, **options)
     if options.get("to_draw") or not (limits or method):
         return found
@@ -153,37 +99,30 @@ def _predict(
 def _values(
     fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = False, method: str | None = None
 ) -> Any:
-    fitted = model_of(fit)
+    model = model_of(fit)
     if times is None:
         times = fit.timeline
     if to_draw:
-        knots = np.union1d(times, fitted.curve.knots)
-        times = canvas.times_to_draw(knots, fitted.curve.origin, fitted.known_until(type))
+        knots = np.union1d(times, model.curve.knots)
+        times = canvas.times_to_draw(knots, model.curve.origin, model.known_until(type))
     if type == "survival":
-        return curve_table(fitted, times, method or "pointwise")
+        return curve_table(model, times, method or "pointwise")
     if (
         to_draw
         and type == "hazard"
-        and (found := pictures.curve_limits_to_draw(fitted, type, times, method))
+        and (found := pictures.curve_limits_to_draw(model, type, times, method))
     ):
         (lower, upper), _ = found
-        return {"time": times, type: fitted.values(type, times), "lower": lower, "upper": upper}
+        return {"time": times, type: model.values(type, times), "lower": lower, "upper": upper}
     if type == "restricted_mean":
-        return {"time": times, type: fitted.values(type, times)}
+        return {"time": times, type: model.values(type, times)}
     return {"time": times, type: getattr(fit, f"{type}_at_times")(times)}
-
-
-def _annotated(frame: pd.DataFrame, index: str = "at") -> dict[str, Any]:
-    return {
-        "frame": frame.rename_axis(index).reset_index(),
-        "assumes": frame.attrs.get("assumes", ""),
-    }
 
 
 def _on_fit(
     function: Callable[..., Any], convert: Callable[[Any], Any] = lambda result: result
 ) -> Callable[..., Any]:
-    return lambda data, model, **options: convert(function(_refit(data, model), **options))
+    return lambda data, model, **options: convert(function(refitted(data, model), **options))
 
 
 def _on_model(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -191,7 +130,7 @@ def _on_model(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _band(data: Any, model: Any, **options: Any) -> dict[str, Any]:
-    return _annotated(_refit(data, model).confidence_band(**options), "time")
+    return annotated(refitted(data, model).confidence_band(**options), "time")
 
 
 def _released_band(data: Any, model: Any, **options: Any) -> dict[str, Any]:
@@ -209,69 +148,19 @@ def _replacement(plan: Replacement) -> dict[str, Any]:
 
 
 def _compare(fits: dict[str, Any], at: Any = None, method: str = "safe") -> dict[str, Any]:
-    models = {key: model_of(_refit(**fit)) for key, fit in fits.items()}
-    return _annotated(side_by_side.summary(models, at, method), "group")
+    models = {key: model_of(refitted(**fit)) for key, fit in fits.items()}
+    return annotated(side_by_side.summary(models, at, method), "group")
 
 
 def _test(function: Callable[..., Any]) -> Callable[..., Any]:
     def run(data: Any, **options: Any) -> dict[str, Any]:
-        result = function(_table(data), **options)
+        result = function(table_of(data), **options)
         names = "p_value test_statistic test_name null_hypothesis alternative method n_resamples"
         fitter = getattr(result, "fitter", None)
         parameters = {} if fitter is None else fitter.params_.to_dict()
         return {"parameters": parameters, **{name: getattr(result, name) for name in names.split()}}
 
     return run
-
-
-def _turn(turn: TransitionPoint) -> dict[str, Any]:
-    grid, psi = psi_curve(turn)
-    public = {name: value for name, value in vars(turn).items() if not name.startswith("_")}
-    return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
-
-
-def _trends(trends: HazardTrends) -> dict[str, Any]:
-    public = {name: value for name, value in vars(trends).items() if not name.startswith("_")}
-    picture = hazard_picture(trends)
-    return {**public, "text": repr(trends), "picture": picture, "axis": picture.attrs["axis"]}
-
-
-def _assessment(result: Assessment) -> dict[str, Any]:
-    model = model_of(result.fit)
-    return {
-        **{
-            name: getattr(result, name)
-            for name in ("verdict", "finding", "summary", "not_rejected")
-        },
-        "model": {"shape": model.name, **model.settings, "basis": model.basis},
-        "label": model.label,
-        "trends": _trends(result.trends),
-        "fit": _describe(result.fit),
-        "transition": result.transition and _turn(result.transition),
-    }
-
-
-def _assess(data: Any = None, **options: Any) -> Any:
-    if data is None:
-        return _assess_strata(**options)
-    result, shape = released.assessed(_table(data), **options)  # 0.1.0 sends one sample
-    return {**_assessment(result), "shape": shape}
-
-
-def _assess_strata(
-    fits: dict[str, Any], file: str | None = None, made_by: str = "", **options: Any
-) -> Any:
-    """The assessment of each stratum that has one, under the key by which it came."""
-    asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
-    limits = {name: options.pop(name) for name in ("side", "method") if name in options}
-    names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
-    groups = dict(
-        with_units_followed([(names[key], _arguments(fit["data"])) for key, fit in fits.items()])
-    )
-    results, found = assess_each(groups, Request.checked(None, *asked, **limits), "r", **options)
-    if file is not None:
-        write_whole(file, page.render(page.TITLE, found, made_by, options["rng"]).encode())
-    return {key: _assessment(results[name]) for key, name in names.items() if name in results}
 
 
 def _tidy(model: Model, method: str = "pointwise") -> pd.DataFrame:
@@ -313,20 +202,22 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "doubt_direction": words.doubt_direction,
     "possible_ids": lambda names: list(filter(words.may_be_id, names.split("\n"))),
     "doubt_units": words.doubt_rows_are_units,
-    "fit": lambda data, model: _describe(_fit(data, model)),
+    "fit": lambda data, model: described(fitted(data, model)),
     "predict": _predict,
-    "quantile": lambda data, model, levels: _refit(data, model).percentile(levels),
+    "quantile": lambda data, model, levels: refitted(data, model).percentile(levels),
     "confidence_band": _band,
     "band": _released_band,
     "shape_test": _test(shape_test),
     "exponentiality_test": _test(exponentiality_test),
-    "transition_point": lambda data, **options: _turn(transition_point(_table(data), **options)),
-    "total_time_on_test": lambda data: total_time_on_test(_table(data)),
-    "hazard_trends": lambda data, **options: _trends(hazard_trends(_table(data), **options)),
-    "assess": _assess,
+    "transition_point": lambda data, **options: turn_reply(
+        transition_point(table_of(data), **options)
+    ),
+    "total_time_on_test": lambda data: total_time_on_test(table_of(data)),
+    "hazard_trends": lambda data, **options: trends_reply(hazard_trends(table_of(data), **options)),
+    "assess": assess_reply,
     "parametric_test": _test(parametric_test),
-    "estimate": _on_fit(ShapeFitter.estimate, _annotated),
-    "sensitivity": _on_fit(sensitivity, lambda frame: _annotated(frame, "assumption")),
+    "estimate": _on_fit(ShapeFitter.estimate, annotated),
+    "sensitivity": _on_fit(sensitivity, lambda frame: annotated(frame, "assumption")),
     "quantile_limits": _on_model(
         lambda model, at, **options: estimate_without_cautions(
             model, "quantile", at.clip(1e-300, 1 - 1e-16), **options
@@ -346,8 +237,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "tidy": _on_model(_tidy),
     "glance": _on_model(_glance),
     "compare": _compare,
-    "difference": lambda fits, **options: _annotated(
-        difference(_refit(**fits["a"]), _refit(**fits["b"]), **options)
+    "compare_groups": comparison_reply,
+    "ask_comparison": ask_comparison,
+    "difference": lambda fits, **options: annotated(
+        difference(refitted(**fits["a"]), refitted(**fits["b"]), **options)
     ),
     "optimal_replacement": _on_fit(optimal_replacement, _replacement),
     "burn_in": _on_fit(burn_in, dataclasses.asdict),

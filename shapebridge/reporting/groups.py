@@ -1,12 +1,16 @@
 """Assess several groups for one page."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from shapebridge._base import caution, collected_cautions
+from shapebridge.data.groups import without_stratum
 from shapebridge.data.sources import any_table
+from shapebridge.groups.arms import place_of
 from shapebridge.messages import Language, Message, RefusalError, message_of, worded
 from shapebridge.reporting.assessment import Assessment, assessment_of, findings_of
+from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.comparison import compared
 from shapebridge.reporting.findings import Findings, Request
 
 MAX_GROUPS = 50
@@ -33,7 +37,7 @@ def assess_each(
         try:
             with collected_cautions() as messages:
                 results[key] = assessment_of(
-                    any_table(**rows), options, n_jobs, (), key is not None
+                    any_table(**without_stratum(rows)), options, n_jobs, (), key is not None
                 )
             found[key] = findings_of(results[key], request, [worded(x, language) for x in messages])
         except RefusalError as error:
@@ -46,3 +50,22 @@ def assess_each(
     if not results:
         raise RefusalError(f"No group could be assessed: {next(iter(found.values()))}")
     return results, found
+
+
+def compare_assessed(
+    groups: Mapping[Any, dict[str, Any]],
+    assessed: Collection[Any],
+    reference: Any,
+    title: str,
+    alpha: float,
+    rng: int,
+) -> Compared | str:
+    """The comparison of the groups that could be assessed, or why there is none."""
+    kept = [(key, rows) for key, rows in groups.items() if key in assessed]
+    if reference is not None:
+        place_of(reference, [key for key, _ in kept])  # a mistake in this is the user's to mend
+    try:
+        with collected_cautions():  # each group's assessment has given them
+            return compared(kept, reference, title, alpha, rng)
+    except RefusalError as error:
+        return str(error)

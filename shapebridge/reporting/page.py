@@ -1,47 +1,28 @@
 """The report as one HTML page."""
 
-import base64
-import io
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from shapebridge import __version__
-from shapebridge._base import collected_cautions
 from shapebridge.drawing import report_figures
-from shapebridge.messages import p_value_text, percent
-from shapebridge.model import side_by_side, summary
+from shapebridge.messages import p_value_text, percent, with_limits
+from shapebridge.model import summary
+from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.comparison_words import COURSES, ratio_texts
 from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.images import image
 from shapebridge.reporting.quoted import assumptions
+from shapebridge.samples import sample_of
 from shapebridge.shapes import SHAPES
 
 TITLE = "Ageing assessment"
-# The risk, by its pattern: in a table, and in a sentence on several groups.
-_PATTERNS = {
-    "rises": ("rises", "rises"),
-    "falls": ("falls", "falls"),
-    "hump": ("rises, then falls", "rises and then falls"),
-    "bathtub": ("falls, then rises", "falls and then rises"),
-    "wavy": ("turns more than once", "turns more than once"),
-    "unclear": ("no trend shown", "shows no clear trend"),
-}
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
     "nwue-nbue": "used is better than new, then worse",
 }
-
-
-def _image(draw: Callable[..., None], height: float = 3.9) -> str:
-    """What a function draws on fresh axes, as a data URI."""
-    from matplotlib.figure import Figure
-
-    figure, buffer = Figure(figsize=(6.2, height), layout="constrained"), io.BytesIO()
-    with collected_cautions():  # these repeat the assessment's own
-        draw(figure.subplots())
-    figure.savefig(buffer, format="png", dpi=180, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 def _doubt_of_hazard(found: Findings) -> str:
@@ -81,20 +62,20 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "rest": rest,
         "n": f"{model.sample.units:,.0f}",
         "failures": f"{model.sample.failures:,.0f}",
-        "pattern": _PATTERNS[found.trends.pattern][0],
+        "pattern": COURSES.get(found.trends.pattern, "no trend shown"),
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
         "limits": found.headline.level(model.alpha),
         "sensitivity": _sensitivity(found),
         "hazard": model.sample.failures > 0
-        and _image(
+        and image(
             partial(report_figures.hazard, model=model, stretches=found.trends.stretches, axis=axis)
         ),
         "doubt": _doubt_of_hazard(found),
         "is_shaped": model.is_smooth and model.pattern is not None,
         "is_chosen": model.basis == "chosen",
         "has_stretches": len(found.trends.stretches) > 0,
-        "survival": _image(
+        "survival": image(
             partial(report_figures.survival, models=[model], axis=axis, method=method), 4.0
         ),
         "reference": None if model.name == "none" else model.sample.terms.curve,
@@ -103,7 +84,7 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers
-        and _image(partial(report_figures.weibull, model=model, axis=axis, method=method), 3.5),
+        and image(partial(report_figures.weibull, model=model, axis=axis, method=method), 3.5),
         "decisions": list(found.decisions.values()),
         "facts": {
             name: text
@@ -111,45 +92,55 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
             if "mean" not in name and name != "median"
         },
         "life": lives
-        and _image(
+        and image(
             partial(report_figures.residual_life, model=model, axis=axis, seed=found.seed), 3.3
         ),
         "tests": found.tests.to_dict("records"),
     }
 
 
-def _overview(groups: Mapping[Any, Findings], axis: str) -> dict[str, Any]:
-    """What opens a page of several groups."""
-    by_pattern: dict[str, list[str]] = {}
-    for name, found in groups.items():
-        by_pattern.setdefault(found.trends.pattern, []).append(str(name))
-
-    def whose(names: list[str]) -> str:
-        if len(names) == len(groups) > 1:
-            return "any group" if "unclear" in by_pattern else "every group"
-        return " and ".join(names) if len(names) <= 2 else f"{len(names)} groups"
-
-    parts = [f"{_PATTERNS[pattern][1]} in {whose(names)}" for pattern, names in by_pattern.items()]
-    models = {key: x.model for key, x in groups.items()}
-    first = next(iter(groups.values()))
-    draw = partial(
-        report_figures.survival,
-        models=list(models.values()),
-        axis=axis,
-        names=list(map(str, groups)),
-        method=first.request.method or "safe",
-    )
+def _comparison(found: Compared, axis: str) -> dict[str, Any]:
+    """The sentence, the curves, the ratio over time and the table."""
+    study, arms = found.study, found.study.arms
+    rows = []
+    for place, (name, table) in enumerate(zip(arms.names, arms.tables, strict=True)):
+        sample = sample_of(table)
+        row: dict[str, Any] = {
+            "name": name,
+            "count": f"{sample.failures:,.0f} of {sample.units:,.0f}",
+        }
+        if (pair := study.pairs.get(place)) is not None:
+            more = found.differences.get(place)
+            tested = not np.isnan(pair.changes.p_value)
+            row |= {
+                "ratio": ratio_texts(pair.ratio),
+                "course": COURSES.get(pair.pattern, "no change shown" if tested else "not tested"),
+                "difference": more and with_limits(*more[1:]),
+                "p_value": pair.advantages.p_value,
+            }
+        rows.append(row)
     return {
-        "headline": f"The risk {'; it '.join(parts)}.",
-        "log_rank": side_by_side.log_rank(models)[1],
-        "unequal_origins": len({model.curve.origin for model in models.values()}) > 1,
-        "unnamed": len(groups) > report_figures.MOST_NAMED,
-        "image": _image(draw, 3.9 + 0.17 * min(len(groups), 8)),
-        "columns": [
-            row.name.removesuffix(", by the assumed tail")
-            for row in first.numbers[: 2 + len(first.request.at)]
-        ],
+        "headline": found.sentences[0],
+        "rest": " ".join(found.sentences[1:]),
+        "curves": image(partial(found.draw_curves, axis=axis), 3.9 + 0.17 * min(len(rows), 8)),
+        "curve": arms.pooled.terms.curve,
+        "ratios": found.ratio_pictures and image(partial(found.draw_ratios, axis=axis), 3.3),
+        "has_ratios": study.sets is not None,
+        "reference": arms.names[arms.reference],
+        "rows": rows,
+        "level": percent(1 - study.alpha),
+        "until": arms.clock.at(found.horizon, 3),
+        "unit": arms.clock.unit,
+        "log_rank": not np.isnan(study.log_rank_p) and p_value_text(study.log_rank_p),
+        "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,
+        "unnamed": len(rows) > report_figures.MOST_NAMED,
     }
+
+
+def _columns(first: Findings) -> list[str]:
+    """The headings of the numbers that every group has."""
+    shared = first.numbers[: 2 + len(first.request.at)]
+    return [row.name.removesuffix(", by the assumed tail") for row in shared]
 
 
 def render(
@@ -159,12 +150,19 @@ def render(
     seed: int | None,
     notes: Sequence[str] = (),
     axis: str | None = None,
+    comparison: Compared | str = "",
 ) -> str:
-    """The page for one sample, under the key None, or for groups; a string is a group's error."""
+    """The page for one sample, under the key None, or for groups; a string is a group's error.
+
+    Groups open with their `comparison`, or with why there is none.
+    """
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     assessed = {name: found for name, found in groups.items() if isinstance(found, Findings)}
-    axis = axis or next(iter(assessed.values())).model.clock.axis
+    first = next(iter(assessed.values()), None)
+    if isinstance(comparison, Compared):
+        axis = axis or comparison.study.arms.clock.axis
+    axis = axis or (first.model.clock.axis if first else "")
     sections = [
         {"name": name, "error": found}
         if isinstance(found, str)
@@ -177,7 +175,10 @@ def render(
     )
     return environment.get_template("report.html").render(
         title=title,
-        overview=None if None in groups else _overview(assessed, axis),
+        is_grouped=None not in groups,
+        comparison=isinstance(comparison, Compared) and _comparison(comparison, axis),
+        no_comparison=comparison if isinstance(comparison, str) else "",
+        columns=first and _columns(first),
         sections=sections,
         notes=notes,
         titles={name: shape.title for name, shape in SHAPES.items()},

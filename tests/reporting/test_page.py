@@ -138,7 +138,7 @@ def test_a_fit_as_json_on_standard_output(capsys):
 
 
 @quiet
-def test_groups_open_with_one_overlay_and_one_table(tmp_path, capsys):
+def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_path, capsys):
     shares = (np.arange(40) + 0.5) / 40
     lives = [*stats.weibull_min(3).ppf(shares), *stats.weibull_min(0.5).ppf(shares), 0.0]
     frame = {"time": lives, "event": [1] * 81, "arm": ["worn"] * 40 + ["new"] * 40 + ["x"]}
@@ -149,8 +149,8 @@ def test_groups_open_with_one_overlay_and_one_table(tmp_path, capsys):
     assert [group.get("pattern") for group in found["groups"]] == ["falls", "rises", None]
     assert "could not be assessed" in found["warnings"][-1]
     top = (tmp_path / "page.html").read_text("utf-8").split("<section")[0]
-    assert top.count("<img") == top.count("<table") == 1
-    assert "The risk falls in new; it rises in worn." in top and "Log-rank" in top
+    assert top.count("<img") == top.count("<table") == 2
+    assert "The advantage changes sides" in top and "are left out" in top
 
 
 @quiet

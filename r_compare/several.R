@@ -1,0 +1,47 @@
+# References for several groups and for several causes. `d` has time, status, entry and weight.
+
+# Weights are frequencies, so each row is repeated. coxph() would count a heavy row as one tie.
+repeated <- function(d) {
+  d$start <- ifelse(d$entry == 0, -1, d$entry)
+  d[rep(seq_len(nrow(d)), d$weight), ]
+}
+
+cox_of <- function(d) {
+  strata <- survival::strata
+  control <- survival::coxph.control(eps = 1e-11, iter.max = 100, timefix = FALSE)
+  model <- survival::Surv(start, time, status) ~ factor(group) + strata(stratum)
+  survival::coxph(model, repeated(d), ties = "efron", control = control)
+}
+
+# The ratios to group 0, then their lower limits, then their upper.
+ratios_by_coxph <- function(d, ask) {
+  summary(cox_of(d), conf.int = 1 - ask$alpha)$conf.int[, c(1, 3, 4)]
+}
+
+# survdiff() takes no entry times, so with those the statistic is added up from its definition.
+log_rank_with_entry <- function(d) {
+  excess <- covariance <- 0
+  for (part in split(d, d$stratum)) {
+    for (t in unique(part$time[part$status == 1])) {
+      count <- function(rows) tabulate(part$group[rows] + 1, max(d$group) + 1)
+      at_risk <- count(part$start < t & part$time >= t)
+      deaths <- count(part$time == t & part$status == 1)
+      share <- at_risk / sum(at_risk)
+      spread <- sum(deaths) * sum(at_risk - deaths) / max(sum(at_risk) - 1, 1)
+      excess <- excess + deaths - sum(deaths) * share
+      covariance <- covariance + spread * (diag(share) - outer(share, share))
+    }
+  }
+  sum(excess[-1] * solve(covariance[-1, -1], excess[-1]))
+}
+
+log_rank_by_survdiff <- function(d, ask) {
+  strata <- survival::strata
+  statistic <- if (any(d$entry > 0)) {
+    log_rank_with_entry(repeated(d))
+  } else {
+    model <- survival::Surv(time, status) ~ group + strata(stratum)
+    survival::survdiff(model, repeated(d))$chisq
+  }
+  stats::pchisq(statistic, max(d$group), lower.tail = FALSE)
+}

@@ -1,0 +1,88 @@
+"""Trends and assessments, as R stores them."""
+
+from typing import Any
+
+import numpy as np
+
+from shapebridge.data.groups import with_units_followed
+from shapebridge.files.output import write_whole
+from shapebridge.fitters.base import model_of
+from shapebridge.for_r import released
+from shapebridge.for_r.fits import arguments_of, described, table_of
+from shapebridge.hypotheses.transition import TransitionPoint, psi_curve
+from shapebridge.reporting import page
+from shapebridge.reporting.assessment import Assessment
+from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.findings import Request
+from shapebridge.reporting.groups import assess_each, compare_assessed
+from shapebridge.reporting.trends import HazardTrends, hazard_picture
+
+
+def turn_reply(turn: TransitionPoint) -> dict[str, Any]:
+    """A transition, with what its plot needs."""
+    grid, psi = psi_curve(turn)
+    public = {name: value for name, value in vars(turn).items() if not name.startswith("_")}
+    return {**public, "text": repr(turn), "psi": {"probability": grid, "psi": psi}}
+
+
+def trends_reply(trends: HazardTrends) -> dict[str, Any]:
+    """Trends, with what their plot needs."""
+    public = {name: value for name, value in vars(trends).items() if not name.startswith("_")}
+    if not np.isfinite(trends.p_value):  # too few failures for a smooth hazard
+        return {**public, "text": repr(trends), "axis": "time"}
+    picture = hazard_picture(trends)
+    return {**public, "text": repr(trends), "picture": picture, "axis": picture.attrs["axis"]}
+
+
+def _assessment(result: Assessment) -> dict[str, Any]:
+    model = model_of(result.fit)
+    return {
+        **{
+            name: getattr(result, name)
+            for name in ("verdict", "finding", "summary", "not_rejected")
+        },
+        "model": {"shape": model.name, **model.settings, "basis": model.basis},
+        "label": model.label,
+        "trends": trends_reply(result.trends),
+        "fit": described(result.fit),
+        "transition": result.transition and turn_reply(result.transition),
+    }
+
+
+def assess_reply(data: Any = None, **options: Any) -> Any:
+    """Of some strata, or of the one sample that 0.1.0 sends."""
+    if data is None:
+        return _assess_strata(**options)
+    result, shape = released.assessed(table_of(data), **options)
+    return {**_assessment(result), "shape": shape}
+
+
+def _assess_strata(
+    fits: dict[str, Any],
+    file: str | None = None,
+    made_by: str = "",
+    compare: bool = False,
+    reference: Any = None,
+    **options: Any,
+) -> Any:
+    """The assessment of each stratum that has one, under the key by which it came."""
+    asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
+    limits = {name: options.pop(name) for name in ("side", "method") if name in options}
+    names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
+    groups = dict(
+        with_units_followed([(names[key], arguments_of(fit["data"])) for key, fit in fits.items()])
+    )
+    results, found = assess_each(groups, Request.checked(None, *asked, **limits), "r", **options)
+    comparison: Compared | str = ""
+    if len(fits) > 1 and (compare or file is not None):
+        level = options.get("alpha", 0.05)
+        comparison = compare_assessed(groups, results, reference, "", level, options["rng"])
+    if file is not None:
+        write_whole(
+            file,
+            page.render(page.TITLE, found, made_by, options["rng"], comparison=comparison).encode(),
+        )
+    reply = {key: _assessment(results[name]) for key, name in names.items() if name in results}
+    if compare and isinstance(comparison, Compared):
+        reply["comparison"] = {"verdict": " ".join(comparison.sentences)}
+    return reply

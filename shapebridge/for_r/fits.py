@@ -1,0 +1,73 @@
+"""From the data and options that R keeps to a fit, and from a fit to what R stores of it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import collected_cautions
+from shapebridge.data.intervals import Table
+from shapebridge.data.sources import any_table
+from shapebridge.fitters import lookup
+from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
+from shapebridge.for_r import released
+from shapebridge.model import summary
+
+
+def arguments_of(data: dict[str, Any]) -> dict[str, Any]:
+    """Those of `any_table`."""
+    shared = ("entry", "weights", "id", "start_time", "unit", "grouped", "upper")
+    return {
+        "durations": data["lower" if "upper" in data else "time"],
+        "event_observed": data.get("status"),
+        **{name: data.get(name) for name in shared},
+    }
+
+
+def table_of(data: dict[str, Any]) -> Table:
+    """The table of one stratum."""
+    return any_table(**arguments_of(data))
+
+
+def fitted(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    """Fit for the first time."""
+    options = dict(released.fit_options(model))
+    basis = options.pop("basis", "given")
+    return with_basis(lookup.fit(table_of(data), **options), basis)
+
+
+def refitted(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    """R keeps only data and options, since a Python object would not survive saveRDS."""
+    with collected_cautions():  # given when the fit was first made
+        return fitted(data, model)
+
+
+def described(fit: ShapeFitter) -> dict[str, Any]:
+    """What R can print without Python."""
+    model, optional = (
+        model_of(fit),
+        ("log_likelihood", "bandwidth", "knots", "valley", "turning_point"),
+    )
+    return {
+        "n": model.sample.units,
+        "events": model.sample.failures,
+        "median": fit.median_survival_time_,
+        "mean": model.mean,
+        "mean_is": model.means_are,
+        "origin": model.curve.origin,
+        "end": model.curve.end,
+        "horizon": fit.horizon_,
+        "marks": np.array(list(model.marks)),
+        "times": None if model.sample.has_exact_times else summary.typical_times(model),
+        "certified": fit.certified_,
+        "description": summary.description(model),
+        **{name: getattr(fit, f"{name}_", None) for name in optional},
+    }
+
+
+def annotated(frame: pd.DataFrame, index: str = "at") -> dict[str, Any]:
+    """A frame with its note."""
+    return {
+        "frame": frame.rename_axis(index).reset_index(),
+        "assumes": frame.attrs.get("assumes", ""),
+    }

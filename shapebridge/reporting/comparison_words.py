@@ -1,0 +1,175 @@
+"""A comparison of groups in plain words."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from shapebridge.groups.cox import Ratio
+from shapebridge.groups.study import Pair, Study
+from shapebridge.messages import Clock, p_value_text, percent, rounded, with_limits
+from shapebridge.trends.scan import FALL, RISE, Scan
+
+_MOST_SPELT_OUT = 3  # groups, past which a verdict leaves each one's numbers to the table
+COURSES = {
+    "rises": "rises",
+    "falls": "falls",
+    "hump": "rises and then falls",
+    "bathtub": "falls and then rises",
+    "wavy": "turns more than once",
+}
+Difference = tuple[float, float, float, float]  # the time, the estimate and its limits
+
+
+def ratio_texts(ratio: Ratio) -> tuple[str, str]:
+    """A ratio and its limits, for a table."""
+    if np.isnan(ratio.estimate):
+        return "none", ""
+    if ratio.estimate == 0:
+        return "0", f"at most {rounded(ratio.upper, 2, rounding=math.ceil)}"
+    if ratio.estimate == np.inf:
+        return "no bound", f"at least {rounded(ratio.lower, 2, rounding=math.floor)}"
+    value, lower, upper = (f"{x:.2f}" if 0.1 <= x < 10 else rounded(x, 2 + (x > 1)) for x in ratio)
+    return value, f"{lower} to {upper}"
+
+
+def _ratio(ratio: Ratio, level: str) -> str:
+    value, limits = ratio_texts(ratio)
+    if 0 < ratio.estimate < np.inf:
+        return f"{value} ({level} limits {limits})"
+    return f"{limits} (a one-sided {level} limit, as only one group has failures to compare)"
+
+
+def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
+    time, *numbers = found
+    size, lower, upper = with_limits(
+        *(numbers if numbers[0] >= 0 else -np.array(numbers)[[0, 2, 1]])
+    )
+    unit, way = f" {clock.unit}" if clock.unit else "", "longer" if numbers[0] >= 0 else "shorter"
+    return (
+        f"Up to {clock.at(time, 3)}, mean survival for {name} is {size}{unit} {way} "
+        f"({level} limits {lower} to {upper})."
+    )
+
+
+def _reach(scan: Scan, way: int, clock: Clock) -> str:
+    claims = [claim for claim in scan.claims() if claim[0] == way]
+    return clock.between(claims[0][1], claims[-1][2])
+
+
+def overall_way(pair: Pair) -> int | None:
+    """RISE if the group is shown to do worse over the whole follow-up, FALL if better."""
+    ways = pair.advantages.shown[:, 0].nonzero()[0]  # the first stretch is the whole
+    return int(ways[0]) if len(ways) and not pair.advantages.shown.any(axis=1).all() else None
+
+
+def _lead(pair: Pair, name: str, reference: str, clock: Clock) -> str:
+    scan, better = pair.advantages, {FALL: (name, reference), RISE: (reference, name)}
+    if not pair.differs:
+        return f"The data do not show that {name} and {reference} differ."
+    if scan.shown.any(axis=1).all():
+        first = scan.claims()[0][0]
+        return (
+            f"The advantage changes sides: {better[first][0]} does better {_reach(scan, first, clock)}, "
+            f"and {better[1 - first][0]} {_reach(scan, 1 - first, clock)}."
+        )
+    way = RISE if scan.shown[RISE].any() else FALL
+    lead = "Overall, {} does better than {}".format(*better[way])
+    if overall_way(pair) is None:
+        return "The risk is lower for {} than for {} ".format(*better[way]) + (
+            f"{_reach(scan, way, clock)}, but no advantage is shown over the whole follow-up."
+        )
+    return lead + ("." if pair.pattern == "unclear" else ", but the margin changes over time.")
+
+
+def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -> list[str]:
+    if np.isnan(pair.ratio.estimate):
+        return []
+    subject = f"The hazard ratio of {name} to {reference}"
+    if pair.pattern != "unclear":
+        claims = pair.changes.claims()
+        reach = clock.between(claims[0][1], max(claim[2] for claim in claims))
+        return [
+            f"{subject} {COURSES[pair.pattern]} {reach} ({p_value_text(pair.changes.p_value)}).",
+            f"Its average, {_ratio(pair.ratio, level)}, therefore depends on the length of follow-up.",
+        ]
+    sentences = [f"{subject} is {_ratio(pair.ratio, level)}."]
+    if pair.changes.p_value <= pair.changes.alpha:
+        sentences.append(
+            f"There is a hint that it changes over time ({p_value_text(pair.changes.p_value)})."
+        )
+    elif not np.isnan(pair.changes.p_value):
+        sentences.append("It is not shown to change over time, which does not make it constant.")
+    return sentences
+
+
+def _joined(names: list[str]) -> str:
+    if len(names) > 4:
+        return f"{len(names)} groups"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _lead_of_many(study: Study) -> list[str]:
+    arms, kinds = study.arms, {FALL: "better", RISE: "worse", None: "different for a time"}
+    found: dict[str, list[str]] = {}
+    for place, pair in study.pairs.items():
+        if pair.differs:
+            found.setdefault(kinds[overall_way(pair)], []).append(arms.names[place])
+    reference, allowing = (
+        arms.names[arms.reference],
+        f"That allows for the {len(study.pairs)} comparisons.",
+    )
+    if not found:
+        if study.p_value <= study.alpha:
+            return [f"The groups differ, but none is shown to differ from {reference}.", allowing]
+        return [f"The data do not show that the {len(arms.keys)} groups differ.", allowing]
+    parts = [f"{kind} for {_joined(names)}" for kind, names in found.items()]
+    rest = [arms.names[place] for place, pair in study.pairs.items() if not pair.differs]
+    sentences = [f"Compared with {reference}, survival is {', and '.join(parts)}."]
+    return (
+        sentences + [f"No difference is shown for {_joined(rest)}." for _ in rest[:1]] + [allowing]
+    )
+
+
+def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
+    """A few sentences, of which the first is the answer."""
+    arms, level = study.arms, percent(1 - study.alpha)
+    reference, clock = arms.names[arms.reference], arms.clock
+    if np.isnan(study.p_value):
+        why = "no failure compares them" if arms.has_whole_weights else "the weights are not counts"
+        sentences = [f"The groups cannot be tested, as {why}."]
+    elif len(study.pairs) > 1:
+        sentences = _lead_of_many(study)
+    else:
+        ((place, pair),) = study.pairs.items()
+        sentences = [_lead(pair, arms.names[place], reference, clock)]
+    if study.p_value > study.alpha and not any(pair.differs for pair in study.pairs.values()):
+        sentences.append(f"That does not show them to be alike ({p_value_text(study.p_value)}).")
+    for place, pair in study.pairs.items():
+        name = arms.names[place]
+        if len(study.pairs) <= _MOST_SPELT_OUT or pair.pattern != "unclear":
+            sentences += _on_ratio(pair, name, reference, clock, level)
+        if len(study.pairs) <= _MOST_SPELT_OUT and place in differences:
+            sentences.append(_difference(name, differences[place], clock, level))
+    if len(arms.strata) > 1:
+        sentences.append(
+            f"Ratios and tests are within {len(arms.strata)} strata; the curves and means are not."
+        )
+    if study.sets is None:
+        sentences.append(
+            "The test takes the groups to be inspected alike, and the means assume smooth hazards."
+        )
+    return _without_repeats(sentences)
+
+
+def _without_repeats(sentences: list[str]) -> list[str]:
+    """Say once, of all the ratios, what would be said of each."""
+    steady = [x for x in sentences if x.startswith("It is not shown to change")]
+    if len(steady) < 2:
+        return sentences
+    other = "other " * any("therefore depends" in x or "a hint" in x for x in sentences)
+    rest = [x for x in sentences if x not in steady]
+    return [
+        *rest,
+        f"No {other}ratio is shown to change over time, which does not make it constant.",
+    ]
