@@ -15,6 +15,7 @@
 #'   for [estimate()].
 #' @param assume A shape that you know to hold, such as `"ifr"`. The fit then has that shape, and its
 #'   limits reach past the data. A shape that the data chose stops at the last time.
+#' @param reference With strata, the one that the others are compared with; see [compare_groups()].
 #' @param side,method Which limits the page's numbers have, and their kind; see [estimate()].
 #' @param rng A seed for the simulations. By default it comes from R's generator.
 #' @return A list with `verdict`, a few sentences; `pattern` and `trends`, as from
@@ -33,7 +34,7 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
                    n_jobs = 1, file = NULL, id, start.time = NULL, unit = NULL,
                    wording = c("time", "age"), grouped = FALSE, at = NULL, costs = NULL,
                    mission = NULL, forecast = NULL, tail = NULL, rng = NULL, assume = NULL,
-                   side = NULL, method = NULL) {
+                   side = NULL, method = NULL, reference = NULL) {
   call <- match.call()
   strata <- read_lifetimes(formula, call, parent.frame())$strata
   if (is.null(file) && length(c(at, costs, mission, forecast, tail, side, method))) {
@@ -46,20 +47,32 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
     if (!is.language(again[[name]]) && length(unlist(again[[name]])) > 20) again[[name]] <- as.name(name)
   }
   again$rng <- rng
-  # As in a summary of several fits, the strata cross the bridge by number.
-  fits <- Map(function(rows, name) list(data = rows, label = name), strata, names(strata))
+  fits <- Map(function(rows, name) list(data = rows, label = name), strata, group_names(strata))
+  if (!is.null(reference)) reference <- fits[[chosen_group(names(strata), reference)]]$label
   found <- bridge(
     "assess",
-    fits = stats::setNames(fits, paste0("fit", seq_along(fits))), alpha = alpha, rng = rng,
+    fits = numbered(fits), alpha = alpha, rng = rng,
     n_resamples = n_resamples, n_jobs = n_jobs, wording = match.arg(wording), at = at,
     costs = costs, mission = mission, forecast = forecast, tail = tail, assume = assume,
-    side = side, method = method,
+    side = side, method = method, compare = TRUE, reference = reference,
     file = if (!is.null(file)) path.expand(file),
     made_by = if (!is.null(file)) paste(trimws(deparse(again, 500, nlines = 2)), collapse = " ")
   )
+  comparison <- found$comparison$verdict
+  found$comparison <- NULL
   strata <- strata[as.integer(sub("fit", "", names(found)))]
   results <- Map(function(rows, result) as_assessment(rows, result, call, alpha), strata, found)
-  if (length(fits) == 1) results[[1]] else structure(results, class = "shape_assessments")
+  if (length(fits) == 1) {
+    return(results[[1]])
+  }
+  structure(results, comparison = comparison, class = "shape_assessments")
+}
+
+# Names that read well in a sentence: "placebo", but "sex 1" and not "1".
+group_names <- function(strata) {
+  bare <- bare_names(names(strata))
+  is_word <- grepl("[[:alpha:]].|.[[:alpha:]]", bare) & !tolower(bare) %in% c("true", "yes")
+  if (all(is_word)) bare else gsub("=", " ", gsub(" +,", ",", trimws(names(strata))))
 }
 
 as_assessment <- function(rows, result, call, alpha) {
@@ -82,6 +95,7 @@ as_assessment <- function(rows, result, call, alpha) {
 #' @export
 print.shape_assessments <- function(x, ...) {
   unused(...)
+  if (length(attr(x, "comparison"))) writeLines(c(strwrap(attr(x, "comparison")), ""))
   for (name in names(x)) writeLines(c(strwrap(paste0(name, ": ", x[[name]]$verdict)), ""))
   cat("A trend shown in one group and not in another does not show that they differ.\n")
   invisible(x)

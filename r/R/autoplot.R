@@ -7,7 +7,7 @@
 #'
 #' @param object A result of [shape_fit()], [hazard_trends()] or [assess()].
 #' @param of The function to draw, as for [predict.shape_fit()]. For an assessment, anything but
-#'   the hazard is drawn from its recommended fit.
+#'   the hazard is drawn from its recommended fit. A comparison also takes `"ratio"`.
 #' @inheritParams plot.shape_fit
 #' @param ... Not used.
 #' @return A ggplot.

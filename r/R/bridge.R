@@ -12,7 +12,8 @@ as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 
 vector_arguments <- c(
   "time", "status", "entry", "weights", "id", "lower", "upper", "times", "levels", "between", "at",
-  "ages", "counts", "costs", "failed", "censored", "deaths", "withdrawn", "shipped", "returns"
+  "ages", "counts", "costs", "failed", "censored", "deaths", "withdrawn", "shipped", "returns",
+  "stratum"
 )
 
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
@@ -51,3 +52,11 @@ bridge <- function(operation, ..., stratum = NULL, refusal_class = NULL) {
 
 # Python's seed comes from R's generator, so that set.seed() governs it.
 next_seed <- function() sample.int(.Machine$integer.max, 1)
+
+# Strata cross the bridge by number, as their names could be anything.
+numbered <- function(fits) stats::setNames(fits, paste0("fit", seq_along(fits)))
+
+# A frame that may have no rows, whose empty columns of text arrive as lists.
+as_frame <- function(columns) {
+  as.data.frame(lapply(columns, function(x) if (is.list(x)) as.character(x) else x))
+}

@@ -4,8 +4,9 @@
 #' independent groups: the first less the second.
 #'
 #' @param fit,fit_a,fit_b A [shape_fit()]. For `difference()`, give two fits of one group each, or
-#'   one fit of two strata.
-#' @param of The quantity. `difference()` takes the restricted mean, survival or a quantile.
+#'   one fit of two strata, or a result of [compare_groups()].
+#' @param group For such a result, one of the groups; by default all but the reference.
+#' @param of The quantity. `difference()` takes either mean, survival or a quantile.
 #' @param at Times. For a quantile, the shares failed, so that 0.1 is the B10 life; by default 0.5.
 #'   For the restricted mean, by default the last time that all strata reach. The mean takes none.
 #' @param age For conditional survival, the age already reached; `at` is then the further time.
@@ -100,7 +101,12 @@ whole_fits <- function(fit) {
 #' @rdname estimate
 #' @export
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
-                       alpha = NULL, rng = 0) {
+                       alpha = NULL, rng = 0, tail = NULL, group = NULL) {
+  if (inherits(fit_a, "shape_comparison")) {
+    if (!is.null(fit_b) || !is.null(alpha)) fail("A comparison has its own groups and `alpha`.")
+    if (missing(method)) method <- NULL
+    return(ask_comparison(fit_a, "difference", group, of = of, at = at, method = method, tail = tail))
+  }
   fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
   if (length(fits) != 2) {
     fail(
@@ -111,7 +117,7 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
   found <- bridge(
     "difference",
     fits = stats::setNames(fits, c("a", "b")), of = of, at = at, method = method, alpha = alpha,
-    rng = rng
+    rng = rng, tail = tail
   )
   annotated(as.data.frame(found$frame), found$assumes)
 }

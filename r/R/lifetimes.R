@@ -9,10 +9,11 @@ survival::Surv
 survival::strata
 
 # `x` must still be the caller's unevaluated argument, so that Surv()'s warnings can be seen.
-read_lifetimes <- function(x, call, env) {
+# With `within`, strata() terms give each row a `stratum` and make no groups.
+read_lifetimes <- function(x, call, env, within = FALSE) {
   x <- watching_surv(x, call$formula, function() env)
   found <- if (inherits(x, "formula")) {
-    from_formula(x, call, env)
+    from_formula(x, call, env, within = within)
   } else if (inherits(x, c("survfit", "shape_fit", "shape_intervals"))) {
     if (any(c("data", row_options) %in% names(call))) {
       fail("This holds its own data: leave out ", toString(c("data", row_options)), ".")
@@ -59,7 +60,7 @@ starting_at <- function(found, start) {
 
 from_fit <- function(fit) list(strata = lapply(checked_fit(fit)$strata, `[[`, "data"))
 
-from_formula <- function(formula, call, env, response = formula[[2]]) {
+from_formula <- function(formula, call, env, response = formula[[2]], within = FALSE) {
   if (length(formula) != 3) fail("The formula needs a response, as in Surv(time, status) ~ 1.")
   data <- eval(call$data, env)
   request <- call[c(1, match(row_options, names(call), 0))]
@@ -91,7 +92,9 @@ from_formula <- function(formula, call, env, response = formula[[2]]) {
   used <- if (length(factors)) rowSums(factors)[-1] > 0 else logical(length(groups))
   odd <- !used | grepl("^(survival::)?(cluster|frailty|tt)\\(", names(groups))
   if (any(odd)) fail("The formula may only name groups, so remove ", names(groups)[odd][1], ".")
-  list(strata = split_strata(columns, groups), na.action = dropped)
+  layers <- within & grepl("^(survival::)?strata\\(", names(groups))
+  if (any(layers)) columns$stratum <- as.double(interaction(groups[layers], drop = TRUE))
+  list(strata = split_strata(columns, groups[!layers]), na.action = dropped)
 }
 
 terms_of <- function(frame) frame[setdiff(names(frame)[-1], c("(weights)", "(id)"))]

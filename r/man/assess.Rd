@@ -27,7 +27,8 @@ assess(
   rng = NULL,
   assume = NULL,
   side = NULL,
-  method = NULL
+  method = NULL,
+  reference = NULL
 )
 }
 \arguments{
@@ -70,6 +71,8 @@ for \code{\link[=estimate]{estimate()}}.}
 limits reach past the data. A shape that the data chose stops at the last time.}
 
 \item{side, method}{Which limits the page's numbers have, and their kind; see \code{\link[=estimate]{estimate()}}.}
+
+\item{reference}{With strata, the one that the others are compared with; see \code{\link[=compare_groups]{compare_groups()}}.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from

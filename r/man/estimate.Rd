@@ -24,14 +24,16 @@ difference(
   at = NULL,
   method = "safe",
   alpha = NULL,
-  rng = 0
+  rng = 0,
+  tail = NULL,
+  group = NULL
 )
 }
 \arguments{
 \item{fit, fit_a, fit_b}{A \code{\link[=shape_fit]{shape_fit()}}. For \code{difference()}, give two fits of one group each, or
-one fit of two strata.}
+one fit of two strata, or a result of \code{\link[=compare_groups]{compare_groups()}}.}
 
-\item{of}{The quantity. \code{difference()} takes the restricted mean, survival or a quantile.}
+\item{of}{The quantity. \code{difference()} takes either mean, survival or a quantile.}
 
 \item{at}{Times. For a quantile, the shares failed, so that 0.1 is the B10 life; by default 0.5.
 For the restricted mean, by default the last time that all strata reach. The mean takes none.}
@@ -51,6 +53,8 @@ gives Kaplan-Meier's usual interval, as \code{\link[=predict.shape_fit]{predict.
 \item{alpha}{1 less the confidence; by default the fit's.}
 
 \item{rng}{The seed of any draws. With the default, R and Python give the same numbers.}
+
+\item{group}{For such a result, one of the groups; by default all but the reference.}
 }
 \value{
 A data frame of \code{at}, \code{estimate}, \code{lower} and \code{upper}, and with strata \code{strata}. It

@@ -18,7 +18,7 @@ sensitivity(
 \arguments{
 \item{fit}{A \code{\link[=shape_fit]{shape_fit()}}, whose shape is the one assumed.}
 
-\item{of}{The quantity. \code{difference()} takes the restricted mean, survival or a quantile.}
+\item{of}{The quantity. \code{difference()} takes either mean, survival or a quantile.}
 
 \item{at}{One time, or for a quantile one share failed.}
 

@@ -1,0 +1,181 @@
+#' Compare groups
+#'
+#' Says whether one group does better, by how much, and whether the advantage changes over time.
+#' The hazard ratio is that of [survival::coxph()], with weights counted as repeated rows.
+#'
+#' @inheritParams shape_fit
+#' @inheritParams assess
+#' @param formula Such as `Surv(time, status) ~ arm`. With `+ strata(site)`, units are compared only
+#'   with those of the same site. Inspection data get a test and a difference, but no ratio.
+#' @param reference The group that the others are compared with; by default the first.
+#' @param alpha The chance of a false claim, and 1 less the confidence of the limits.
+#' @param file If given, the comparison is also written there as one HTML page.
+#' @param rng The seed of the simulations. With the default, R and Python give the same numbers.
+#' @param x A result of `compare_groups()`.
+#' @param at Times.
+#' @param group One of the groups; by default all but the reference.
+#' @param shape `"rises"` or `"falls"`, if the ratio is known to move only that way.
+#' @return A list with `verdict`; `p_value`, against equal survival, and `log_rank_p`; `summary`,
+#'   with a row to each group but the reference; `stretches`, in which a group does better or worse
+#'   or its ratio rises or falls; and `fits`, a [shape_fit()] of no set shape. In `summary`,
+#'   `pattern` is what the ratio is shown to do, and `"unclear"` does not mean constant.
+#'
+#'   `ratio()` gives a smooth hazard ratio with limits, and [difference()] takes the result too.
+#' @examplesIf shapebridge_available()
+#' trial <- compare_groups(Surv(rfstime, status) ~ hormon + strata(meno), survival::gbsg)
+#' trial
+#' ratio(trial, at = c(365, 1825))
+#' difference(trial, at = 1825)
+#' plot(trial)
+#' @export
+compare_groups <- function(formula, data, weights, subset, na.action, id, reference = NULL,
+                           start.time = NULL, grouped = FALSE, unit = NULL, alpha = 0.05,
+                           file = NULL, rng = 0) {
+  call <- match.call()
+  strata <- read_lifetimes(formula, call, parent.frame(), within = TRUE)$strata
+  if (length(strata) < 2) fail("There is only one group. Name the groups, as in ~ arm.")
+  labels <- bare_names(names(strata))
+  fits <- Map(function(rows, name) list(data = rows, label = name), strata, labels)
+  request <- list(
+    fits = numbered(fits), alpha = alpha, rng = rng, title = sub("=.*", "", names(strata)[1]),
+    reference = if (!is.null(reference)) labels[chosen_group(names(strata), reference)]
+  )
+  page <- if (!is.null(file)) path.expand(file)
+  found <- do.call(bridge, c("compare_groups", request, file = page))
+  model <- list(shape = "none", alpha = alpha)
+  curves <- lapply(strata, function(rows) {
+    list(data = rows, summary = suppressWarnings(bridge("fit", data = rows, model = model)))
+  })
+  names(found$pictures) <- names(strata)[as.integer(sub("fit", "", names(found$pictures)))]
+  structure(
+    c(
+      found[c("verdict", "reference", "p_value", "log_rank_p", "pictures", "axis")],
+      list(
+        summary = as.data.frame(found$summary), stretches = as_frame(found$stretches),
+        fits = new_shape_fit(call, model, curves), request = request, version = 1L
+      )
+    ),
+    class = "shape_comparison"
+  )
+}
+
+# "arm=B" is the group B. With several variables, the names stay.
+bare_names <- function(names) {
+  if (any(grepl("=.*, .*=", names))) gsub(" +,", ",", trimws(names)) else sub("^[^=]*=", "", names)
+}
+
+chosen_group <- function(names, wanted) {
+  if (length(wanted) != 1) fail("Name one group.")
+  found <- match(as.character(wanted), bare_names(names), match(wanted, names))
+  if (is.na(found)) fail("There is no group ", wanted, ", only ", toString(bare_names(names)), ".")
+  found
+}
+
+ask_comparison <- function(x, question, group, ...) {
+  labels <- names(x$fits$strata)
+  if (!is.null(group)) group <- bare_names(labels)[chosen_group(labels, group)]
+  asked <- list(question = question, a = list(group = group, ...))
+  found <- do.call(bridge, c("ask_comparison", x$request, asked))
+  annotated(as.data.frame(found$frame), found$assumes)
+}
+
+#' @rdname compare_groups
+#' @export
+ratio <- function(x, at, group = NULL, shape = NULL) {
+  if (!inherits(x, "shape_comparison")) fail("`x` must come from compare_groups().")
+  ask_comparison(x, "ratio", group, at = at, shape = shape)
+}
+
+#' @export
+print.shape_comparison <- function(x, digits = 3, ...) {
+  unused(...)
+  writeLines(c(strwrap(x$verdict), ""))
+  print(x$summary, digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+#' @export
+summary.shape_comparison <- function(object, ...) {
+  parts <- list(comparison = object, curves = summary(object$fits, ...))
+  structure(parts, class = "summary.shape_comparison")
+}
+
+#' @export
+print.summary.shape_comparison <- function(x, ...) {
+  print(x$comparison)
+  if (nrow(x$comparison$stretches)) {
+    cat("\nShown somewhere in each of these stretches:\n")
+    print(x$comparison$stretches, digits = 3, row.names = FALSE)
+  }
+  cat("\n")
+  print(x$curves, ...)
+  invisible(x)
+}
+
+#' @export
+plot.shape_comparison <- function(x, ...) {
+  if (length(x$pictures)) {
+    old <- graphics::par(mfrow = c(1, 2))
+    on.exit(graphics::par(old))
+  }
+  plot(x$fits, xlab = x$axis, method = "safe", unconstrained = FALSE, ...)
+  if (length(x$pictures)) plot_ratios(x)
+  invisible(x)
+}
+
+ratio_range <- function(x) {
+  estimates <- unlist(lapply(x$pictures, `[[`, "estimate"))
+  range(estimates / 2, estimates * 2, 0.5, 2)
+}
+
+plot_ratios <- function(x) {
+  graphics::plot(
+    range(lapply(x$pictures, `[[`, "time")), ratio_range(x),
+    type = "n", log = "y", xlab = x$axis, ylab = paste("hazard ratio to", x$reference)
+  )
+  graphics::abline(h = 1)
+  Map(function(one, col) {
+    shade(one, col)
+    graphics::lines(one$time, one$estimate, col = col, lwd = 2)
+    graphics::lines(one$time, one$overall, col = col, lty = 2)
+  }, x$pictures, match(names(x$pictures), names(x$fits$strata)))
+  graphics::mtext("Dashed: the overall ratio", 3, adj = 1, cex = 0.8)
+}
+
+#' @rdname tidiers
+#' @exportS3Method generics::tidy
+tidy.shape_comparison <- function(x, ...) {
+  unused(...)
+  frame <- as_tidy(x$summary)
+  names(frame)[1:2] <- c("term", "estimate")
+  frame
+}
+
+#' @rdname tidiers
+#' @exportS3Method generics::glance
+glance.shape_comparison <- function(x, ...) {
+  unused(...)
+  data.frame(p.value = x$p_value, p.value.log.rank = x$log_rank_p, verdict = x$verdict)
+}
+
+#' @rdname autoplots
+#' @exportS3Method ggplot2::autoplot
+autoplot.shape_comparison <- function(object, of = "survival", ...) {
+  if (of != "ratio") {
+    curves <- autoplot.shape_fit(object$fits, of, ..., method = "safe")
+    return(curves + ggplot2::labs(x = object$axis))
+  }
+  if (!length(object$pictures)) fail("These data give no ratio over time.")
+  frame <- by_stratum(lapply(object$pictures, as.data.frame))
+  ggplot2::ggplot(frame, mapping(x = "time", y = "estimate", colour = "strata", fill = "strata")) +
+    ggplot2::geom_ribbon(mapping(ymin = "lower", ymax = "upper"), colour = NA, alpha = 0.18) +
+    ggplot2::geom_hline(yintercept = 1) +
+    ggplot2::geom_line(mapping(y = "overall"), linetype = 2) +
+    ggplot2::geom_line(linewidth = 1) +
+    ggplot2::scale_y_log10() +
+    ggplot2::coord_cartesian(ylim = ratio_range(object)) +
+    ggplot2::labs(
+      x = object$axis, y = paste("hazard ratio to", object$reference), colour = NULL, fill = NULL,
+      caption = "Dashed: the overall ratio"
+    )
+}
