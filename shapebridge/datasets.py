@@ -134,6 +134,22 @@ def load_angina() -> pd.DataFrame:
     return _load("angina")
 
 
+def load_mgus() -> pd.DataFrame:
+    """Months to the first of two competing events in 1,384 patients with a monoclonal gammopathy.
+
+    `cause` is "progression" or "death", and missing for those censored. There is also `sex`.
+
+    Kyle, R. A. and others (2002). A long-term study of prognosis in monoclonal gammopathy of
+    undetermined significance. New England Journal of Medicine, 346, 564-569. As `mgus2` in R's survival.
+
+    Examples
+    --------
+    >>> sb.datasets.load_mgus()["cause"].value_counts().to_dict()
+    {'death': 860, 'progression': 115}
+    """
+    return _load("mgus")
+
+
 def load_turbine_parts() -> pd.DataFrame:
     """Days to a crack in 167 turbine parts, all inspected at the same eight times.
 

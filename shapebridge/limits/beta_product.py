@@ -70,7 +70,7 @@ class BetaProduct:
     @cached_property
     def _high(self) -> Moments:
         """For the upper limit. Failures in a cell that holds `age` may have come before it."""
-        cell_end = self._cell_end(np.array([self.start]))[0]
+        cell_end = self.cell_end(np.array([self.start]))[0]
         if self._first > 0 and cell_end > self.start:
             return self._products(
                 self._alive, int(self._table.time.searchsorted(cell_end, "right"))
@@ -87,7 +87,7 @@ class BetaProduct:
         # Those censored at a rounded time were at risk for half of its cell, on average.
         return self._products(self._alive - 0.5 * self._table.censored, self._first)
 
-    def _cell_end(self, times: Array) -> Array:
+    def cell_end(self, times: Array) -> Array:
         """The end of the cell that holds each time, since its failures may all have come already."""
         if self._cells is None:
             return times
@@ -114,7 +114,7 @@ class BetaProduct:
 
     def _lower_moments(self, times: Array, extra: Array | float = 0.0) -> tuple[Moments, Moments]:
         """Of the falls seen by each time, and of the one more failure: Beta(number watched, 1)."""
-        times = np.minimum(self._cell_end(times), self._table.time[-1])
+        times = np.minimum(self.cell_end(times), self._table.time[-1])
         return self._low.at(self._passed(times)), Moments.of_beta(self.watched(times) + extra, 1.0)
 
     def lower(self, times: Array, risk: float) -> Array:

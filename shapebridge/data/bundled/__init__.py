@@ -38,6 +38,11 @@ CATALOGUE = {
         "184 Stanford patients, censored", "days", "Escobar and Meeker (1992)"
     ),
     "insulating_fluid": About("19 breakdowns at 34 kV", "minutes", "Nelson (1982)"),
+    "mgus": About(
+        "1,384 patients followed to progression or death, with causes",
+        "months",
+        "Kyle and others (2002)",
+    ),
     "turbine_parts": About(
         "167 parts inspected eight times for cracks", "days", "Meeker and Escobar (1998)"
     ),
@@ -56,5 +61,5 @@ def path(name: str) -> Path:
 
 
 def load(name: str) -> pd.DataFrame:
-    """Read a data set: `time` and `event`, or `lower` and `upper`; and any `count`."""
+    """Read a data set: `time` and `event`, or `lower` and `upper`; and any others."""
     return pd.read_csv(path(name), dtype=dict.fromkeys(("time", "lower", "upper"), float))

@@ -1,0 +1,1 @@
+"""Several causes of failure. `docs/causes.md` describes the methods."""

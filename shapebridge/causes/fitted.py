@@ -1,0 +1,156 @@
+"""A model for each cause, and what follows from them together."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from shapebridge._base import Array, caution
+from shapebridge.causes.counts import CauseCounts
+from shapebridge.curves.competing import Competing
+from shapebridge.data.intervals import Table
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.choice import assumed_fit, misses, smooth_fit, unshaped_fit
+from shapebridge.limits import widening
+from shapebridge.limits.incidence import aalen_johansen, incidence_limits
+from shapebridge.messages import RefusalError
+from shapebridge.model.model import Model
+from shapebridge.samples import Sample, sample_of
+from shapebridge.shapes import SHAPES
+from shapebridge.trends.scan import Scan
+
+RARE = 5  # failures; a cause with fewer gets no shape and no test
+_NET = (
+    "This is life if no other cause acted, which assumes that the causes are independent. 1 less "
+    "that survival overstates the share who fail of this cause: for that, see the incidence."
+)
+
+
+class Incidence(NamedTuple):
+    """Each has a row to a cause, and a column to a time."""
+
+    estimate: Array
+    lower: Array
+    upper: Array
+    aalen_johansen: Array
+
+
+@dataclass(frozen=True, eq=False)
+class FittedCauses:
+    """The counts, and each cause's scan for trends and its model, with the others censored."""
+
+    counts: CauseCounts
+    scans: list[Scan]
+    models: list[Model]
+    alpha: float
+
+    @classmethod
+    def of(
+        cls, counts: CauseCounts, shapes: Mapping[Hashable, str], alpha: float
+    ) -> "FittedCauses":
+        """Fit each cause, under any shape that is named for it."""
+        samples = [sample_of(counts.table_of([place])) for place in range(len(counts.names))]
+        tested = max(sum(not _is_rare(sample) for sample in samples), 1)
+        scans = [_scan(sample, alpha / tested) for sample in samples]
+        models = [
+            _model(name, sample, scan, shapes.get(name), alpha)
+            for name, sample, scan in zip(counts.names, samples, scans, strict=True)
+        ]
+        return cls(counts, scans, models, alpha)
+
+    def competing(self, times: Array | None = None) -> Competing:
+        """Survival and the incidences, at the knots and these times."""
+        return Competing([model.curve for model in self.models], times)
+
+    def incidence(self, times: Array, risk: float) -> Incidence:
+        """Past the data there is no estimate unless all have failed, and only a lower limit."""
+        table, deaths = self.counts.table, self.counts.deaths
+        inside, past = np.minimum(times, table.time[-1]), times > table.time[-1]
+        estimate = self.competing(inside).incidence(inside)
+        plain = np.array([aalen_johansen(table, own, inside) for own in deaths])
+        lower, upper = np.array(
+            [incidence_limits(table, own, inside, risk) for own in deaths]
+        ).swapaxes(0, 1)
+        held = widening.hold_estimate(estimate, lower, upper)
+        unknown = past & (estimate.sum(axis=0) < 1 - 1e-12)
+        return Incidence(
+            np.where(unknown, np.nan, estimate),
+            held.lower,
+            np.where(past & (table.survival[-1] > 0), 1.0, held.upper),
+            np.where(past & (table.survival[-1] > 0), np.nan, plain),
+        )
+
+    def joined(self, kept: Sequence[int]) -> Model:
+        """Life under these causes alone."""
+        parts = tuple(self.models[place] for place in kept)
+        gone = [str(name) for place, name in enumerate(self.counts.names) if place not in kept]
+        curve = Competing([part.curve for part in parts]).curve()
+        patterns = {part.pattern for part in parts if part.sample.failures}
+        name = (
+            {"rises": "ifr", "falls": "dfr"}.get(str(patterns.pop()))
+            if len(patterns) == 1
+            else None
+        )
+        name = parts[0].name if len(parts) == 1 else name
+        bases = {part.basis for part in parts}
+        model = Model(
+            name or ("smooth" if all(part.is_smooth for part in parts) else "none"),
+            self.counts.table_of(kept) if gone else self.counts.data,
+            curve,
+            parts[0].settings if len(parts) == 1 else {},
+            self.alpha,
+            f"without {' and '.join(gone)}" if gone else "all causes",
+            next(basis for basis in ("contradicted", "chosen", "given") if basis in bases),
+            parts,
+        )
+        if not gone:
+            return model
+        everything = self.competing()
+        caveat = (
+            f"Life without {' and '.join(gone)} assumes that the causes are independent, which no "
+            "data can check."
+        )
+        return replace(
+            model, caveat=caveat, bounds=(everything.curve(), everything.spared_by(kept))
+        )
+
+
+def _is_rare(sample: Sample) -> bool:
+    later = sample.outline.observed[1:]
+    return bool(later.sum() < RARE or np.count_nonzero(later) < 2)
+
+
+def _scan(sample: Sample, alpha: float) -> Scan:
+    untested = Scan.untested(sample.clock.origin, sample.clock.end, alpha)
+    if _is_rare(sample):
+        return untested
+    try:
+        return sample.quick_scan(alpha)
+    except RefusalError as error:
+        return replace(untested, limit=str(error))
+
+
+def _chosen(data: Table, scan: Scan, alpha: float) -> ShapeFitter:
+    sample = sample_of(data)
+    if _is_rare(sample) or sample.is_coarse:
+        return unshaped_fit(data, alpha)
+    smooth = smooth_fit(data, scan.pattern, alpha)
+    return unshaped_fit(data, alpha) if misses(smooth) else smooth
+
+
+def _model(name: Hashable, sample: Sample, scan: Scan, shape: str | None, alpha: float) -> Model:
+    if shape is None:
+        model = model_of(_chosen(sample.data, scan, alpha))
+        return replace(model, label=name, caveat=_NET, basis="chosen")
+    if shape == "none" or not sample.outline.observed[1:].any():
+        fit = unshaped_fit(sample.data, alpha)
+    elif shape == "smooth":
+        fit = smooth_fit(sample.data, "unclear", alpha)
+    else:
+        fit = assumed_fit(sample.data, SHAPES[shape], alpha)
+    model = replace(model_of(fit), label=name, caveat=_NET)
+    if model.pattern is None or not scan.p_against(model.pattern) <= scan.alpha:
+        return model
+    caution(f"For {name}, the data contradict the assumption {model.assumption}.")
+    return replace(model, basis="contradicted")

@@ -1,0 +1,71 @@
+"""Choose the curve that suits what the data show, or what the user assumes."""
+
+import numpy as np
+
+from shapebridge._base import collected_cautions
+from shapebridge.curves.smooth import SmoothHazard
+from shapebridge.data.intervals import Table
+from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.lookup import fit
+from shapebridge.samples import sample_of
+from shapebridge.shapes import Shape
+
+_SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
+_LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
+_WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
+_REVERSAL = 1.4  # the factor by which it must go the other way
+
+
+def shaped_fit(table: Table, shape: str, alpha: float) -> ShapeFitter:
+    """The smooth fit of a class of hazards."""
+    return fit(table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit")
+
+
+def unshaped_fit(table: Table, alpha: float) -> ShapeFitter:
+    """Kaplan-Meier's curve, or Turnbull's."""
+    with collected_cautions():  # the verdict speaks of short follow-up
+        return fit(table, shape="none", alpha=alpha, label=sample_of(table).terms.curve)
+
+
+def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
+    """The smooth fit that has this pattern; of no set shape if it is of no class, or may not be all."""
+    with collected_cautions():  # the verdict speaks of a misfit and of coarse times
+        if pattern not in ("hump", "bathtub"):
+            free = fit(table, shape="smooth", alpha=alpha, label="smooth fit")
+            if pattern not in _SHAPE_OF or reversal(free, pattern) is not None:
+                return free
+        shaped = shaped_fit(table, _SHAPE_OF[pattern], alpha)
+        if pattern in ("rises", "falls") and misses(shaped) and not misses(free):
+            return free
+        return shaped
+
+
+def reversal(smooth: ShapeFitter, pattern: str) -> float | None:
+    """A time at which a smooth hazard goes well against the one way that is shown, if there is one.
+
+    Half of a hump is often all that a sample can show, and must not be passed off as a steady trend.
+    """
+    model = model_of(smooth)
+    outline = model.sample.outline
+    failed = outline.observed.cumsum()
+    start, stop = outline.time[failed.searchsorted(failed[-1] * np.array(_WELL_SEEN))]
+    times = np.linspace(start, stop, 200)
+    logs = np.log(model.curve.hazard(times) + 1e-300) * (1 if pattern == "rises" else -1)
+    against = np.maximum.accumulate(logs) - logs
+    return float(times[against.argmax()]) if against.max() > np.log(_REVERSAL) else None
+
+
+def misses(smooth: ShapeFitter) -> bool:
+    """Whether the data reject a smooth fit somewhere."""
+    curve = model_of(smooth).curve
+    return isinstance(curve, SmoothHazard) and curve.misfit is not None
+
+
+def assumed_fit(table: Table, shape: Shape, alpha: float) -> ShapeFitter:
+    """Smooth, if the shape has such a fit and it does not miss."""
+    with collected_cautions():
+        if shape.rule.quantity == "hazard":
+            smooth = shaped_fit(table, shape.name, alpha)
+            if not misses(smooth):
+                return smooth
+        return fit(table, shape=shape.name, alpha=alpha, label=f"{shape.title} fit")
