@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from shapebridge.data.checks import as_time, check_alpha, check_positive
-from shapebridge.decisions.evidence import Support
+from shapebridge.decisions.evidence import Support, with_caveat
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import RefusalError, in_full, percent, refusal, rounded
 from shapebridge.model.estimates import estimate_without_cautions
@@ -111,28 +111,30 @@ def burn_in(
         f"a mission of {rounded(mission, 6)}{' ' + clock.unit if clock.unit else ''}",
     )
     if lost == 0 or reliability <= without:
-        return BurnIn(
-            0.0,
-            without,
-            without,
-            0.0,
-            f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}.",
-        )
+        advice = f"Burn-in does not help: a new unit's chance of lasting {span} is {percent(without, 1)}."
+        return BurnIn(0.0, without, without, 0.0, with_caveat(advice, model))
     _, low, high = estimate_without_cautions(
         model, "conditional_survival", mission, age=age, method=method, alpha=alpha
     ).iloc[0]
-    advice = (
-        (f"Burn in until {clock.at(age, 3)}. " if age else "Weed out the units that fail at once. ")
-        + f"That loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "
+    effect = (
+        f"loses {percent(lost, 1)} of the units, and raises the chance of lasting {span} from "
         f"{percent(without, 1)} to {percent(reliability, 1)} ({percent(1 - alpha)} {method} limits "
         f"{percent(low, 1)} to {percent(high, 1)})."
     )
-    if age >= 0.99 * latest > 0:
-        advice += " That is the longest that was tried, and a shorter one may gain nearly as much."
-    return BurnIn(
-        age,
-        reliability,
-        without,
-        lost,
-        advice + (Support.of(model, "fall", alpha).doubts(model, "gain") if age else ""),
-    )
+    fall, until = Support.of(model, "fall", alpha), clock.at(age, 3)
+    if not age:
+        advice = f"Weed out the units that fail at once. That {effect}"
+    elif not (fall.is_shown or (fall.obstacle and low > without)):
+        advice = (
+            f"The data do not show that a burn-in pays. The best guess, until {until}, {effect}"
+        )
+    elif age >= 0.99 * latest:
+        advice = (
+            "The data give no best burn-in: the gain still grows at the longest that was tried. "
+            f"That one, until {until}, {effect}"
+        )
+    else:
+        advice = f"Burn in until {until}. That {effect}"
+    if age:
+        advice += fall.doubts(model, "gain")
+    return BurnIn(age, reliability, without, lost, with_caveat(advice, model))

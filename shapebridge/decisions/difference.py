@@ -26,6 +26,7 @@ def difference(
     alpha: float | None = None,
     rng: Seed = 0,
     tail: str | None = None,
+    background: Any = None,
 ) -> pd.DataFrame:
     """The first group's value less the second's. The groups must be independent.
 
@@ -41,6 +42,8 @@ def difference(
         groups. The restricted mean is by default to the last such time.
     method, alpha, rng, tail
         As for `ShapeFitter.estimate`; `alpha` is by default the first fit's.
+    background : Background, or a pair of them, optional
+        As there, for both groups or for each. The difference in the mean is then the life gained.
 
     Returns
     -------
@@ -63,11 +66,20 @@ def difference(
     common = min(model.curve.end for model in models)
     at = common if at is None and of == "restricted_mean" else at
     alpha, generator = models[0].alpha if alpha is None else alpha, check_rng(rng)
+    backgrounds = background if isinstance(background, tuple | list) else (background, background)
+    if len(backgrounds) != 2:
+        raise refusal("{@background} takes one for both groups, or one for each.")
     asks = [
-        Question.checked(model, of, at, method=method, tail=tail, alpha=alpha) for model in models
+        Question.checked(model, of, at, method=method, tail=tail, alpha=alpha, background=people)
+        for model, people in zip(models, backgrounds, strict=True)
     ]
     known = common_follow_up(models)
-    if of not in ("quantile", "mean") and tail is None and asks[0].at.max(initial=0) > known:
+    if (
+        of not in ("quantile", "mean")
+        and tail is None
+        and background is None
+        and asks[0].at.max(initial=0) > known
+    ):
         raise refusal(
             "{@at} must lie within the follow-up of both groups, which ends at {known:g}.",
             known=known,
@@ -75,7 +87,9 @@ def difference(
     frames = [answer(ask, generator) for ask in asks]
     (a, a_low, a_high), (b, b_low, b_high) = (frame.to_numpy().T[:3] for frame in frames)
     # Where a quantile is not reached there is no estimate, but the limits still bound the difference.
-    open_ended = np.isnan(a - b)
+    # Past the data, safe limits are mostly doubt about the tail, and such doubts do not average out.
+    reach = np.fmax(a, b) if of == "quantile" else asks[0].at
+    open_ended = np.isnan(a - b) | ((reach > known) & (not all(ask.trusts_tail for ask in asks)))
     lower = np.where(open_ended, a_low - b_high, a - b - np.hypot(a - a_low, b_high - b))
     upper = np.where(open_ended, a_high - b_low, a - b + np.hypot(a_high - a, b - b_low))
     first, second = (frame.attrs["assumes"] for frame in frames)

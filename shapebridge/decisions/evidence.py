@@ -61,3 +61,8 @@ def method_for(model: Model, method: str | None) -> str | None:
             "With uneven inspections this decision has only model limits, from a smooth hazard."
         )
     return method
+
+
+def with_caveat(advice: str, model: Model) -> str:
+    """Advice, followed by whatever must go with each of this model's answers."""
+    return f"{advice} {model.caveat}".strip()

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from shapebridge._base import Array
+from shapebridge.curves.competing import Competing
 from shapebridge.data.checks import as_time, as_times, check_positive, non_negative, refuse_rows
 from shapebridge.messages import in_full, refusal
 from shapebridge.model.model import Model
@@ -87,6 +88,20 @@ def expected_failures(model: Model, fleet: Fleet, tail: str | None) -> float:
         scenario = tail_of(model, tail)
         met += (scenario.cumulative(fleet.later_ages) - scenario.cumulative(fleet.ages))[0]
     return float(fleet.counts @ -np.expm1(-met))
+
+
+def shares_by_cause(model: Model, fleet: Fleet, tail: str | None) -> Array:
+    """How the expected failures divide among a model's causes; past the data, as their last hazards do."""
+    fleet, end = fleet.grouped(), model.curve.end
+    now, later = np.minimum(fleet.ages, end), np.minimum(fleet.later_ages, end)
+    causes = Competing([part.curve for part in model.parts], np.append(now, later))
+    alive = causes.survival(now)
+    lost = causes.incidence(later) - causes.incidence(now)
+    counts = np.divide(lost, alive, out=np.zeros(lost.shape), where=alive > 0) @ fleet.counts
+    if tail is not None and fleet.beyond:
+        last = np.array([x.smooth_curve.rates[-1] if x.sample.failures else 0 for x in model.parts])
+        counts += max(expected_failures(model, fleet, tail) - counts.sum(), 0) * last / last.sum()
+    return counts / counts.sum() if counts.any() else counts
 
 
 def _one_more_failure(

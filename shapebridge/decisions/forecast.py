@@ -13,8 +13,13 @@ from shapebridge.data.checks import (
     check_choice,
     check_rng,
 )
-from shapebridge.decisions.evidence import doubt_of_widening, method_for
-from shapebridge.decisions.fleet import Fleet, expected_failures, prediction_interval
+from shapebridge.decisions.evidence import doubt_of_widening, method_for, with_caveat
+from shapebridge.decisions.fleet import (
+    Fleet,
+    expected_failures,
+    prediction_interval,
+    shares_by_cause,
+)
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
 from shapebridge.messages import Message, percent, rounded
@@ -39,6 +44,8 @@ class Forecast:
         The same in words, with what it assumes.
     method : str
         The kind of interval: "safe", "model", or "mixed" if it has parts of both.
+    by_cause : dict or None
+        For a fit of several causes, the failures to expect from each.
 
     Examples
     --------
@@ -52,6 +59,7 @@ class Forecast:
     beyond: int
     advice: str
     method: str = ""
+    by_cause: dict[Any, float] | None = None
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
@@ -132,11 +140,25 @@ def forecast(
             )
         )
         expected = np.nan
-    return Forecast(expected, lower, upper, fleet.beyond, advice, method)
+    by_cause = None
+    if model.parts:
+        shares = shares_by_cause(model, fleet, tail)
+        by_cause = {
+            part.label: expected * x for part, x in zip(model.parts, shares.tolist(), strict=True)
+        }
+        if len(by_cause) > 1 and expected > 0:
+            advice += (
+                f" By cause: {', '.join(f'{name} {rounded(x)}' for name, x in by_cause.items())}."
+            )
+    return Forecast(
+        expected, lower, upper, fleet.beyond, with_caveat(advice, model), method, by_cause
+    )
 
 
 def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, interval: str) -> str:
-    span = f"the next {rounded(fleet.period, 6)}{' ' + model.unit if model.unit else ''}"
+    span = f"the next {rounded(fleet.period, 6)} {model.unit or 'units of time'}"
+    if fleet.period == 1 and model.unit:
+        span = f"the next {model.unit.removesuffix('s')}"
     units = f"{fleet.counts.sum():,.0f} units in {span}"
     oldest = model.clock.at(model.curve.end, 4)
     passing = f"{fleet.beyond:,} of them would pass the oldest age seen, {oldest}"

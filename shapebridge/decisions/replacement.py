@@ -1,7 +1,7 @@
 """The age at which to replace a working unit."""
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +17,15 @@ from shapebridge.decisions.cost_rate import (
     saving_at_constant_risk,
     saving_limits,
 )
-from shapebridge.decisions.evidence import Support, doubt_of_widening, method_for
+from shapebridge.decisions.evidence import Support, doubt_of_widening, method_for, with_caveat
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
-from shapebridge.messages import in_full, percent, rounded
+from shapebridge.messages import Clock, in_full, percent, rounded
 from shapebridge.model.model import Model
+
+_WORTH_HAVING = 0.01  # a saving
+_AT_THE_END = 0.98  # of the last time
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,9 +84,18 @@ class _Rival(NamedTuple):
     name: str
 
 
+def _clock(model: Model) -> Clock:
+    return model.clock._replace(name="age")
+
+
+def _cost(model: Model, rate: float) -> str:
+    """A cost rate with its unit."""
+    return f"{rounded(rate)} per {model.unit.removesuffix('s') if model.unit else 'unit of time'}"
+
+
 def _rival(model: Model, costs: Costs) -> _Rival:
     if is_open_ended(model.curve):
-        name = f"replacing at {rounded(model.curve.end, 4)}, the last time seen"
+        name = f"replacing at {_clock(model).at(model.curve.end, 4)}, the last time seen"
         return _Rival(rate_at_end(model.curve, costs), name)
     return _Rival(costs.failure / model.mean, "running to failure")
 
@@ -96,15 +108,35 @@ def _no_early_age(model: Model, costs: Costs, rival: _Rival) -> Replacement:
         at_end = rate_at_end(model.curve, costs)
         advice = (
             "Follow-up is too short to find the best age. It is not before "
-            f"{in_full(model.curve.end)}, the last observed time, and may be later or never. The "
-            f"cost rate of replacing at that time is {rounded(at_end, 4)}."
+            f"{_clock(model).at(model.curve.end, 6)}, the last observed time, and may be later or never. The "
+            f"cost rate of replacing at that time is {_cost(model, at_end)}."
         )
         caution(advice)
-        return Replacement(np.nan, at_end, 0.0, advice)
+        return Replacement(np.nan, at_end, 0.0, with_caveat(advice, model))
     else:
         why = f"no earlier age beats {rival.name}"
-    advice = f"Do not replace early: {why}. The cost rate is {rounded(rival.rate, 4)}."
-    return Replacement(np.inf, rival.rate, 0.0, advice)
+    advice = f"Do not replace early: {why}. The cost rate is {_cost(model, rival.rate)}."
+    return Replacement(np.inf, rival.rate, 0.0, with_caveat(advice, model))
+
+
+def _advice(model: Model, plan: Replacement, rival: _Rival, alpha: float) -> str:
+    """An order only if the saving is shown, is worth having, and is not at the end of the data."""
+    clock, (low, high) = _clock(model), plan.saving_interval
+    saving = (
+        f"an estimated {percent(plan.relative_saving)} less than {rival.name} "
+        f"({percent(1 - alpha)} {plan.method} limits {round(low, 2) + 0.0:.0%} to {percent(high)})"
+    )
+    guess = f"At the best guess, {clock.at(plan.age, 3)}, the cost is {saving}."
+    if plan.age >= _AT_THE_END * model.curve.end and model.sample.outline.observed[-1] <= 1:
+        return f"The data give no best age for replacement: the cheapest is where they end. {guess}"
+    if low <= 0 or plan.relative_saving < _WORTH_HAVING:
+        return f"The data do not show that replacing early pays. {guess}"
+    first, last = (clock.number(age, 3) for age in plan.age_range)
+    return (
+        f"Replace at {clock.at(plan.age, 3)}; any age from {first} to {last}"
+        f"{' ' + model.unit if model.unit else ''} costs nearly as little. The cost rate is then "
+        f"{_cost(model, plan.cost_rate)}, {saving}."
+    )
 
 
 def optimal_replacement(
@@ -178,17 +210,12 @@ def optimal_replacement(
         low = min(low, saving_at_constant_risk(model, costs, age, alpha))
     held = widening.hold_estimate(saving, low, high)
     limits = float(held.lower), float(held.upper)
-    near, clock = nearly_cheapest(curve, costs, age, rate), model.clock._replace(name="age")
-    advice = (
-        f"Replace at {clock.at(age, 3)}; any age from {clock.number(near[0], 3)} to "
-        f"{clock.number(near[1], 3)} costs nearly as little. The cost rate is then "
-        f"{rounded(rate)}, an estimated {percent(saving)} less than {rival.name} "
-        f"({percent(1 - alpha)} {method} limits {round(limits[0], 2) + 0.0:.0%} to "
-        f"{percent(limits[1])})."
-    )
+    near = nearly_cheapest(curve, costs, age, rate)
+    plan = Replacement(age, rate, saving, "", near, limits, method)
+    advice = _advice(model, plan, rival, alpha)
     if curve.origin > 0:
         advice += " Failures before the earliest entry are not priced, which overstates the saving."
     if held.widened:
         advice += doubt_of_widening("saving", f"{low:.0%} to {high:.0%}")
     advice += rise.doubts(model, "saving")
-    return Replacement(age, rate, saving, advice, near, limits, method)
+    return replace(plan, advice=with_caveat(advice, model))

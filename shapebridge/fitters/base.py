@@ -236,9 +236,13 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         if "_model" in vars(self):
             self.__dict__ = self._without_frames(vars(self))
         self._label = next(name for name in (label, self._label, default) if name is not None)
-        self._model = Model(self._name, table, curve, settings, alpha, self._label)
-        self.timeline = grid
-        names = (f"{self._label}_{side}_{1 - alpha:g}" for side in ("lower", "upper"))
+        return self._holding(
+            Model(self._name, table, curve, settings, alpha, self._label), grid, ci_labels
+        )
+
+    def _holding(self: Fitter, model: Model, timeline: Array, ci_labels: Any = None) -> Fitter:
+        self._model, self.timeline = model, timeline
+        names = (f"{self._label}_{side}_{1 - model.alpha:g}" for side in ("lower", "upper"))
         self._ci_labels = list(names if ci_labels is None else ci_labels)
         self._censoring_type = CensoringType(self._model.sample.terms.censoring)
         return self
@@ -415,6 +419,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         tail: str | None = None,
         alpha: float | None = None,
         rng: Seed = 0,
+        background: Any = None,
     ) -> pd.DataFrame:
         """A number to quote, with limits.
 
@@ -432,7 +437,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             "safe" limits assume the shape and nothing else. "model" limits, for smooth fits, also
             trust the smoothness, and are narrower. "pointwise", for survival, gives those of
             `confidence_interval_`. The result's `attrs["method"]` is the kind that it has.
-        tail : {"constant", "weibull"}, optional
+        tail : {"constant", "weibull", "cured"}, optional
             A scenario for life past the data: the last smooth hazard stays as it is, or changes as
             the fitted Weibull's does. Without one, an estimate there is NaN, with a warning, and
             the limits are what the shape allows.
@@ -440,6 +445,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             By default the fit's.
         rng : int or numpy.random.Generator, default 0
             For "model" limits.
+        background : Background, optional
+            The population's death rates, which then cap survival past the data. The tail
+            "constant" keeps the fit's last excess over them, and "cured" has no excess.
 
         Returns
         -------
@@ -454,7 +462,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> fit.estimate("quantile", at=0.1, side="lower")["lower"].tolist()
         [44.0]
         """
-        ask = Question.checked(self._model, of, at, age, side, method, tail, alpha)
+        ask = Question.checked(self._model, of, at, age, side, method, tail, alpha, background)
         return estimates.answer(ask, rng)
 
     def print_summary(self, decimals: int = 3, *, method: str | None = None) -> None:
@@ -871,3 +879,10 @@ def with_basis(fit: Fitter, basis: str) -> Fitter:
     """Record in a fit where its shape came from; see `Model`."""
     fit._model = replace(fit._model, basis=basis)
     return fit
+
+
+def fitter_of(model: Model) -> ShapeFitter:
+    """A fitter that holds a model which was put together, and not fitted."""
+    return FITTERS[model.name](alpha=model.alpha, label=model.label)._holding(
+        model, model.data.time.copy()
+    )

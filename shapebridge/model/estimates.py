@@ -14,13 +14,13 @@ from shapebridge.estimators import crude_rates
 from shapebridge.limits import widening
 from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.pointwise import kaplan_meier_limits
-from shapebridge.messages import Message, percent
+from shapebridge.messages import Message
 from shapebridge.model.annotated import Annotated
+from shapebridge.model.assumptions import doubts_of_population, past_the_data, within_the_data
 from shapebridge.model.model import Model
 from shapebridge.model.model_limits import model_limits
 from shapebridge.model.question import Question
 from shapebridge.model.safe_limits import SafeLimits
-from shapebridge.model.tails import tail_name
 from shapebridge.samples.base import NotedLimits
 
 
@@ -76,9 +76,9 @@ def point_estimate(ask: Question) -> Array:
 
 
 def _safe_limits(ask: Question) -> NotedLimits:
-    safe = SafeLimits(ask.model, ask.risk, ask.age)
+    safe = SafeLimits(ask.model, ask.risk, ask.age, ask.population)
     if ask.of == "hazard":
-        return safe.hazard(ask.at)
+        return safe.hazard_with_population(ask.at)
     if ask.of == "quantile":
         lower, upper = safe.quantiles(ask.at)
     elif ask.of in ("restricted_mean", "mean"):
@@ -113,42 +113,6 @@ def on_one_side(ask: Question, lower: Array, upper: Array) -> Limits:
     return lower, np.full(len(lower), 1.0 if "survival" in ask.of else np.inf)
 
 
-def _past_the_data(ask: Question) -> list[str]:
-    end, notes = ask.model.clock.at(ask.model.curve.end, 4), []
-    if ask.tail is not None:
-        whose = "the estimate and limits rest" if ask.trusts_tail else "the estimate rests"
-        notes.append(
-            f"Past {end} {whose} on a {tail_name(ask.tail)} tail: a scenario, which the data "
-            "cannot check."
-        )
-    if not ask.trusts_tail:
-        allowed = "that shape" if ask.model.is_shaped_throughout else "any curve"
-        notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")
-    return notes
-
-
-def _assumptions(ask: Question) -> list[str]:
-    model = ask.model
-    side = "" if ask.side == "both" else f"{ask.side} "
-    level = f"{percent(1 - ask.alpha)} {side}limits"
-    shape = model.assumption.replace(" with age", " over time")
-    if ask.method == "model":
-        assumed = f"a smooth hazard, and {shape}" if shape else "a smooth hazard"
-    elif ask.method == "pointwise":
-        assumed = "no shape, but a large sample"
-    else:
-        assumed = f"only {shape}" if shape else "no shape"
-    kind = "Kaplan-Meier's pointwise ones" if ask.method == "pointwise" else f"{ask.method} limits"
-    notes = [f"The {level} assume {assumed} ({kind})."]
-    if model.basis == "contradicted":
-        notes.append("The data contradict that shape.")
-    if model.name == "none":
-        notes.append(model.sample.terms.curve_note)
-    if model.curve.origin > 0:
-        notes.append(f"All is conditional on reaching {model.clock.at(model.curve.origin, 4)}.")
-    return notes
-
-
 class Found(NamedTuple):
     """Estimates and their limits, with any further columns, and what the limits assume."""
 
@@ -165,13 +129,25 @@ def estimate_and_limits(ask: Question, rng: np.random.Generator) -> Found:
     past = ~(point <= model.curve.end) if ask.of == "quantile" else ask.times > model.curve.end
     limits = _limits(ask, past, rng)
     held = widening.hold_estimate(point, limits.lower, limits.upper)
-    notes = [*_assumptions(ask), limits.note]
+    notes = [*within_the_data(ask), limits.note]
     if past.any():
-        notes += _past_the_data(ask)
+        notes += past_the_data(ask)
     if held.widened:
         notes.append("They are widened to hold the estimate.")
     lower, upper = on_one_side(ask, held.lower, held.upper)
     return Found(point, lower, upper, limits.columns, " ".join(filter(None, notes)))
+
+
+def _bounds(ask: Question) -> dict[str, Array]:
+    """The quantity under a model's two bounding curves, which say nothing past the data."""
+    if ask.model.bounds is None or ask.of not in ("survival", "quantile", "restricted_mean"):
+        return {}
+    points = 1 - ask.at if ask.of == "quantile" else ask.at
+    lower, upper = (getattr(curve, ask.of)(points) for curve in ask.model.bounds)
+    return {
+        "bound_lower": np.minimum(lower, ask.model.curve.end) if ask.of == "quantile" else lower,
+        "bound_upper": upper,
+    }
 
 
 def answer(ask: Question, rng: Seed = 0) -> Annotated:
@@ -189,9 +165,14 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
                 nan=np.nan,
             )
         )
+    if ask.population is not None:
+        for doubt in doubts_of_population(model, ask.population):
+            if doubt in assumes:
+                caution(doubt)
     columns = {"estimate": point, "lower": lower, "upper": upper, **more}
     if ask.of == "restricted_mean":
         columns |= model.sample.mean_errors(ask.at)
+    columns |= _bounds(ask)
     return Annotated.of(columns, pd.Index(ask.at, name="at"), assumes, ask.method)
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from shapebridge._base import Array, caution
 from shapebridge.curves.base import Curve
@@ -27,6 +28,9 @@ class Model:
     `name` is what `shapebridge.fit` takes as the shape, and `settings` are the estimator's arguments.
     `basis` is where the shape came from: "given" by the user; "chosen" by the data, and so not known
     past them; or given, but "contradicted" by the data.
+
+    A model of several causes has each one's as its `parts`. `caveat` is a sentence that goes with every
+    answer, and `bounds` are two curves between which the truth lies even if that caveat is false.
     """
 
     name: str
@@ -36,6 +40,9 @@ class Model:
     alpha: float
     label: Any
     basis: str = "given"
+    parts: tuple["Model", ...] = ()
+    caveat: str = ""
+    bounds: tuple[Curve, Curve] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, tuple(getattr(self, field.name) for field in fields(self))
@@ -66,6 +73,24 @@ class Model:
         if isinstance(self.curve, SmoothHazard):
             return self.curve
         return self.sample.smooth_hazard(self.pattern)
+
+    def smooth_rates(self, count: int, rng: np.random.Generator) -> Array:
+        """Hazards that the data allow, at the knots of `smooth_curve`; one row to a draw."""
+        if not (self.parts and self.is_smooth):
+            return self.sample.smooth_rates(count, rng)
+        knots = self.curve.knots
+        drawn = [
+            make_interp_spline(part.curve.knots, part.smooth_rates(count, rng), 1, axis=1)(knots)
+            for part in self.parts
+        ]
+        return np.sum(drawn, axis=0)
+
+    @property
+    def last_free_rate(self) -> float:
+        """The hazard at the last time about which those draws vary."""
+        if self.parts and self.is_smooth:
+            return sum(part.last_free_rate for part in self.parts)
+        return float(self.sample.hazard_spline.curve(None, 0.0).rates[-1])
 
     @property
     def shape(self) -> Shape | None:

@@ -12,9 +12,13 @@ from shapebridge.simulation.engine import draws_for_limits
 
 def _for_hazard(ask: Question, count: int, rng: np.random.Generator) -> Limits:
     model = ask.model
-    draws = model.sample.smooth_rates(count, rng)
+    draws = model.smooth_rates(count, rng)
     inside = hazard_limits(model.smooth_curve, model.pattern, draws, ask.at, ask.risk)
-    tail = None if ask.tail is None else smooth_curves(model, count, rng, ask.tail).tail
+    tail = (
+        None
+        if ask.tail is None
+        else smooth_curves(model, count, rng, ask.tail, ask.population).tail
+    )
     if tail is None:
         return inside
     later = [quantiles_of(tail.hazard(ask.at), level) for level in (ask.risk, 1 - ask.risk)]
@@ -37,7 +41,7 @@ def model_limits(ask: Question, rng: np.random.Generator) -> Limits:
     count, sample = draws_for_limits(ask.risk), ask.model.sample
     if ask.of == "hazard":
         return _for_hazard(ask, count, rng)
-    values = _values(ask, smooth_curves(ask.model, count, rng, ask.tail))
+    values = _values(ask, smooth_curves(ask.model, count, rng, ask.tail, ask.population))
     seen = sample.failures_by(quantiles_of(values, ask.risk) if ask.of == "quantile" else ask.times)
     if ask.age is not None:
         seen = seen - sample.failures_by(np.array([ask.age]))

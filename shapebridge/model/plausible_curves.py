@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from shapebridge._base import Array
+from shapebridge.model.background import ExcessTail, Population
 from shapebridge.model.model import Model
-from shapebridge.model.tails import Tail, tail_of
+from shapebridge.model.tails import Tail, excess_tail, tail_of
 
 _UNSEEN = 0.3  # of a failure
 _SOON = 0.1  # of the time to the first failure
@@ -26,7 +27,7 @@ class PlausibleCurves:
 
     time: Array
     hazard: Array
-    tail: Tail | None = None
+    tail: Tail | ExcessTail | None = None
     falls_at: Array | float = 0.5
     watched: Callable[[Array], Array] | None = None
 
@@ -83,10 +84,14 @@ def _unseen_early_failures(model: Model, count: int, rng: np.random.Generator) -
 
 
 def smooth_curves(
-    model: Model, count: int, rng: np.random.Generator, tail: str | None = None
+    model: Model,
+    count: int,
+    rng: np.random.Generator,
+    tail: str | None = None,
+    population: Population | None = None,
 ) -> PlausibleCurves:
     """Curves drawn from the spline's likelihood. They are not held to the shape, which would bias them."""
-    curve, rates = model.smooth_curve, model.sample.smooth_rates(count, rng)
+    curve, rates = model.smooth_curve, model.smooth_rates(count, rng)
     hazard = integrated(rates, curve.knots)
     if model.pattern not in ("rises", "hump"):
         hazard += _unseen_early_failures(model, count, rng)
@@ -94,8 +99,12 @@ def smooth_curves(
         # The atom rests on d failures, so its relative error is that of Gamma(d) / d.
         failed = model.sample.failed_at_origin
         hazard += curve.atom * rng.standard_gamma(failed, (count, 1)) / failed
-    later = None if tail is None else tail_of(model, tail, _last_rates(model, rates), rng)
-    return PlausibleCurves(curve.knots, hazard, later)
+    if tail is None:
+        return PlausibleCurves(curve.knots, hazard)
+    last = _last_rates(model, rates)
+    if population is None:
+        return PlausibleCurves(curve.knots, hazard, tail_of(model, tail, last, rng))
+    return PlausibleCurves(curve.knots, hazard, excess_tail(model, tail, population, last))
 
 
 def _last_rates(model: Model, rates: Array) -> Array:
@@ -103,8 +112,4 @@ def _last_rates(model: Model, rates: Array) -> Array:
 
     The shape matters there, as few are left at risk. So the draws vary about the fit's own value.
     """
-    return (
-        rates[:, -1]
-        * model.smooth_curve.rates[-1]
-        / model.sample.hazard_spline.curve(None, 0.0).rates[-1]
-    )
+    return rates[:, -1] * model.smooth_curve.rates[-1] / model.last_free_rate

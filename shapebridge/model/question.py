@@ -16,11 +16,28 @@ from shapebridge.data.checks import (
     refuse_rows,
 )
 from shapebridge.messages import refusal
+from shapebridge.model.background import ExcessTail, Population
 from shapebridge.model.model import Model
-from shapebridge.model.tails import TAILS, Tail, tail_of
+from shapebridge.model.tails import EXCESS_TAILS, TAILS, Tail, excess_tail, tail_of
 
 QUANTITIES = ("survival", "quantile", "restricted_mean", "mean", "conditional_survival", "hazard")
 METHODS = ("safe", "model", "pointwise")
+
+
+def checked_tail(tail: str | None, background: Any) -> str | None:
+    """A scenario for life past the data, which must suit whether there is a background."""
+    if tail is None:
+        return None
+    tail = check_choice("tail", tail, dict.fromkeys([*TAILS, *EXCESS_TAILS]))
+    if background is None and tail not in TAILS:
+        raise refusal(
+            "{@tail='cured'} leaves only the population's risk, so it needs a {@background}."
+        )
+    if background is not None and tail not in EXCESS_TAILS:
+        raise refusal(
+            "With a {@background}, {@tail} must be one of {tails!r}.", tails=list(EXCESS_TAILS)
+        )
+    return tail
 
 
 def checked_method(model: Model, method: str, allowed: tuple[str, ...] = METHODS) -> str:
@@ -48,6 +65,7 @@ class Question:
     method: str
     tail: str | None
     alpha: float
+    population: Population | None = None
 
     @classmethod
     def checked(
@@ -60,6 +78,7 @@ class Question:
         method: str = "safe",
         tail: str | None = None,
         alpha: float | None = None,
+        background: Any = None,
     ) -> "Question":
         """Check a user's arguments."""
         of, unit = check_choice("of", of, QUANTITIES), model.unit
@@ -104,8 +123,9 @@ class Question:
             age,
             check_choice("side", side, ("both", "lower", "upper")),
             method,
-            None if tail is None else check_choice("tail", tail, TAILS),
+            checked_tail(tail, background),
             check_alpha(model.alpha if alpha is None else alpha),
+            None if background is None else Population(background, model.curve.end, unit),
         )
 
     @property
@@ -124,6 +144,10 @@ class Question:
         return self.tail is not None and self.method == "model"
 
     @cached_property
-    def scenario(self) -> Tail | None:
+    def scenario(self) -> Tail | ExcessTail | None:
         """The tail, if one is named."""
-        return None if self.tail is None else tail_of(self.model, self.tail)
+        if self.tail is None:
+            return None
+        if self.population is None:
+            return tail_of(self.model, self.tail)
+        return excess_tail(self.model, self.tail, self.population)

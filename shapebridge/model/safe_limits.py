@@ -1,7 +1,8 @@
 """Limits that assume a model's shape and nothing else. `docs/limits.md` has a section for each part.
 
 Within the data they are the sample's own. Past the last time, Z, the shape bounds the hazard on one
-side, and the other is open.
+side, and the other is open. With a population, the hazard there is at least the population's, and
+a shape that falls is taken to speak of the excess over that.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from shapebridge._base import Array
 from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.search import first_time
 from shapebridge.limits.survival import Assumed
+from shapebridge.model.background import ExcessTail, Population
 from shapebridge.model.model import Model
 from shapebridge.samples.base import NotedLimits
 
@@ -21,8 +23,14 @@ from shapebridge.samples.base import NotedLimits
 class SafeLimits:
     """One-sided limits, each missed with chance `risk`; given that `age` is outlived, if there is one."""
 
-    def __init__(self, model: Model, risk: float, age: float | None = None) -> None:
-        self._model, self._risk = model, risk
+    def __init__(
+        self,
+        model: Model,
+        risk: float,
+        age: float | None = None,
+        population: Population | None = None,
+    ) -> None:
+        self._model, self._risk, self._population = model, risk, population
         self._origin = model.curve.origin
         self._end = min(model.curve.end, model.sample.clock.end)
         if age is not None and age < self._origin:
@@ -100,6 +108,35 @@ class SafeLimits:
                 met[spans > 0] = rate * spans[spans > 0]
         return np.exp(-met)
 
+    @cached_property
+    def _excess_tails(self) -> tuple[ExcessTail, ExcessTail | None] | None:
+        """With a population: the kindest course past Z, and the harshest if the shape gives one."""
+        if self._population is None:
+            return None
+        most = max(self.later_rates[1] - self._population.rate_at_end, 0.0)
+        harshest = ExcessTail(self._population, np.array([[most]])) if most < np.inf else None
+        return ExcessTail(self._population, np.zeros((1, 1))), harshest
+
+    def _surviving_under(self, tail: ExcessTail | None, times: Array) -> Array:
+        """As `_surviving`, along a tail; with none, all may fail at once."""
+        if tail is None:
+            return self._surviving(np.inf, times)
+        met = tail.cumulative(np.append(self._start, times))[0]
+        return np.exp(np.minimum(met[0] - met[1:], 0.0))
+
+    def hazard_with_population(self, times: Array) -> NotedLimits:
+        """For the hazard, past Z too."""
+        found, past = self.hazard(times), times > self._end
+        if self._excess_tails is None:
+            return found
+        kindest, harshest = self._excess_tails
+        return found._replace(
+            lower=np.where(past, np.maximum(found.lower, kindest.hazard(times)[0]), found.lower),
+            upper=np.where(
+                past, np.inf if harshest is None else harshest.hazard(times)[0], found.upper
+            ),
+        )
+
     # Survival
 
     def lower(self, times: Array) -> Array:
@@ -107,7 +144,11 @@ class SafeLimits:
         inside = np.clip(times, self._start, max(self._end, self._start))
         values = self._within.lower(inside, self._risk)
         past = times > self._end
-        if past.any():
+        if past.any() and self._excess_tails is not None:
+            values[past] = self._least_at_end * self._surviving_under(
+                self._excess_tails[1], times[past]
+            )
+        elif past.any():
             _, greatest_rate = self.later_rates
             values[past] = self._least_at_end * self._surviving(greatest_rate, times[past])
         return np.where(times < self._start, 1.0, values)
@@ -117,6 +158,8 @@ class SafeLimits:
         values = self._within.upper(np.minimum(times, self._end), self._risk)
         past = times > self._end
         if past.any():
+            if self._excess_tails is not None:
+                values[past] *= self._surviving_under(self._excess_tails[0], times[past])
             least_rate, _ = self.later_rates
             if least_rate > 0:
                 falling = self._most_at_end * self._surviving(least_rate, times[past])
@@ -158,6 +201,13 @@ class SafeLimits:
             least_rate, greatest_rate = self.later_rates
             lower = self._area_past_end(stop - self._end, greatest_rate, upper=False)
             upper = self._area_past_end(stop - self._end, least_rate, upper=True)
+            if self._excess_tails is not None:
+                kindest, harshest = self._excess_tails
+                lived = float(kindest.area(np.array([stop]))[0, 0])
+                upper = min(upper, self._within.area(self._end, self._risk, True, lived))
+                if harshest is not None:
+                    lived = float(harshest.area(np.array([stop]))[0, 0])
+                    lower = self._within.area(self._end, self._risk / 2, False, lived)
         return self._origin + lower, self._origin + upper
 
     def _area_past_end(self, span: float, rate: float, upper: bool) -> float:

@@ -59,7 +59,7 @@ def facts(model: Model, method: str = "safe") -> dict[str, str]:
     if curve.log_likelihood is not None:
         rows["log-likelihood"] = in_full(curve.log_likelihood)
     if model.turn is not None:
-        rows[model.turn_name] = "from {} to {}".format(*map(in_full, model.turn))
+        rows[model.turn_name] = model.clock.between(*model.turn)
     return rows
 
 

@@ -1,14 +1,18 @@
 """Scenarios for life past the data."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from shapebridge._base import Array
+from shapebridge.estimators.parametric import Parametric
+from shapebridge.model.background import ExcessTail, Population
 from shapebridge.model.model import Model
 
 TAILS = ("constant", "weibull")
+EXCESS_TAILS = ("constant", "cured")  # with a background, they are scenarios for the excess
 _NODES, _WEIGHTS = legendre.leggauss(24)
 _PANELS = 16
 _NEGLIGIBLE = 40.0  # hazard met, past which survival adds nothing to an area
@@ -63,7 +67,30 @@ class Tail(NamedTuple):
 
 def tail_name(kind: str | None) -> str:
     """A tail's name as it is written in a sentence."""
-    return "Weibull" if str(kind).lower() == "weibull" else "constant"
+    return "Weibull" if kind == "weibull" else str(kind)
+
+
+def _weibull(model: Model) -> Parametric:
+    """The law whose shape a Weibull tail takes. Each cause counts by its share of the last hazard."""
+    if not (model.parts and model.is_smooth):
+        return model.sample.weibull
+    laws = [part.sample.weibull for part in model.parts]
+    shares = (
+        np.array([part.smooth_curve.rates[-1] for part in model.parts])
+        / model.smooth_curve.rates[-1]
+    )
+    error = np.linalg.norm(shares * [law.shape_error for law in laws])
+    return replace(laws[0], shape=shares @ [law.shape for law in laws], shape_error=float(error))
+
+
+def excess_tail(
+    model: Model, kind: str, population: Population, last: Array | None = None
+) -> ExcessTail:
+    """The population's hazard, and either the excess over it that the fit has at the last time, or none."""
+    if kind == "cured":
+        return ExcessTail(population, np.zeros((1 if last is None else len(last), 1)))
+    rate = model.smooth_curve.rates[-1:] if last is None else last
+    return ExcessTail(population, np.maximum(rate - population.rate_at_end, 0.0)[:, None])
 
 
 def tail_of(
@@ -76,7 +103,7 @@ def tail_of(
     rate = (model.smooth_curve.rates[-1:] if last is None else last)[:, None]
     shape = np.ones(rate.shape)
     if kind == "weibull":
-        law = model.sample.weibull
+        law = _weibull(model)
         noise = 0.0 if rng is None else rng.standard_normal(rate.shape)
         shape *= law.shape * np.exp(noise * min(law.shape_error / law.shape, 1.0))
     return Tail(model.curve.end, rate, shape)
