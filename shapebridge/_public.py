@@ -20,13 +20,17 @@ from shapebridge.hypotheses.parametric import parametric_test
 from shapebridge.hypotheses.result import HypothesisResult
 from shapebridge.hypotheses.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.hypotheses.transition import TransitionPoint, transition_point
+from shapebridge.model.background import Background
 from shapebridge.reporting.assessment import Assessment, assess
+from shapebridge.reporting.causes import Causes, fit_causes
 from shapebridge.reporting.comparison import Comparison, compare_groups
 from shapebridge.reporting.trends import HazardTrends, hazard_trends
 
 __all__ = [
     "Assessment",
+    "Background",
     "BurnIn",
+    "Causes",
     "Comparison",
     "EstimationWarning",
     "EventTable",
@@ -45,6 +49,7 @@ __all__ = [
     "difference",
     "exponentiality_test",
     "fit",
+    "fit_causes",
     "fit_groups",
     "forecast",
     "hazard_trends",

@@ -44,9 +44,8 @@ def _from_lifelines(fitter: Any) -> Columns:
     name = type(fitter).__name__
     if "lifelines.AalenJohansenFitter" in _lineage(fitter):
         raise refusal(
-            "{@durations} is an AalenJohansenFitter, and competing risks cannot be used.",
-            "For the hazard of one cause, pass its times with `status == cause`. Then 1 less the "
-            "curve overstates the share who fail of it.",
+            "{@durations} is an AalenJohansenFitter, and this takes no competing risks.",
+            "Pass it to `fit_causes`.",
         )
     censoring = getattr(vars(fitter).get("_censoring_type"), "value", None)
     if censoring == "interval" and hasattr(fitter, "lower_bound"):

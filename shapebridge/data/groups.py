@@ -112,6 +112,6 @@ def _doubt_events(column: pd.Series) -> None:
         check_events(column.astype(int) if column.dtype == bool else column, len(column))
 
 
-def without_stratum(rows: Mapping[str, Any]) -> dict[str, Any]:
+def table_arguments(rows: Mapping[str, Any]) -> dict[str, Any]:
     """A group's rows as the arguments of its table."""
-    return {name: column for name, column in rows.items() if name != "stratum"}
+    return {name: column for name, column in rows.items() if name not in ("stratum", "start_age")}

@@ -55,12 +55,8 @@ _NO_CAUSE = re.compile(
     r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|ok$|good$|"
     rf"prevent|planned|schedul|withdr|still|unfailed|no.(fault|defect|cause|mode)|{_NEGATED}"
 )
-ADVICE_ON_CAUSES = Message(
-    "Fit all the units together, with {one} for one cause; the others then count as censored.",
-    one=Terms(
-        "`cause == 'name'` as the event", 'Surv(time, cause == "name")', "--event COL --failed NAME"
-    ),
-)
+_CAUSES = Terms("`fit_causes`", "fit_causes()", "--cause")
+ADVICE_ON_CAUSES = Message("Fit all the units together, with {causes}.", causes=_CAUSES)
 
 
 def word(cell: str) -> str:
@@ -109,9 +105,9 @@ def advice_on_codes(name: object, codes: Collection[float]) -> Message:
     if all(code >= 0 and float(code).is_integer() for code in codes):
         return Message(
             "there are several codes.",
-            "If they are competing risks, choose one cause, as in {one}; the others then count as "
-            "censored, and 1 less the curve overstates the share who fail of it. If 0 is the "
-            "failure, as in a trial's CNSR, use {zero}.",
+            "If they are competing risks, use {causes}; or for one cause's hazard, {one}. If 0 is "
+            "the failure, as in a trial's CNSR, use {zero}.",
+            causes=_CAUSES,
             one=one,
             zero=zero,
         )

@@ -109,7 +109,7 @@ def curve_limits_to_draw(
         method = method or "pointwise"
         return pointwise_interval(model, times, method), limits_name(model, method)
     if of == "hazard" and model.is_smooth and method in (None, "model"):
-        limits = smooth_limits(model.sample, model.smooth_curve, model.pattern, times, model.alpha)
+        limits = smooth_limits(model, model.smooth_curve, model.pattern, times, model.alpha)
         return limits, limits_name(model, "model")
     if method is None:
         return None
@@ -122,12 +122,37 @@ def curve_limits_to_draw(
 
 
 def smooth_limits(
-    sample: Sample, curve: SmoothHazard, pattern: str | None, times: Array, alpha: float
+    source: Model | Sample, curve: SmoothHazard, pattern: str | None, times: Array, alpha: float
 ) -> Limits:
     """Model limits for the hazard. Where there can be none, a plot goes on without them."""
     try:
-        draws = sample.smooth_rates(draws_for_limits(alpha / 2), np.random.default_rng(0))
+        draws = source.smooth_rates(draws_for_limits(alpha / 2), np.random.default_rng(0))
         return hazard_limits(curve, pattern, draws, times, alpha / 2)
     except RefusalError as error:
         caution(Message("The hazard is drawn without limits. {why}", why=message_of(error)))
         return np.full(len(times), np.nan), np.full(len(times), np.nan)
+
+
+def recommended_picture(model: Model) -> pd.DataFrame:
+    """As `trends_picture`, but of a model's own hazard; if it is not smooth, of the crude rates."""
+    curve, table = model.curve, model.sample.outline
+    time = canvas.times_to_draw(crude_rates.bin_edges(table), curve.origin, curve.end)
+    hazard = crude = np.divide(*crude_rates.binned(table, "hazard", time)[:2])
+    if model.is_smooth:
+        hazard = curve.hazard(time)
+        lower, upper = smooth_limits(model, model.smooth_curve, model.pattern, time, model.alpha)
+    else:
+        lower, upper = model.sample.hazard_limits(time, model.alpha / 2, None, model.alpha)[:2]
+    limits = {"lower": lower, "upper": np.where(upper < np.inf, upper, np.nan)}
+    picture = pd.DataFrame({"time": time, "hazard": hazard, **limits, "crude": crude})
+    picture.attrs["axis"] = model.clock.axis
+    return picture
+
+
+def hazard_top(picture: pd.DataFrame) -> float:
+    """The height to which a hazard is drawn. A spike in the first fiftieth of the time runs off the top."""
+    time = picture["time"]
+    later = picture[time > time.iloc[0] + (time.iloc[-1] - time.iloc[0]) / 50]
+    rest = max(later["hazard"].max(), later["crude"].quantile(0.9))
+    top = min(max(picture["hazard"].max(), picture["crude"].max()), 2 * rest)
+    return float(max(1.15 * top, min(1.3 * later["upper"].fillna(0).median(), 3 * top)))

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from shapebridge.drawing import canvas, fits
+from shapebridge.drawing import canvas, fits, pictures
 from shapebridge.drawing.ageing import draw_total_time_on_test
-from shapebridge.drawing.pictures import trends_picture
-from shapebridge.drawing.trends import plot_trends
 from shapebridge.drawing.weibull_paper import plot_weibull
 from shapebridge.estimators.time_on_test import scaled_to_follow_up
 from shapebridge.messages import RefusalError, rounded
+from shapebridge.model.curve_limits import limits_name
 from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
@@ -45,20 +44,44 @@ def finish(ax: "Axes", axis: str, gap: float = 36) -> None:
     canvas.legend_below(ax, gap)
 
 
-def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None:
-    """The smooth hazard in its own limits, above the stretches in which it is shown to move."""
-    if model.is_smooth:
-        _plot(model, "hazard", ax)
-        canvas.draw_stretches(ax, stretches.itertuples(index=False))
-        ax.legend()
-    else:
-        plot_trends(trends_picture(model.sample, model.alpha), stretches, model.alpha, ax)
+def label_hazard(ax: "Axes", unit: str | None) -> None:
+    """Give a hazard per as many units of time as make its numbers plain."""
     scale = 10.0 ** max(0, math.ceil(-math.log10(ax.get_ylim()[1] / 5)))
-    unit = model.unit or "units of time"
-    if scale > 1 or model.unit:
-        per = f"{rounded(scale)} {unit}" if scale > 1 else unit.removesuffix("s")
+    name = unit or "units of time"
+    if scale > 1 or unit:
+        per = f"{rounded(scale)} {name}" if scale > 1 else name.removesuffix("s")
         ax.set_ylabel(canvas.plain(f"hazard: failures per\n{per} at risk"))
     plain_numbers(ax.yaxis, scale)
+
+
+def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None:
+    """The recommended hazard in its limits, above the stretches in which it is shown to move."""
+    picture = pictures.recommended_picture(model)
+    time, top = picture["time"], pictures.hazard_top(picture)
+    name = canvas.plain(model.label) if model.is_smooth else "crude rates"
+    (line,) = ax.plot(time, picture["hazard"], lw=2, label=name)
+    if model.is_smooth:
+        ax.plot(
+            time, picture["crude"], color=line.get_color(), lw=0.8, alpha=0.7, label="crude rates"
+        )
+    if picture["upper"].notna().any():
+        name = limits_name(model, "model" if model.is_smooth else "safe")
+        ax.fill_between(
+            time,
+            picture["lower"],
+            picture["upper"],
+            color=line.get_color(),
+            alpha=0.2,
+            lw=0,
+            label=name,
+        )
+    if picture["hazard"].max() > top:
+        style: dict[str, Any] = {"color": canvas.GREY, "fontsize": "small", "va": "top"}
+        ax.text(0.08, 0.99, "the early peak runs off the top", transform=ax.transAxes, **style)
+    ax.set_ylim(0, top)
+    canvas.draw_stretches(ax, stretches.itertuples(index=False))
+    ax.legend()
+    label_hazard(ax, model.unit)
     finish(ax, axis)
 
 
@@ -78,8 +101,14 @@ def _count_at_risk(
                 f"{count:,.0f}", (tick, 0), place, where, ha="center", color=colour, **style
             )
     for row, name in enumerate(names, 1):
-        short = canvas.plain(name if len(name) <= 12 else name[:11] + "…")
-        ax.annotate(short, (0, 0), (-8, -36 - _LINE * row), "axes fraction", ha="right", **style)
+        ax.annotate(
+            canvas.plain(name),
+            (0, 0),
+            (-8, -36 - _LINE * row),
+            "axes fraction",
+            ha="right",
+            **style,
+        )
     return 36 + _LINE * (len(models) + 1)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data.checks import RowError
-from shapebridge.data.groups import Group, without_stratum
+from shapebridge.data.groups import Group, table_arguments
 from shapebridge.data.intervals import Table
 from shapebridge.data.pooling import loose_table, pooled
 from shapebridge.data.sources import any_table
@@ -83,14 +83,17 @@ class Arms:
         return Clock(self.tables[0].unit, float(origins.min()), float(ends.max()))
 
 
-def place_of(wanted: Any, keys: list[Hashable], argument: str = "reference") -> int:
+def place_of(
+    wanted: Any, keys: list[Hashable], argument: str = "reference", kind: str = "groups"
+) -> int:
     """Which group is meant, by its key or by that as it is written."""
     for matches in ([key == wanted for key in keys], [name_of(key) == str(wanted) for key in keys]):
         found = [place for place, match in enumerate(matches) if match is True or match is np.True_]
         if found:
             return found[0]
     raise refusal(
-        "{@" + argument + "} must be one of the groups, {names!r}; got {wanted!r}.",
+        "{@" + argument + "} must be one of the {kind}, {names!r}; got {wanted!r}.",
+        kind=kind,
         names=[name_of(key) for key in keys[:20]],
         wanted=wanted,
     )
@@ -99,7 +102,7 @@ def place_of(wanted: Any, keys: list[Hashable], argument: str = "reference") -> 
 def _table(key: Hashable, rows: Mapping[str, Any]) -> Table:
     try:
         with collected_cautions() as messages:
-            table = any_table(**without_stratum(rows))
+            table = any_table(**table_arguments(rows))
     except RefusalError as error:
         why = error.within(" of the group") if isinstance(error, RowError) else message_of(error)
         raise refusal("Group {key!r}: {why}", key=key, why=why) from None

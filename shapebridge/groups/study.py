@@ -36,9 +36,9 @@ class Pair(NamedTuple):
 
     @property
     def pattern(self) -> str:
-        """What the ratio is shown to do.
+        """What the verdict says that the ratio does.
 
-        A change is claimed only between groups that are shown to differ. So where they do not,
+        It claims a change only between groups that are shown to differ. So where they do not,
         there is one chance of a false claim and not two.
         """
         return self.changes.pattern if self.differs else "unclear"
@@ -46,14 +46,18 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """The groups' data, the level, and the seed of every simulation."""
+    """The groups' data, the level, and the seed of every simulation.
+
+    `companions` is the number of such studies that share the level.
+    """
 
     arms: Arms
     alpha: float
     seed: int
+    companions: int = 1
 
-    def __reduce__(self) -> tuple[type, tuple[Arms, float, int]]:
-        return Study, (self.arms, self.alpha, self.seed)
+    def __reduce__(self) -> tuple[type, tuple[Arms, float, int, int]]:
+        return Study, (self.arms, self.alpha, self.seed, self.companions)
 
     @cached_property
     def sets(self) -> RiskSets | None:
@@ -93,12 +97,16 @@ class Study:
         return np.random.default_rng([self.seed, *purpose])
 
     @property
+    def _comparisons(self) -> int:
+        return len(self.arms.others) * self.companions
+
+    @property
     def _draws(self) -> int:
         require_level(self.alpha, 1e-4)
-        return min(max(4000, int(40 * len(self.arms.others) / self.alpha)), 400_000) - 1
+        return min(max(4000, int(40 * self._comparisons / self.alpha)), 400_000) - 1
 
     def _adjusted(self, scan: Scan) -> Scan:
-        return replace(scan, p_values=np.minimum(scan.p_values * len(self.arms.others), 1.0))
+        return replace(scan, p_values=np.minimum(scan.p_values * self._comparisons, 1.0))
 
     def _by_scores(self, place: int) -> Scan:
         """For inspection data, one test over the whole follow-up."""
@@ -152,7 +160,7 @@ class Study:
         least = float(np.fmin.reduce([pair.advantages.p_value for pair in self.pairs.values()]))
         if len(self.pairs) == 1:
             return least
-        return float(np.minimum(2 * np.fmin(least, self.log_rank_p), 1.0))
+        return float(np.minimum(2 * np.fmin(least, self.companions * self.log_rank_p), 1.0))
 
     def smooth_ratio(self, place: int) -> SmoothRatio:
         """One group's hazard over the reference's."""

@@ -26,9 +26,12 @@ from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
 from shapebridge.messages import plain_scalar
 from shapebridge.reporting import page, verdict
-from shapebridge.reporting.findings import Findings, Request
+from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.judgement import Options, judged
+from shapebridge.reporting.request import Request
 from shapebridge.reporting.trends import HazardTrends, hazard_trends
+from shapebridge.reporting.wording import WORDINGS, Wording
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
@@ -146,7 +149,7 @@ class Assessment:
     def to_html(
         self,
         path: str | os.PathLike[str] | None = None,
-        title: str = page.TITLE,
+        title: str | None = None,
         *,
         at: Any = None,
         costs: tuple[float, float] | None = None,
@@ -155,6 +158,9 @@ class Assessment:
         tail: str | None = None,
         side: str = "both",
         method: str | None = None,
+        age: Any = None,
+        fleet: Any = None,
+        background: Any = None,
     ) -> str:
         """Return the report as one self-contained HTML page.
 
@@ -162,7 +168,7 @@ class Assessment:
         ----------
         path : path, optional
             Where to write it as well.
-        title : str
+        title : str, optional
         at : float or array-like, optional
             Times at which to quote survival.
         costs : tuple of float, optional
@@ -171,12 +177,18 @@ class Assessment:
             A length of time, for the chance of lasting it and any burn-in.
         forecast : float, optional
             A period, for the failures to expect among the censored units.
-        tail : {None, "constant", "weibull"}
+        tail : {None, "constant", "weibull", "cured"}
             A scenario past the data, as for `ShapeFitter.estimate`.
         side : {"both", "lower", "upper"}
             Which limits the quoted numbers have.
         method : {"safe", "model"}, optional
             The kind of limits, in the table and the plots alike; by default safe ones.
+        age : float, optional
+            That of a used unit, for `mission`.
+        fleet : array-like or DataFrame, optional
+            For `forecast`, in place of the censored units: ages, or columns `age` and `count`.
+        background : Background, optional
+            For a lifetime mean with two limits.
 
         Examples
         --------
@@ -184,12 +196,23 @@ class Assessment:
         '<!DOCTYPE html>'
         """
         request = Request.checked(
-            model_of(self.fit).unit, at, costs, mission, forecast, tail, side, method
+            model_of(self.fit).unit,
+            at,
+            costs,
+            mission,
+            forecast,
+            tail,
+            side,
+            method,
+            age,
+            fleet,
+            background,
         )
         options = self._options or {}  # an assessment stored by 0.1.0 has none
         call = f"shapebridge.assess({_arguments('data', options)})"
         call += f".to_html({_arguments('path', request.given())})"
-        text = page.render(title, {None: findings_of(self, request)}, call, options.get("rng"))
+        frame = Frame(title, call, options.get("rng"), Wording(options.get("wording", "time")))
+        text = page.render(frame, {None: findings_of(self, request)})
         if path is not None:
             write_whole(path, text.encode())
         return text
@@ -202,7 +225,12 @@ def _arguments(first: str, options: dict[str, Any]) -> str:
         for name, x in given.items()
         if x is not None and not (isinstance(x, tuple) and not x)
     }
-    return ", ".join([first, *(f"{name}={value!r}" for name, value in given.items())])
+    return ", ".join(
+        [
+            first,
+            *(f"{name}={name if value is ... else repr(value)}" for name, value in given.items()),
+        ]
+    )
 
 
 def findings_of(
@@ -218,6 +246,7 @@ def findings_of(
         result._cautions if cautions is None else cautions,
         result._seed,
         request,
+        (result._options or {}).get("wording") == "patients",
     )
 
 
@@ -260,8 +289,9 @@ def assess(
         As for `shape_test`. They do not affect the trends, which always use the same draws.
     unit : str, optional
         The unit of the times, such as "days" or "km", for the verdict and the plots.
-    wording : {"time", "age"}
-        With "age" the verdict speaks of age and wear-out, as suits parts but not patients.
+    wording : {"time", "age", "patients"}
+        With "age" the verdict speaks of age and wear-out, as suits parts. With "patients" it and
+        the page speak of patients and events.
     assume : str, optional
         A shape that you know to hold, such as "ifr". The fit then has that shape, and its limits
         reach past the data. The verdict and a warning say if the data contradict it.
@@ -297,7 +327,7 @@ def assessment_of(
         None if n_resamples is None else check_count("n_resamples", n_resamples),
         int(check_rng(given["rng"]).integers(2**32)),
         check_jobs(n_jobs),
-        check_choice("wording", given.get("wording", "time"), ("time", "age")),
+        check_choice("wording", given.get("wording", "time"), WORDINGS),
         None if assume is None else check_choice("assume", assume, SHAPES),
         keep_few,
     )
@@ -311,7 +341,7 @@ def assessment_of(
         "transition": _Deferred(lambda: evidence.transition),
     }
     return Assessment(
-        verdict=" ".join(sentences),
+        verdict=Wording(options.wording)(" ".join(sentences)),
         fit=fit,
         **later,
         _cautions=[str(message) for message in (*cautions, *more)],

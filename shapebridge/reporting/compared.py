@@ -26,12 +26,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Compared:
-    """A study, with what is made of it for a reader."""
+    """A study, with what is made of it for a reader. It may be of one `cause`, with the others censored."""
 
     study: Study
+    cause: str = ""
 
-    def __reduce__(self) -> tuple[type, tuple[Study]]:
-        return Compared, (self.study,)
+    def __reduce__(self) -> tuple[type, tuple[Study, str]]:
+        return Compared, (self.study, self.cause)
 
     @cached_property
     def fits(self) -> GroupFits:
@@ -47,7 +48,9 @@ class Compared:
     def differences(self) -> dict[int, Difference]:
         """In the restricted mean, for the groups whose curves start where the reference's does."""
         arms, found = self.study.arms, {}
-        for place in arms.others:
+        for place in (
+            () if self.cause else arms.others
+        ):  # one cause's mean life is not lived by anyone
             if arms.tables[place].time[0] == arms.tables[arms.reference].time[0]:
                 with collected_cautions(), suppress(RefusalError):  # a smooth fit needs failures
                     frame = difference_from_reference(
@@ -60,6 +63,8 @@ class Compared:
     @cached_property
     def sentences(self) -> list[str]:
         """The verdict."""
+        if self.cause:
+            return comparison_words.on_cause(self.study, self.cause)
         return comparison_words.verdict(self.study, self.differences)
 
     @cached_property
@@ -67,7 +72,7 @@ class Compared:
         """A row to each group but the reference."""
         arms = self.study.arms
         rows = [
-            (*pair.ratio, pair.pattern, pair.changes.p_value, pair.advantages.p_value)
+            (*pair.ratio, pair.changes.pattern, pair.changes.p_value, pair.advantages.p_value)
             for pair in self.study.pairs.values()
         ]
         columns = ["hazard_ratio", "lower", "upper", "pattern", "p_constant", "p_value"]

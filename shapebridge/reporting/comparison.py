@@ -18,10 +18,12 @@ from shapebridge.fitters.groups import GroupFits
 from shapebridge.groups.arms import Arms, place_of
 from shapebridge.groups.curves import difference_from_reference
 from shapebridge.groups.study import Study
-from shapebridge.messages import Message, percent, plain_scalar, refusal, sentences_of
+from shapebridge.messages import Message, RefusalError, percent, plain_scalar, refusal, sentences_of
 from shapebridge.model.annotated import Annotated
 from shapebridge.reporting import page
 from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.frame import Frame
+from shapebridge.reporting.wording import WORDINGS, Wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -155,6 +157,7 @@ class Comparison:
         of: str = "restricted_mean",
         at: Any = None,
         tail: str | None = None,
+        background: Any = None,
         *,
         group: Any = None,
         method: str | None = None,
@@ -163,7 +166,7 @@ class Comparison:
 
         Parameters
         ----------
-        of, at, tail
+        of, at, tail, background
             As for `shapebridge.difference`. The restricted mean is by default to the verdict's time.
         group : optional
             By default every group but the reference.
@@ -181,8 +184,13 @@ class Comparison:
         >>> sb.compare_groups(data, "time", by="cage").difference(at=200).index.tolist()
         [200.0]
         """
+        if self._compared.cause:
+            raise RefusalError(
+                "With the other causes censored, these curves are not anyone's survival. Compare "
+                "the groups' incidences, or their overall fits."
+            )
         at = self._compared.horizon if at is None and of == "restricted_mean" else at
-        question = {"of": of, "at": at, "tail": tail}
+        question = {"of": of, "at": at, "tail": tail, "background": background}
         return self._for_each(
             group,
             lambda x: difference_from_reference(self._study, self.fits, x, method, **question),
@@ -211,9 +219,15 @@ class Comparison:
         return figure
 
     def to_html(
-        self, path: str | os.PathLike[str] | None = None, title: str = "Comparison of groups"
+        self,
+        path: str | os.PathLike[str] | None = None,
+        title: str | None = None,
+        *,
+        wording: str = "time",
     ) -> str:
         """Return the comparison as one self-contained HTML page, and write it to any `path`.
+
+        With `wording="patients"` it speaks of patients and events.
 
         Examples
         --------
@@ -222,7 +236,13 @@ class Comparison:
         '<!DOCTYPE html>'
         """
         call = f"shapebridge.compare_groups(..., reference={plain_scalar(self.reference)!r}).to_html(path)"
-        text = page.render(title, {}, call, self._study.seed, comparison=self._compared)
+        text = page.render(
+            Frame(
+                title, call, self._study.seed, Wording(check_choice("wording", wording, WORDINGS))
+            ),
+            {},
+            self._compared,
+        )
         if path is not None:
             write_whole(path, text.encode())
         return text

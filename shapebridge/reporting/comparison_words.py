@@ -18,6 +18,11 @@ COURSES = {
     "bathtub": "falls and then rises",
     "wavy": "turns more than once",
 }
+_WAYS = {
+    FALL: "is lower for {} than for {}",
+    RISE: "is higher for {} than for {}",
+    None: "differs for a time between {} and {}",
+}
 Difference = tuple[float, float, float, float]  # the time, the estimate and its limits
 
 
@@ -96,15 +101,17 @@ def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -
     sentences = [f"{subject} is {_ratio(pair.ratio, level)}."]
     if pair.changes.p_value <= pair.changes.alpha:
         sentences.append(
-            f"There is a hint that it changes over time ({p_value_text(pair.changes.p_value)})."
+            f"There is a hint that it {COURSES[pair.changes.pattern]} over time "
+            f"({p_value_text(pair.changes.p_value)}), which would mean that they differ after all."
         )
     elif not np.isnan(pair.changes.p_value):
         sentences.append("It is not shown to change over time, which does not make it constant.")
     return sentences
 
 
-def _joined(names: list[str]) -> str:
-    if len(names) > 4:
+def joined(names: list[str], most: int = 4) -> str:
+    """Such as "a, b and c"; or if there are too many, how many."""
+    if len(names) > most:
         return f"{len(names)} groups"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
@@ -123,11 +130,11 @@ def _lead_of_many(study: Study) -> list[str]:
         if study.p_value <= study.alpha:
             return [f"The groups differ, but none is shown to differ from {reference}.", allowing]
         return [f"The data do not show that the {len(arms.keys)} groups differ.", allowing]
-    parts = [f"{kind} for {_joined(names)}" for kind, names in found.items()]
+    parts = [f"{kind} for {joined(names)}" for kind, names in found.items()]
     rest = [arms.names[place] for place, pair in study.pairs.items() if not pair.differs]
     sentences = [f"Compared with {reference}, survival is {', and '.join(parts)}."]
     return (
-        sentences + [f"No difference is shown for {_joined(rest)}." for _ in rest[:1]] + [allowing]
+        sentences + [f"No difference is shown for {joined(rest)}." for _ in rest[:1]] + [allowing]
     )
 
 
@@ -173,3 +180,27 @@ def _without_repeats(sentences: list[str]) -> list[str]:
         *rest,
         f"No {other}ratio is shown to change over time, which does not make it constant.",
     ]
+
+
+def on_cause(study: Study, cause: str) -> list[str]:
+    """How the groups' risks of one cause compare, among those who have not yet failed of any."""
+    arms, level, sentences = study.arms, percent(1 - study.alpha), []
+    for place, pair in study.pairs.items():
+        names = arms.names[place], arms.names[arms.reference]
+        if not pair.differs and len(study.pairs) > _MOST_SPELT_OUT:
+            continue
+        way = (
+            _WAYS[overall_way(pair)] if pair.differs else "is not shown to differ between {} and {}"
+        )
+        ratio = (
+            ""
+            if np.isnan(pair.ratio.estimate)
+            else f": the hazard ratio is {_ratio(pair.ratio, level)}"
+        )
+        course = (
+            ""
+            if pair.pattern == "unclear"
+            else f" on average, and {COURSES[pair.pattern]} over time"
+        )
+        sentences.append(f"The risk of {cause} {way.format(*names)}{ratio}{course}.")
+    return sentences or [f"The risk of {cause} is not shown to differ between the groups."]

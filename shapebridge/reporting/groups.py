@@ -4,21 +4,22 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from shapebridge._base import caution, collected_cautions
-from shapebridge.data.groups import without_stratum
+from shapebridge.data.groups import table_arguments
 from shapebridge.data.sources import any_table
 from shapebridge.groups.arms import place_of
 from shapebridge.messages import Language, Message, RefusalError, message_of, worded
 from shapebridge.reporting.assessment import Assessment, assessment_of, findings_of
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison import compared
-from shapebridge.reporting.findings import Findings, Request
+from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.request import Request
 
 MAX_GROUPS = 50
 
 
 def assess_each(
     groups: Mapping[Any, dict[str, Any]],
-    request: Request,
+    requests: Mapping[Any, Request],
     language: Language,
     n_jobs: int | None = None,
     **options: Any,
@@ -37,9 +38,11 @@ def assess_each(
         try:
             with collected_cautions() as messages:
                 results[key] = assessment_of(
-                    any_table(**without_stratum(rows)), options, n_jobs, (), key is not None
+                    any_table(**table_arguments(rows)), options, n_jobs, (), key is not None
                 )
-            found[key] = findings_of(results[key], request, [worded(x, language) for x in messages])
+            found[key] = findings_of(
+                results[key], requests[key], [worded(x, language) for x in messages]
+            )
         except RefusalError as error:
             if key is None:
                 raise

@@ -7,7 +7,7 @@ import numpy as np
 from shapebridge._base import caution, collected_cautions
 from shapebridge.data.intervals import Table
 from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
-from shapebridge.fitters.lookup import fit
+from shapebridge.fitters.choice import assumed_fit, smooth_fit, unshaped_fit
 from shapebridge.messages import Clock, Message, RefusalError, UntestableError
 from shapebridge.reporting import verdict
 from shapebridge.reporting.evidence import Evidence
@@ -50,21 +50,11 @@ def _scan(sample: Sample, options: Options) -> Scan:
     return Scan.untested(sample.clock.origin, sample.clock.end, options.alpha)
 
 
-def _assumed_fit(table: Table, shape: Shape, alpha: float) -> ShapeFitter:
-    """Smooth, if the shape has such a fit and it does not miss."""
-    with collected_cautions():
-        if shape.rule.quantity == "hazard":
-            smooth = verdict.shaped_fit(table, shape.name, alpha)
-            if not verdict.misses(smooth):
-                return smooth
-        return fit(table, shape=shape.name, alpha=alpha, label=f"{shape.title} fit")
-
-
 def _under_assumption(
     evidence: Evidence, shape: Shape, chosen: ShapeFitter
 ) -> tuple[ShapeFitter, list[str]]:
     """The fit of the user's own shape, and what to say of it."""
-    assumed = _assumed_fit(evidence.sample.data, shape, evidence.alpha)
+    assumed = assumed_fit(evidence.sample.data, shape, evidence.alpha)
     sentences = [f"It is assumed that {shape.meaning}, past the data too."]
     if evidence.rejection(shape.name) is None:
         return assumed, [*sentences, "The data do not contradict that, which does not show it."]
@@ -79,19 +69,22 @@ def _under_assumption(
 
 def judged(table: Table, options: Options) -> Judgement:
     """Examine a sample."""
-    sample, clock = sample_of(table), Clock.of(table)._replace(name=options.wording)
+    sample, clock = (
+        sample_of(table),
+        Clock.of(table)._replace(name="age" if options.wording == "age" else "time"),
+    )
     with collected_cautions() as cautions:
         scan = _scan(sample, options)
         trends = trends_from(scan, table)
     evidence = Evidence(sample, scan, options.n_resamples, options.seed, options.n_jobs)
     if np.isnan(scan.p_value):
         chosen, sentences = (
-            verdict.unshaped_fit(table, options.alpha),
+            unshaped_fit(table, options.alpha),
             verdict.untested(sample, clock),
         )
         advice: list[str] = []
     else:
-        smooth = verdict.smooth_fit(table, trends.pattern, options.alpha)
+        smooth = smooth_fit(table, trends.pattern, options.alpha)
         chosen, advice = verdict.recommended(smooth, trends.pattern)
         sentences = verdict.verdict(evidence, trends, smooth, clock)
         if len(visits := verdict.visits_behind(smooth)):  # this says all that one of heaping would

@@ -1,37 +1,27 @@
 """The report as one HTML page."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from shapebridge import __version__
 from shapebridge.drawing import report_figures
-from shapebridge.messages import p_value_text, percent, with_limits
+from shapebridge.messages import p_value_text, percent
 from shapebridge.model import summary
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.comparison_words import COURSES, ratio_texts
+from shapebridge.reporting.comparison_page import comparison_part
+from shapebridge.reporting.comparison_words import COURSES
 from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.frame import Frame, decision_rows, number_rows
 from shapebridge.reporting.images import image
-from shapebridge.reporting.quoted import assumptions
-from shapebridge.samples import sample_of
+from shapebridge.reporting.wording import Wording
 from shapebridge.shapes import SHAPES
 
-TITLE = "Ageing assessment"
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
     "nwue-nbue": "used is better than new, then worse",
 }
-
-
-def _doubt_of_hazard(found: Findings) -> str:
-    """What to say where the smooth hazard is drawn, but is not the recommended curve."""
-    if found.model.is_smooth or not found.model.sample.failures:
-        return ""
-    if found.model.smooth_curve.misfit is not None:
-        return "A smooth curve misses these data in places: trust the crude rates and the bars."
-    return "Take this smooth curve as a sketch only."
 
 
 def _sensitivity(found: Findings) -> dict[str, Any]:
@@ -52,11 +42,15 @@ def _sensitivity(found: Findings) -> dict[str, Any]:
     return {"name": found.headline.name.removesuffix(", by the assumed tail"), "rows": rows}
 
 
-def _section(found: Findings, axis: str) -> dict[str, Any]:
-    model = found.model
+def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
+    model, method = found.model, found.headline.method
     headline, rest = found.sentences
-    method = found.headline.method
-    lives = report_figures.residual_life_until(model) is not None
+
+    def drawn(draw: Callable[..., None], height: float, **options: Any) -> str:
+        return image(partial(draw, axis=axis, **options), wording, height)
+
+    has_life = report_figures.residual_life_until(model) is not None
+    facts = summary.facts(model, method)
     return {
         "headline": headline,
         "rest": rest,
@@ -65,75 +59,25 @@ def _section(found: Findings, axis: str) -> dict[str, Any]:
         "pattern": COURSES.get(found.trends.pattern, "no trend shown"),
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
-        "limits": found.headline.level(model.alpha),
+        "numbers": number_rows(model, found.numbers),
         "sensitivity": _sensitivity(found),
+        "decisions": decision_rows(found.decisions),
         "hazard": model.sample.failures > 0
-        and image(
-            partial(report_figures.hazard, model=model, stretches=found.trends.stretches, axis=axis)
-        ),
-        "doubt": _doubt_of_hazard(found),
+        and drawn(report_figures.hazard, 3.9, model=model, stretches=found.trends.stretches),
+        "is_smooth": model.is_smooth,
         "is_shaped": model.is_smooth and model.pattern is not None,
         "is_chosen": model.basis == "chosen",
         "has_stretches": len(found.trends.stretches) > 0,
-        "survival": image(
-            partial(report_figures.survival, models=[model], axis=axis, method=method), 4.0
-        ),
+        "survival": drawn(report_figures.survival, 4.0, models=[model], method=method),
         "reference": None if model.name == "none" else model.sample.terms.curve,
-        "numbers": [(row, *row.texts(model.unit)) for row in found.numbers],
-        "assumes": assumptions(found.numbers),
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers
-        and image(partial(report_figures.weibull, model=model, axis=axis, method=method), 3.5),
-        "decisions": list(found.decisions.values()),
-        "facts": {
-            name: text
-            for name, text in summary.facts(model, method).items()
-            if "mean" not in name and name != "median"
-        },
-        "life": lives
-        and image(
-            partial(report_figures.residual_life, model=model, axis=axis, seed=found.seed), 3.3
-        ),
+        and not wording.is_for_patients
+        and drawn(report_figures.weibull, 3.5, model=model, method=method),
+        "facts": {name: x for name, x in facts.items() if "mean" not in name and name != "median"},
+        "life": has_life and drawn(report_figures.residual_life, 3.3, model=model, seed=found.seed),
         "tests": found.tests.to_dict("records"),
-    }
-
-
-def _comparison(found: Compared, axis: str) -> dict[str, Any]:
-    """The sentence, the curves, the ratio over time and the table."""
-    study, arms = found.study, found.study.arms
-    rows = []
-    for place, (name, table) in enumerate(zip(arms.names, arms.tables, strict=True)):
-        sample = sample_of(table)
-        row: dict[str, Any] = {
-            "name": name,
-            "count": f"{sample.failures:,.0f} of {sample.units:,.0f}",
-        }
-        if (pair := study.pairs.get(place)) is not None:
-            more = found.differences.get(place)
-            tested = not np.isnan(pair.changes.p_value)
-            row |= {
-                "ratio": ratio_texts(pair.ratio),
-                "course": COURSES.get(pair.pattern, "no change shown" if tested else "not tested"),
-                "difference": more and with_limits(*more[1:]),
-                "p_value": pair.advantages.p_value,
-            }
-        rows.append(row)
-    return {
-        "headline": found.sentences[0],
-        "rest": " ".join(found.sentences[1:]),
-        "curves": image(partial(found.draw_curves, axis=axis), 3.9 + 0.17 * min(len(rows), 8)),
-        "curve": arms.pooled.terms.curve,
-        "ratios": found.ratio_pictures and image(partial(found.draw_ratios, axis=axis), 3.3),
-        "has_ratios": study.sets is not None,
-        "reference": arms.names[arms.reference],
-        "rows": rows,
-        "level": percent(1 - study.alpha),
-        "until": arms.clock.at(found.horizon, 3),
-        "unit": arms.clock.unit,
-        "log_rank": not np.isnan(study.log_rank_p) and p_value_text(study.log_rank_p),
-        "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,
-        "unnamed": len(rows) > report_figures.MOST_NAMED,
     }
 
 
@@ -144,46 +88,37 @@ def _columns(first: Findings) -> list[str]:
 
 
 def render(
-    title: str,
-    groups: Mapping[Any, Findings | str],
-    made_by: str,
-    seed: int | None,
-    notes: Sequence[str] = (),
-    axis: str | None = None,
-    comparison: Compared | str = "",
+    frame: Frame, groups: Mapping[Any, Findings | str], comparison: Compared | str = ""
 ) -> str:
     """The page for one sample, under the key None, or for groups; a string is a group's error.
 
     Groups open with their `comparison`, or with why there is none.
     """
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    assessed = {name: found for name, found in groups.items() if isinstance(found, Findings)}
-    first = next(iter(assessed.values()), None)
+    first = next((found for found in groups.values() if isinstance(found, Findings)), None)
+    names, axis, part = {key: str(key) for key in groups}, frame.axis, None
     if isinstance(comparison, Compared):
-        axis = axis or comparison.study.arms.clock.axis
+        arms = comparison.study.arms
+        names, axis = names | dict(zip(arms.keys, arms.names, strict=True)), axis or arms.clock.axis
     axis = axis or (first.model.clock.axis if first else "")
+    wording = frame.wording.keeping(name for key, name in names.items() if key is not None)
+    if isinstance(comparison, Compared):
+        part = comparison_part(comparison, axis, wording)
     sections = [
-        {"name": name, "error": found}
-        if isinstance(found, str)
-        else {"name": name, "error": None, **_section(found, axis)}
-        for name, found in groups.items()
+        {
+            "name": None if key is None else names[key],
+            "error": found if isinstance(found, str) else None,
+        }
+        | ({} if isinstance(found, str) else _section(found, axis, wording))
+        for key, found in groups.items()
     ]
-    loader = PackageLoader("shapebridge.reporting", ".")
-    environment = Environment(
-        loader=loader, autoescape=True, keep_trailing_newline=True, undefined=StrictUndefined
-    )
-    return environment.get_template("report.html").render(
-        title=title,
+    return frame._replace(wording=wording).filled(
+        "report.html",
+        "Ageing assessment" if None in groups else "Comparison of groups",
         is_grouped=None not in groups,
-        comparison=isinstance(comparison, Compared) and _comparison(comparison, axis),
+        comparison=part,
         no_comparison=comparison if isinstance(comparison, str) else "",
         columns=first and _columns(first),
         sections=sections,
-        notes=notes,
         titles={name: shape.title for name, shape in SHAPES.items()},
         meanings={name: shape.meaning for name, shape in SHAPES.items()} | _TRANSITIONS,
-        version=__version__,
-        made_by=made_by,
-        seed=seed,
     )

@@ -20,6 +20,7 @@ class LimitTerms(NamedTuple):
     tail: str | None = None
     side: str = "both"
     method: str = "safe"
+    background: Any = None
 
 
 class Quoted(NamedTuple):
@@ -34,6 +35,7 @@ class Quoted(NamedTuple):
     assumes: str
     side: str = "both"
     method: str = "safe"
+    unconstrained: float = math.nan  # for the median, that of Kaplan-Meier or Turnbull
 
     def level(self, alpha: float) -> str:
         """Such as "95% safe limits"."""
@@ -42,14 +44,18 @@ class Quoted(NamedTuple):
 
     def texts(self, unit: str | None) -> tuple[str, str]:
         """The estimate and the limits, rounded to what the data support."""
-        if self.of == "survival":
+        if "survival" in self.of:
             floor = 100 * self.lower if self.lower >= _TINY else 0.0
             shares = (100 * self.estimate, floor, 100 * max(self.upper, _TINY))
             value, lower, upper = (f"{text}%" for text in with_limits(*shares, whole=100))
+            if 0.99 < self.upper < 1 and self.lower < 0.9:  # its last digits would tell nothing
+                upper = "over 99%" if self.side == "both" else upper
             value = f"under {percent(_TINY)}" if 0 < self.estimate < _TINY else value
         else:
             value, lower, upper = with_limits(self.estimate, self.lower, self.upper)
-            value += f" {unit}" if unit else ""
+            suffix = f" {unit}" if unit else ""
+            value, upper = value + suffix, upper + suffix
+            lower += suffix if self.side == "lower" or self.upper == math.inf else ""
         if math.isnan(self.estimate):
             value = "not reached" if self.of == "quantile" else "outside the data"
         if self.side == "upper":
@@ -59,8 +65,10 @@ class Quoted(NamedTuple):
         return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
 
 
-def _quote(model: Model, name: str, of: str, at: float | None, terms: LimitTerms) -> Quoted:
-    found = estimate_without_cautions(model, of, at, **terms._asdict())
+def _quote(
+    model: Model, name: str, of: str, at: float | None, terms: LimitTerms, age: float | None = None
+) -> Quoted:
+    found = estimate_without_cautions(model, of, at, age=age, **terms._asdict())
     point, (estimate, lower, upper) = float(found.index[0]), map(float, found.iloc[0, :3])
     if of == "survival" and point < model.curve.origin:
         estimate, lower, upper = math.nan, 0.0, 1.0
@@ -79,8 +87,12 @@ def _quote(model: Model, name: str, of: str, at: float | None, terms: LimitTerms
     )
 
 
-def quoted_survival(model: Model, time: float, terms: LimitTerms) -> Quoted:
-    """Survival at one time."""
+def quoted_survival(
+    model: Model, time: float, terms: LimitTerms, age: float | None = None
+) -> Quoted:
+    """Survival at one time; or with an `age`, for that much longer."""
+    if age is not None:
+        return _quote(model, "Survival of a used unit", "conditional_survival", time, terms, age)
     return _quote(model, f"Survival at {model.clock.at(time, 6)}", "survival", time, terms)
 
 
@@ -91,11 +103,13 @@ def quoted(model: Model, at: Sequence[float], terms: LimitTerms) -> list[Quoted]
         terms, at = terms._replace(tail=None), at or [end]
     rows = [
         _quote(model, "B10 (10% failed)", "quantile", 0.1, terms),
-        _quote(model, "Median", "quantile", 0.5, terms),
+        _quote(model, "Median", "quantile", 0.5, terms)._replace(
+            unconstrained=float(model.unconstrained.quantile(np.array([0.5]))[0])
+        ),
         *(quoted_survival(model, time, terms) for time in at),
         _quote(model, f"Mean life up to {model.clock.at(end, 4)}", "restricted_mean", end, terms),
     ]
-    if terms.tail:
+    if terms.tail or terms.background is not None:
         rows.append(_quote(model, "Mean life", "mean", None, terms))
     return rows
 

@@ -2,63 +2,18 @@
 
 import numpy as np
 
-from shapebridge._base import Array, collected_cautions
-from shapebridge.curves.smooth import SmoothHazard
-from shapebridge.data.intervals import Table
+from shapebridge._base import Array
 from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.lookup import fit
+from shapebridge.fitters.choice import misses, reversal, unshaped_fit
 from shapebridge.messages import Clock, Message, percent, rounded
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.trends import HazardTrends, grouped_by
-from shapebridge.samples import Sample, sample_of
+from shapebridge.samples import Sample
 
-_SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
-_LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _NEARLY_CONSTANT = (0.8, 1.25)  # Weibull shapes
-_WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
-_REVERSAL = 1.4  # the factor by which it must go the other way
 _VERY_FEW, _FEW = 10, 30  # failures
-
-
-def shaped_fit(table: Table, shape: str, alpha: float) -> ShapeFitter:
-    """The smooth fit of a class of hazards."""
-    return fit(table, shape=shape, smooth=True, alpha=alpha, label=f"smooth {_LABELS[shape]} fit")
-
-
-def unshaped_fit(table: Table, alpha: float) -> ShapeFitter:
-    """Kaplan-Meier's curve, or Turnbull's."""
-    with collected_cautions():  # the verdict speaks of short follow-up
-        return fit(table, shape="none", alpha=alpha, label=sample_of(table).terms.curve)
-
-
-def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
-    """The smooth fit that has this pattern; of no set shape if it is of no class, or may not be all."""
-    with collected_cautions():  # the verdict speaks of a misfit and of coarse times
-        if pattern not in ("hump", "bathtub"):
-            free = fit(table, shape="smooth", alpha=alpha, label="smooth fit")
-            if pattern not in _SHAPE_OF or _reversal(free, pattern) is not None:
-                return free
-        shaped = shaped_fit(table, _SHAPE_OF[pattern], alpha)
-        if pattern in ("rises", "falls") and misses(shaped) and not misses(free):
-            return free
-        return shaped
-
-
-def _reversal(smooth: ShapeFitter, pattern: str) -> float | None:
-    """A time at which a smooth hazard goes well against the one way that is shown, if there is one.
-
-    Half of a hump is often all that a sample can show, and must not be passed off as a steady trend.
-    """
-    model = model_of(smooth)
-    outline = model.sample.outline
-    failed = outline.observed.cumsum()
-    start, stop = outline.time[failed.searchsorted(failed[-1] * np.array(_WELL_SEEN))]
-    times = np.linspace(start, stop, 200)
-    logs = np.log(model.curve.hazard(times) + 1e-300) * (1 if pattern == "rises" else -1)
-    against = np.maximum.accumulate(logs) - logs
-    return float(times[against.argmax()]) if against.max() > np.log(_REVERSAL) else None
 
 
 def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
@@ -66,12 +21,6 @@ def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
     curve = model_of(smooth).curve
     rates = curve.hazard(np.append(np.linspace(curve.origin, turn, 200), curve.end))
     return bool((rates.argmax() if pattern == "rises" else rates.argmin()) == len(rates) - 1)
-
-
-def misses(smooth: ShapeFitter) -> bool:
-    """Whether the data reject a smooth fit somewhere."""
-    curve = model_of(smooth).curve
-    return isinstance(curve, SmoothHazard) and curve.misfit is not None
 
 
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
@@ -138,7 +87,7 @@ def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[st
     opening = f"The risk {trends.pattern} over time."
     if clock.name == "age":
         opening = f"The risk {trends.pattern} with age: {'wear-out' if this == 'rise' else 'improvement'}."
-    if (turn := _reversal(smooth, trends.pattern)) is not None:
+    if (turn := reversal(smooth, trends.pattern)) is not None:
         opening = f"The risk {trends.pattern} at first, and may {other} later."
         if turn < trends.stretches["stop"].max():
             opening = f"The risk {trends.pattern} for a time, and may {other} before that."

@@ -1,0 +1,83 @@
+"""Each cause's hazard, and the incidences stacked."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array
+from shapebridge.curves.competing import Competing
+from shapebridge.drawing import canvas, pictures, report_figures
+from shapebridge.estimators import crude_rates
+from shapebridge.model.model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def hazard_picture(model: Model) -> pd.DataFrame:
+    """A smooth hazard in its limits; for a curve of steps, crude rates and no limits."""
+    curve = model.curve
+    time = np.linspace(curve.origin, curve.end, 301)[1:]
+    if not model.is_smooth:
+        deaths, exposure, _ = crude_rates.binned(model.sample.outline, "hazard", time)
+        return pd.DataFrame(
+            {"time": time, "hazard": deaths / exposure, "lower": np.nan, "upper": np.nan}
+        )
+    lower, upper = pictures.smooth_limits(
+        model, model.smooth_curve, model.pattern, time, model.alpha
+    )
+    return pd.DataFrame(
+        {"time": time, "hazard": curve.hazard(time), "lower": lower, "upper": upper}
+    )
+
+
+def incidence_picture(models: Sequence[Model]) -> tuple[Array, Array]:
+    """Times to draw, and each cause's incidence at them."""
+    curve = models[0].curve
+    steps = np.concatenate([curve.knots[:1], *(x.curve.knots for x in models if not x.is_smooth)])
+    time = canvas.times_to_draw(np.unique(steps), curve.origin, curve.end)
+    return time, Competing([model.curve for model in models], time).incidence(time)
+
+
+def draw_hazards(ax: "Axes", models: Sequence[Model], names: Sequence[str], axis: str) -> None:
+    """One line to a cause."""
+    frames = [hazard_picture(model) for model in models]
+    for frame, model, name, colour in zip(
+        frames, models, names, report_figures.palette(len(names)), strict=True
+    ):
+        label = canvas.plain(name if model.is_smooth else f"{name} (crude rates)")
+        ax.plot(
+            frame["time"],
+            frame["hazard"],
+            color=colour,
+            lw=2 if model.is_smooth else 1,
+            label=label,
+        )
+        if len(models) <= 4:
+            ax.fill_between(
+                frame["time"], frame["lower"], frame["upper"], color=colour, alpha=0.15, lw=0
+            )
+    ax.set_ylim(
+        0, 1.4 * max(frame["hazard"].iloc[6:].max() for frame in frames)
+    )  # past any first spike
+    ax.legend()
+    report_figures.label_hazard(ax, models[0].unit)
+    report_figures.finish(ax, axis)
+
+
+def draw_incidence(ax: "Axes", models: Sequence[Model], names: Sequence[str], axis: str) -> None:
+    """The shares failed of each cause, one above another. What is left above them is survival."""
+    time, shares = incidence_picture(models)
+    colours = report_figures.palette(len(names))
+    ax.stackplot(time, shares, labels=list(map(canvas.plain, names)), colors=colours, alpha=0.75)
+    total = shares[:, -1].sum()
+    ax.set(
+        xlim=time[[0, -1]],
+        ylim=(0, 1 if total > 0.3 else 1.3 * total),
+        ylabel="share failed, stacked by cause",
+    )
+    ax.legend()
+    report_figures.plain_numbers(ax.yaxis, 100, "%")
+    report_figures.finish(ax, axis)

@@ -1,0 +1,112 @@
+"""Several causes in plain words."""
+
+from collections.abc import Hashable
+from itertools import groupby
+
+import numpy as np
+from scipy.special import bdtrc
+
+from shapebridge.causes.fitted import RARE, FittedCauses
+from shapebridge.messages import Clock, percent, rounded
+from shapebridge.model.model import Model
+from shapebridge.reporting.comparison_words import COURSES, joined
+from shapebridge.trends.scan import Scan
+
+_PERIODS, _SHORTEST = 40, 4  # parts of the failures; and how many of them make a lead worth telling
+
+
+def name_of_cause(name: Hashable) -> str:
+    """A bare code would not read as a name."""
+    return str(name) if len(str(name)) > 1 and any(map(str.isalpha, str(name))) else f"cause {name}"
+
+
+def _leads(found: FittedCauses) -> list[tuple[int, float]]:
+    """Which cause has the highest hazard, and until when, in order of time."""
+    table = found.counts.table
+    so_far = table.observed.cumsum()
+    rows = so_far.searchsorted(so_far[-1] * np.linspace(0, 1, _PERIODS + 1)[1:] * (1 - 1e-12))
+    ends = table.time[rows]
+    # A curve of steps would lead at each of its own failures, so its hazard is smoothed first.
+    curves = [
+        x.curve if x.sample.outline.observed[1:].sum() < RARE else x.smooth_curve
+        for x in found.models
+    ]
+    met = np.diff([np.minimum(x.cumulative_hazard(ends), 1e6) for x in curves], prepend=0)
+    leader = met.argmax(axis=0)[np.maximum.accumulate(np.arange(_PERIODS) * met.any(axis=0))]
+    runs = [
+        (int(cause), list(part)) for cause, part in groupby(range(_PERIODS), leader.__getitem__)
+    ]
+    long = [(cause, float(ends[part[-1]])) for cause, part in runs if len(part) >= _SHORTEST]
+    merged = [list(same)[-1] for _, same in groupby(long, lambda run: run[0])]
+    last = merged[-1][0] if merged else int(found.counts.deaths.sum(axis=1).argmax())
+    return [*merged[:-1], (last, np.inf)]
+
+
+def _dominance(found: FittedCauses, clock: Clock) -> str:
+    counts, leads, start = found.counts, _leads(found), -np.inf
+    parts: list[str] = []
+    are_clear = []
+    for cause, stop in leads:
+        inside = (counts.table.time > start) & (counts.table.time <= stop)
+        seen, start = counts.deaths[:, inside].sum(axis=1), stop
+        own, rival = round(seen[cause]), round(np.delete(seen, cause).max(initial=0))
+        are_clear.append(own > 0 and bdtrc(own - 1, own + rival, 0.5) <= 0.05)
+        when = f" until about {clock.at(stop)}" if stop < np.inf else " throughout" * (not parts)
+        share = (
+            f"{rounded(seen[cause], 9)} of {rounded(seen.sum(), 9)}{'' if parts else ' failures'}"
+        )
+        parts.append(f"{name_of_cause(counts.names[cause])}{when} ({share})")
+    if not any(are_clear):
+        return f"No cause clearly dominates: the most frequent is {', then '.join(parts)}."
+    parts = [
+        part if clear else f"perhaps {part}" for part, clear in zip(parts, are_clear, strict=True)
+    ]
+    return f"The main cause is {', then '.join(parts)}."
+
+
+def course_of(scan: Scan) -> str:
+    """What a cause's risk does, for a table."""
+    return "not tested" if np.isnan(scan.p_value) else COURSES.get(scan.pattern, "no trend shown")
+
+
+def _on_risk(model: Model, scan: Scan) -> str:
+    name = name_of_cause(model.label)
+    if np.isnan(scan.p_value):
+        text = f"The risk of {name} cannot be tested for a trend, as "
+        text += "the weights or the size rule that out." if scan.limit else "so few failed of it."
+    elif scan.pattern == "unclear":
+        text = f"No trend is shown for {name}, which does not show its risk to be constant."
+    else:
+        text = f"The risk of {name} {COURSES[scan.pattern]}."
+    if model.shape is not None and model.basis != "chosen":
+        text += f" For it, it is assumed {model.assumption}"
+        text += ", and the data contradict that." if model.basis == "contradicted" else "."
+    return text
+
+
+def horizon_of(found: FittedCauses) -> float:
+    """The last time at which a few are still at risk; or the last of all, if none is left after it."""
+    table = found.counts.table
+    watched = table.time[table.at_risk >= min(10, table.at_risk.max() / 10)]
+    return float(
+        table.time[-1] if table.is_complete or watched[-1] == table.time[0] else watched[-1]
+    )
+
+
+def verdict(found: FittedCauses, clock: Clock) -> list[str]:
+    """Which cause dominates when, what each one's risk does, and how many each takes."""
+    names, until = list(map(name_of_cause, found.counts.names)), horizon_of(found)
+    shares = found.competing(np.array([until])).incidence(np.array([until]))[:, 0]
+    lost = joined(
+        [f"{percent(x)} of {name}" for x, name in zip(shares, names, strict=True)], len(names)
+    )
+    sentences = [_dominance(found, clock) if len(names) > 1 else f"The only cause is {names[0]}."]
+    sentences += [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
+    if sum(scan.pattern != "unclear" for scan in found.scans):
+        sentences.append(f"The trends hold together, with {percent(1 - found.alpha)} confidence.")
+    among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
+    alive = percent(max(1 - shares.sum(), 0))
+    return [
+        *sentences,
+        f"By {clock.at(until, 3)}{among}, the shares failed are {lost}, which leaves {alive}.",
+    ]

@@ -1,0 +1,61 @@
+"""The part of a page that compares groups."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from shapebridge.drawing import report_figures
+from shapebridge.groups.study import Pair
+from shapebridge.messages import p_value_text, percent, with_limits
+from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.comparison_words import COURSES, ratio_texts
+from shapebridge.reporting.images import image
+from shapebridge.reporting.wording import Wording
+from shapebridge.samples import sample_of
+
+
+def _course(pair: Pair) -> str:
+    if pair.changes.pattern == "unclear":
+        return "not tested" if np.isnan(pair.changes.p_value) else "no change shown"
+    return ("" if pair.differs else "perhaps ") + COURSES[pair.changes.pattern]
+
+
+def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, Any]:
+    """The sentence, the curves, the ratio over time and the table."""
+    study, arms = found.study, found.study.arms
+    rows = []
+    for place, (name, table) in enumerate(zip(arms.names, arms.tables, strict=True)):
+        sample = sample_of(table)
+        row: dict[str, Any] = {
+            "name": name,
+            "count": f"{sample.failures:,.0f} of {sample.units:,.0f}",
+        }
+        if (pair := study.pairs.get(place)) is not None:
+            more = found.differences.get(place)
+            row |= {
+                "ratio": ratio_texts(pair.ratio),
+                "course": _course(pair),
+                "difference": more and with_limits(*more[1:]),
+                "p_value": pair.advantages.p_value,
+            }
+        rows.append(row)
+    return {
+        "headline": found.sentences[0],
+        "rest": " ".join(found.sentences[1:]),
+        "curves": not found.cause
+        and image(partial(found.draw_curves, axis=axis), wording, 3.9 + 0.17 * min(len(rows), 8)),
+        "cause": found.cause,
+        "curve": arms.pooled.terms.curve,
+        "ratios": found.ratio_pictures
+        and image(partial(found.draw_ratios, axis=axis), wording, 3.3),
+        "has_ratios": study.sets is not None,
+        "reference": arms.names[arms.reference],
+        "rows": rows,
+        "level": percent(1 - study.alpha),
+        "until": arms.clock.at(found.horizon, 3),
+        "unit": arms.clock.unit,
+        "log_rank": not np.isnan(study.log_rank_p) and p_value_text(study.log_rank_p),
+        "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,
+        "unnamed": len(rows) > report_figures.MOST_NAMED,
+    }

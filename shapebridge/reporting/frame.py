@@ -1,0 +1,91 @@
+"""What every page has around its content."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from shapebridge import __version__
+from shapebridge.messages import sentences_of
+from shapebridge.model.model import Model
+from shapebridge.reporting.decided import Decision
+from shapebridge.reporting.quoted import Quoted, assumptions
+from shapebridge.reporting.wording import Wording, for_reader
+
+
+class Frame(NamedTuple):
+    """A page's title, how to make it again, its wording, the notes on its file, and its axis of time."""
+
+    title: str | None
+    made_by: str
+    seed: int | None = None
+    wording: Wording = Wording()
+    notes: Sequence[str] = ()
+    axis: str | None = None
+
+    def filled(self, template: str, usual_title: str, **content: Any) -> str:
+        """The page from one of the templates."""
+        from jinja2 import Environment, PackageLoader, StrictUndefined
+
+        loader = PackageLoader("shapebridge.reporting", "templates")
+        environment = Environment(
+            loader=loader, autoescape=True, keep_trailing_newline=True, undefined=StrictUndefined
+        )
+        environment.filters["for_reader"] = for_reader
+        html = environment.get_template(template).render(
+            title=self.title or usual_title,
+            made_by=self.made_by,
+            seed=self.seed,
+            notes=self.notes,
+            version=__version__,
+            for_patients=self.wording.is_for_patients,
+            **content,
+        )
+        return self.wording.keeping([self.title or ""]).page(html)
+
+
+def number_rows(model: Model, numbers: Sequence[Quoted]) -> dict[str, Any]:
+    """The quoted numbers as a page shows them. Those that were asked for also go in its box."""
+    rows = []
+    for number in numbers:
+        value, limits = number.texts(model.unit)
+        beside = ""
+        if number.name.startswith("Median") and model.name != "none":
+            plain = number._replace(
+                estimate=number.unconstrained if number.unconstrained < math.inf else math.nan
+            )
+            beside = f"{model.sample.terms.curve}: {plain.texts(model.unit)[0]}"
+        is_asked = number.of in ("survival", "mean")
+        rows.append(
+            {
+                "name": number.name,
+                "value": value,
+                "limits": limits,
+                "beside": beside,
+                "is_asked": is_asked,
+            }
+        )
+    if not any(
+        row["is_asked"] for row in rows
+    ):  # the median, or failing that B10, or the mean so far
+        known = (place for place in (1, 0) if not math.isnan(numbers[place].estimate))
+        rows[next(known, -1)]["is_asked"] = True
+    return {"rows": rows, "limits": numbers[0].level(model.alpha), "assumes": assumptions(numbers)}
+
+
+def decision_rows(decisions: dict[str, Decision]) -> list[dict[str, str]]:
+    """Each decision's question, its answer in a sentence or two, and the rest of its advice."""
+    rows = []
+    for decision in decisions.values():
+        sentences = sentences_of(for_reader(decision.advice))
+        # A mission's second sentence is on burn-in, and a refusal's is its reason.
+        count = 2 if "burn_in" in decision.numbers or not decision.numbers else 1
+        answer, rest = " ".join(sentences[:count]), " ".join(sentences[count:])
+        rows.append(
+            {
+                "question": decision.question,
+                "answer": answer,
+                "rest": rest,
+                "advice": decision.advice,
+            }
+        )
+    return rows

@@ -1,0 +1,137 @@
+"""The page, for the person who receives it."""
+
+import html
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import shapebridge as sb
+from shapebridge.reporting.wording import Wording, for_reader
+from tests.support import ideal, quiet
+
+pytestmark = quiet
+
+
+def words_of(page):
+    return html.unescape(
+        re.sub(r"<style>.*?</style>|<code>.*?</code>|<[^>]*>", " ", page, flags=re.S)
+    )
+
+
+@pytest.mark.parametrize(
+    "flags", [["breast_cancer"], ["mgus", "--by", "sex"], ["mgus", "--cause", "cause"]]
+)
+def test_a_page_for_patients_speaks_of_patients(command, tmp_path, flags):
+    status, said = command(
+        "report", *flags, "--wording", "patients", "--out", tmp_path / "page.html"
+    )
+    page = (tmp_path / "page.html").read_text()
+    assert status == 0 and not re.findall(
+        r"(?i)ageing|b10|fail\w*|\bunits?\b(?! of time)", words_of(page) + said
+    )
+    assert "Use the" not in page.split("<details>")[0] and "sex=" not in page
+
+
+def test_the_users_own_labels_are_left_alone():
+    wording = Wording("patients").keeping(["graft failure"])
+    assert (
+        wording("Failures from graft failure: 3 units failed.")
+        == "Events from graft failure: 3 patients had the event."
+    )
+
+
+def test_advice_for_the_analyst_leaves_a_caution_that_the_reader_needs():
+    text = "Times are coarse (p = 0.2). If so, use grouped=True. Use the smooth fit. Pass --by."
+    assert for_reader(text) == "Times are coarse (p = 0.2)."
+
+
+def test_the_page_opens_with_its_answers(command, tmp_path):
+    lives, page = 100 * ideal(stats.weibull_min(3), 200), tmp_path / "page.html"
+    pd.DataFrame({"time": lives, "event": 1}).to_csv(tmp_path / "test.csv", index=False)
+    (tmp_path / "fleet.csv").write_text("age;count\n10,5;300\n60;200\n")
+    flags = [
+        "--at",
+        50,
+        "--costs",
+        1,
+        10,
+        "--mission",
+        20,
+        "--age",
+        60,
+        "--forecast",
+        20,
+        "--unit",
+        "hours",
+    ]
+    flags += [
+        "--fleet",
+        tmp_path / "fleet.csv",
+        "--title",
+        "Pump <A>",
+        "--out",
+        page,
+        "--json",
+        "-",
+    ]
+    (found,) = json.loads(command("report", tmp_path / "test.csv", *flags)[1])["groups"]
+    fit = sb.assess(lives).fit
+    assert found["forecast"]["expected"] == pytest.approx(
+        sb.forecast(fit, [10.5, 60], 20, [300, 200]).expected
+    )
+    assert found["mission"]["survival"]["estimate"] == pytest.approx(
+        fit.predict(80) / fit.predict(60)
+    )
+    box = words_of(page.read_text().split("<img")[0])
+    for part in (
+        "Pump <A>",
+        "The risk rises",
+        "Survival at 50 hours",
+        "Replace at",
+        "has reached 60 hours",
+        "500 units",
+    ):
+        assert part in box
+    assert "Kaplan-Meier: 88 hours" in page.read_text()
+
+
+def test_a_lifetime_mean_at_the_command(command, tmp_path):
+    lives = ideal(stats.weibull_min(0.7, scale=80), 200)
+    rows = pd.DataFrame(
+        {"months": np.minimum(lives, 60), "event": 1 * (lives < 60), "age": np.tile([60, 70], 100)}
+    )
+    rows.to_csv(tmp_path / "trial.csv", index=False)
+    (tmp_path / "rates.csv").write_text("Age,mx\n0,0.01\n75,0.06\n90,0.3\n")
+    flags = [
+        "--time",
+        "months",
+        "--background",
+        tmp_path / "rates.csv",
+        "--start-age",
+        "age",
+        "--tail",
+        "cured",
+    ]
+    _, text = command(
+        "report", tmp_path / "trial.csv", *flags, "--out", tmp_path / "page.html", "--json", "-"
+    )
+    people = sb.Background([0, 75, 90], [0.01, 0.06, 0.3], [60, 70], year=12)
+    wanted = sb.assess(rows["months"], rows["event"]).fit.estimate(
+        "mean", tail="cured", background=people
+    )
+    found = json.loads(text)["groups"][0]["numbers"][-1]
+    assert [found[name] for name in wanted] == pytest.approx(wanted.iloc[0].tolist())
+
+
+def test_no_order_is_given_without_evidence():
+    rising, steady = (sb.fit(ideal(stats.weibull_min(x), 30), shape="smooth") for x in (1.25, 0.85))
+    assert sb.optimal_replacement(rising, planned_cost=1, failure_cost=10).advice.startswith(
+        "The data do not show"
+    )
+    assert sb.burn_in(steady, 0.3).advice.startswith("The data do not show")
+    falling = sb.fit(ideal(stats.weibull_min(0.5), 200), shape="dfr", smooth=True)
+    assert sb.burn_in(falling, 0.3).advice.startswith("The data give no best burn-in")
