@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,36 @@ from shapebridge.data.groups import Group, split
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import write_whole
 from shapebridge.files.reader import Data, read_lifetimes
+from shapebridge.files.side_tables import read_rates
 from shapebridge.files.units import plain_unit
 from shapebridge.messages import RefusalError, worded
+from shapebridge.model.background import Background
 from shapebridge.reporting.quoted import as_json
+
+
+def _is_number(text: str | None) -> bool:
+    return text is not None and bool(re.fullmatch(r"\d+(\.\d*)?", text))
+
+
+def background_for(arguments: argparse.Namespace, rows: Mapping[str, Any]) -> Background | None:
+    """The population's rates, for the ages of one group's patients."""
+    if (arguments.background is None) != (arguments.start_age is None):
+        raise RefusalError(
+            "--background and --start-age go together. For rates by year of follow-up, the age is 0."
+        )
+    if arguments.background is None:
+        return None
+    ages, rates = read_rates(arguments.background)
+    if "start_age" not in rows:
+        return Background(ages, rates, float(arguments.start_age))
+    return Background(ages, rates, rows["start_age"], weights=rows.get("weights"))
 
 
 def read_file(source: str, arguments: argparse.Namespace) -> Data:
     """Read a file as those flags say."""
     given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
+    if _is_number(given.get("start_age")):  # one age for all, and no column
+        given = given | {"start_age": None}
     data = read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
     if data.unit and arguments.unit and data.unit != plain_unit(arguments.unit):
         raise RefusalError(
@@ -52,7 +75,8 @@ def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     if "-" in outputs:
         raise RefusalError("Only --json can be written to standard output: give a file name.")
     json = None if arguments.json == "-" else arguments.json
-    taken = [Path(arguments.file).resolve()]
+    inputs = (getattr(arguments, name, None) for name in ("file", "fleet", "background"))
+    taken = [Path(name).resolve() for name in inputs if name is not None]
     for path in (Path(output) for output in (*outputs, json) if output is not None):
         if path.resolve() in taken:
             raise RefusalError(

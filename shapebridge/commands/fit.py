@@ -12,6 +12,7 @@ import pandas as pd
 
 from shapebridge._base import collected_cautions
 from shapebridge.commands import files
+from shapebridge.commands.causes import causes_of, record_of
 from shapebridge.data.sources import any_table
 from shapebridge.files.output import inert
 from shapebridge.fitters.base import ShapeFitter, model_of
@@ -20,8 +21,10 @@ from shapebridge.fitters.lookup import fit
 from shapebridge.messages import RefusalError
 from shapebridge.model.curve_limits import curve_table
 from shapebridge.model.question import METHODS, checked_method
-from shapebridge.reporting.findings import Request
+from shapebridge.reporting.causes import found_of
 from shapebridge.reporting.quoted import LimitTerms, assumptions, fit_record, quoted
+from shapebridge.reporting.request import Request
+from shapebridge.reporting.wording import Wording
 
 _FITTER_OPTIONS = ("alpha", "horizon", "between", "method", "bandwidth", "smooth")
 
@@ -60,11 +63,40 @@ def _plot(fits: list[ShapeFitter], band: bool, method: str | None, kind: str) ->
     return buffer.getvalue()
 
 
+def _run_causes(arguments: argparse.Namespace, request: Request, kind: str) -> None:
+    """The incidences take the place of the curve."""
+    for name in ("horizon", "between", "method", "bandwidth", "smooth", "band"):
+        if getattr(arguments, name) not in (None, False):
+            raise RefusalError(f"--{name} cannot go with --cause.")
+    outputs: dict[str, bytes] = {}
+    with collected_cautions() as cautions:
+        causes = causes_of(files.read_file(arguments.file, arguments), arguments, arguments.shape)
+        texts = [repr(causes), repr(causes.incidence(request.at or None))]
+        if arguments.out:
+            table = (
+                causes.incidence(causes.overall.timeline)
+                .reset_index()
+                .rename(columns={"at": "time"})
+            )
+            outputs[arguments.out] = (
+                table.assign(cause=table["cause"].map(inert)).to_csv(index=False).encode()
+            )
+        if arguments.plot:
+            causes.plot().savefig(buffer := io.BytesIO(), format=kind, dpi=150)
+            outputs[arguments.plot] = buffer.getvalue()
+        records = {None: record_of(causes, request)[0]}
+    files.finish(arguments, outputs, texts, records, cautions, found_of(causes).record(request.at))
+
+
 def run(arguments: argparse.Namespace) -> None:
     """Fit one shape to the file, or to each of its groups."""
     files.check_outputs(arguments, arguments.out, arguments.plot)
     if arguments.band and not arguments.plot:
         raise RefusalError("--band only changes the plot: add --plot.")
+    if arguments.shape is None and arguments.cause is None:
+        raise RefusalError(
+            "the following arguments are required: --shape. See `shapebridge fit --help`."
+        )
     if (arguments.out or "").lower().endswith((".xlsx", ".xls")):
         raise RefusalError("--out writes CSV: give it a name that ends in .csv.")
     kind = Path(arguments.plot or "plot.png").suffix.lower()[1:]
@@ -73,6 +105,9 @@ def run(arguments: argparse.Namespace) -> None:
     request = Request.checked(None, arguments.at, None, None, None, arguments.tail, arguments.side)
     method = arguments.method if arguments.method in METHODS else None
     terms = LimitTerms(request.tail, request.side, "model" if method == "model" else "safe")
+    if arguments.cause is not None:
+        _run_causes(arguments, request, kind)
+        return
     options = {
         name: value for name in _FITTER_OPTIONS if (value := getattr(arguments, name)) is not None
     }
@@ -82,7 +117,8 @@ def run(arguments: argparse.Namespace) -> None:
     outputs: dict[str, bytes] = {}
     records: dict[Any, dict[str, Any]] = {}
     with collected_cautions() as cautions:
-        groups = files.samples(files.read_file(arguments.file, arguments), arguments)
+        data = files.read_file(arguments.file, arguments)
+        groups = files.samples(data, arguments)
         if arguments.by is None:
             fits = {None: fit(any_table(**groups[0][1]), shape=arguments.shape, **options)}
         else:
@@ -105,5 +141,6 @@ def run(arguments: argparse.Namespace) -> None:
                     "curve_method": checked_method(model_of(one), method or "pointwise"),
                 }
             records |= {name: {"error": why} for name, why in getattr(fits, "errors", {}).items()}
-        texts = [_text(one, request, method, terms) for one in fits.values()]
+        wording = Wording("time", data.is_one_cause).keeping(key for key in fits if key is not None)
+        texts = [wording(_text(one, request, method, terms)) for one in fits.values()]
     files.finish(arguments, outputs, texts, records, cautions)

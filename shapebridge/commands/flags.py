@@ -1,11 +1,166 @@
 """The command's flags. Nothing here imports NumPy, so that help and mistakes come at once."""
 
 import argparse
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from shapebridge import __version__
 from shapebridge.commands.abbreviations import AbbreviatingParser
 from shapebridge.messages import RefusalError
+
+Flag = tuple[str, str | None, str, dict[str, Any]]  # its name, its value's, its help, and the rest
+_SWITCH, _REPEATED, _NUMBER = {"action": "store_true"}, {"action": "append"}, {"type": float}
+
+# By the kind of file: a heading, an example, and the flags.
+_FILES: list[tuple[str, str, list[Flag]]] = [
+    (
+        "a row to a unit",
+        "fans.csv --time hours --event failed",
+        [
+            ("time", "COL", "column of times (default: time)", {"default": "time"}),
+            ("event", "COL", "column that marks failures, or each row's kind (default: event)", {}),
+            ("failed", "VALUE", "a value that means failure; all others are censored", _REPEATED),
+            ("censored", "VALUE", "a value that means still working, such as blank", _REPEATED),
+            ("all-failed", None, "take every row as a failure", _SWITCH),
+            ("weights", "COL", "column of frequencies", {}),
+            ("entry", "COL", "column of delayed entry times", {}),
+            ("id", "COL", "column that says which rows are of one unit", {}),
+        ],
+    ),
+    (
+        "dates",
+        "fleet.csv --start installed --end failed_on --until 2024-12-31",
+        [
+            ("start", "COL", "column of dates on which life began, in place of --time", {}),
+            ("end", "COL", "column of dates of failure or removal", {}),
+            ("until", "DATE", "date on which those with no end were still working", {}),
+            ("last-seen", "COL", "column of dates, or times, when they were last seen", {}),
+        ],
+    ),
+    (
+        "inspections",
+        "cracks.csv --lower last_sound --upper first_cracked",
+        [
+            ("lower", "COL", "column of last times known to be working (default: lower)", {}),
+            ("upper", "COL", "column of first times known to have failed; empty if never", {}),
+            ("inspected", None, "each unit was looked at once, at --time", _SWITCH),
+            (
+                "grouped",
+                "WIDTH",
+                "each failure came in the step before its time",
+                {**_NUMBER, "nargs": "?", "const": True},
+            ),
+        ],
+    ),
+    (
+        "life tables and warranty charts",
+        "table.csv --weights deaths --withdrawn lost",
+        [
+            ("withdrawn", "COL", "column of those who left; --weights has the failures", {}),
+            ("nevada", None, "a warranty chart: shipments down, and periods across", _SWITCH),
+        ],
+    ),
+    (
+        "any file",
+        "book.xlsx --sheet Data --unit hours --ignore remarks",
+        [
+            ("unit", "NAME", "what the times are in, such as hours; nothing is converted", {}),
+            ("start-time", "T", "a later origin: consider only those who reach T", _NUMBER),
+            ("ignore", "COL", "column that means nothing; may be repeated", _REPEATED),
+            ("sheet", "NAME", "sheet of a workbook, if several could be meant", {}),
+            ("decimal", "MARK", ". or , (default: detected)", {"choices": (".", ",")}),
+            ("encoding", "NAME", "text encoding, such as cp1251 (default: detected)", {}),
+        ],
+    ),
+]
+_SEVERAL: list[Flag] = [
+    ("by", "COL", "column of groups", {}),
+    ("cause", "COL", "column of causes of failure, in words or codes", {}),
+]
+_COMPARING: list[Flag] = [
+    ("reference", "NAME", "the group that the others are compared with (default: the first)", {}),
+    ("strata", "COL", "compare groups only within each value of this column", {}),
+]
+_NUMBERS: list[Flag] = [
+    ("at", "T", "times at which to give survival", {**_NUMBER, "nargs": "+", "action": "extend"}),
+    ("alpha", "A", "1 less the confidence (default: 0.05)", {**_NUMBER, "default": 0.05}),
+    (
+        "side",
+        None,
+        "which limits the quoted numbers have",
+        {"choices": ("both", "lower", "upper"), "default": "both"},
+    ),
+    (
+        "tail",
+        None,
+        "a scenario for the hazard past the data",
+        {"choices": ("constant", "weibull", "cured")},
+    ),
+    ("json", "PATH", "write the numbers as JSON; - prints that in place of the text", {}),
+]
+_DECISIONS: list[Flag] = [
+    (
+        "costs",
+        None,
+        "find the best age for replacement, at these costs",
+        {**_NUMBER, "nargs": 2, "metavar": ("PLANNED", "FAILURE")},
+    ),
+    ("mission", "T", "the chance of lasting T, and any burn-in", _NUMBER),
+    ("age", "T", "with --mission: for a unit that is already this old", _NUMBER),
+    ("forecast", "PERIOD", "failures to come among the censored units", _NUMBER),
+    ("fleet", "FILE", "with --forecast: a table of other units, with age and any count", {}),
+]
+_REPORTED: list[Flag] = [
+    ("method", None, "the kind of limits (default: safe)", {"choices": ("safe", "model")}),
+    ("assume", "SHAPE", "a shape that you know to hold, past the data too, such as ifr", {}),
+    ("background", "FILE", "a table of age and the population's yearly death rate", {}),
+    ("start-age", "AGE|COL", "with --background: the patients' age at time 0, in years", {}),
+]
+_PAGE: list[Flag] = [
+    ("out", "HTML", "default: report.html", {"default": "report.html"}),
+    ("title", "TEXT", "its heading", {}),
+    (
+        "wording",
+        None,
+        "speak of time, of age and wear-out, or of patients and events",
+        {"choices": ("time", "age", "patients"), "default": "time"},
+    ),
+    ("seed", "N", "for the simulations (default: 0)", {"type": int, "default": 0}),
+]
+
+
+def _bandwidth(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+_CURVE: list[Flag] = [
+    (
+        "shape",
+        "SHAPE",
+        "such as ifr (the risk rises), dfr (it falls), bathtub, hump, smooth or none",
+        {},
+    ),
+    (
+        "smooth",
+        None,
+        "for ifr, dfr, bathtub and hump (default: for hump)",
+        {"action": argparse.BooleanOptionalAction},
+    ),
+    (
+        "method",
+        "NAME",
+        "the kind of limits: safe, model or pointwise; for dmrl, projection or npmle",
+        {},
+    ),
+    ("horizon", "T", "for ifra, dfra, nbu and nwu", _NUMBER),
+    ("between", None, "for dmrl and imrl", {**_NUMBER, "nargs": 2, "metavar": ("A", "B")}),
+    ("bandwidth", "H", "for ior and dor: a number or auto", {"type": _bandwidth}),
+    ("out", "CSV", "write the curve", {}),
+    ("plot", "PNG", "write its plot, as PNG, SVG or PDF", {}),
+    ("band", None, "plot the simultaneous band", _SWITCH),
+]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -17,77 +172,19 @@ class _CommandParser(_Parser, AbbreviatingParser):
     pass
 
 
+def _add(parser: argparse.ArgumentParser, heading: str, example: str, flags: list[Flag]) -> Any:
+    group = parser.add_argument_group(heading, f"For example: {example}")
+    for name, value, text, options in flags:
+        group.add_argument(
+            f"--{name}", help=text, **({"metavar": value} if value else {}), **options
+        )
+    return group
+
+
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags that say how to read a file."""
-    flags = parser.add_argument_group("reading the file")
-    for name, kind, text in (
-        ("event", "COL", "column that marks failures, or the kind of each row (default: event)"),
-        ("entry", "COL", "column of delayed entry times"),
-        ("weights", "COL", "column of frequencies"),
-        ("id", "COL", "column that says which rows are of one unit"),
-        ("start", "COL", "column of dates on which life began, in place of --time"),
-        ("end", "COL", "column of dates of failure or removal"),
-        ("until", "DATE", "date on which those with no end were still working"),
-        (
-            "last-seen",
-            "COL",
-            "column of dates, or times, at which those with no end were last seen",
-        ),
-        (
-            "withdrawn",
-            "COL",
-            "in a life table, column of those who left; --weights has the failures",
-        ),
-        (
-            "lower",
-            "COL",
-            "column of last times known to be working (default: lower, if there is no time)",
-        ),
-        ("upper", "COL", "column of first times known to have failed; empty or inf if never"),
-        ("encoding", "NAME", "text encoding, such as cp1251 (default: detected)"),
-        ("sheet", "NAME", "sheet of a workbook, if several could be meant"),
-    ):
-        flags.add_argument(f"--{name}", metavar=kind, help=text)
-    flags.add_argument(
-        "--time", metavar="COL", default="time", help="column of times (default: time)"
-    )
-    flags.add_argument(
-        "--failed",
-        metavar="VALUE",
-        action="append",
-        help="event value that means failure; may be repeated, and all others are censored",
-    )
-    flags.add_argument(
-        "--censored",
-        metavar="VALUE",
-        action="append",
-        help="event value that means still working, such as blank; may be repeated",
-    )
-    flags.add_argument(
-        "--ignore",
-        metavar="COL",
-        action="append",
-        help="column that means nothing; may be repeated",
-    )
-    flags.add_argument(
-        "--nevada", action="store_true", help="a warranty chart: shipments down, and periods across"
-    )
-    flags.add_argument("--all-failed", action="store_true", help="take every row as a failure")
-    flags.add_argument(
-        "--decimal", choices=(".", ","), metavar="MARK", help=". or , (default: detected)"
-    )
-    flags.add_argument(
-        "--inspected", action="store_true", help="each unit was looked at once, at --time"
-    )
-    flags.add_argument(
-        "--grouped",
-        type=float,
-        nargs="?",
-        const=True,
-        metavar="WIDTH",
-        help="each failure came in the step before its time",
-    )
-    order = flags.add_mutually_exclusive_group()
+    groups = {heading: _add(parser, heading, example, flags) for heading, example, flags in _FILES}
+    order = groups["dates"].add_mutually_exclusive_group()
     for name, value, meaning in (("day", True, "1 February"), ("month", False, "2 January")):
         order.add_argument(
             f"--{name}-first",
@@ -97,22 +194,6 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"01/02/2024 is {meaning}",
         )
     order.add_argument("--year-first", action="store_true", help="24-01-15 is 15 January 2024")
-    flags.add_argument(
-        "--unit", metavar="NAME", help="what the times are in, such as hours; nothing is converted"
-    )
-    flags.add_argument(
-        "--start-time",
-        type=float,
-        metavar="T",
-        help="a later origin: consider only those who reach T",
-    )
-
-
-def _bandwidth(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
 
 
 def command_parser() -> argparse.ArgumentParser:
@@ -122,108 +203,34 @@ def command_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"shapebridge {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND", parser_class=_CommandParser)
-    fitting = commands.add_parser("fit", help="fit a curve of one shape")
-    reporting = commands.add_parser("report", help="say what the risk does, in an HTML page")
+    fitting, reporting = (
+        commands.add_parser(
+            name, help=text, prog=f"shapebridge {name}", usage="%(prog)s FILE [flags]"
+        )
+        for name, text in (
+            ("fit", "fit a curve of one shape"),
+            ("report", "say what the risk does, in an HTML page"),
+        )
+    )
     commands.add_parser("datasets", help="list the bundled data sets").set_defaults(run="datasets")
-    for command in (fitting, reporting):
+    for name, command in (("fit", fitting), ("report", reporting)):
+        command.set_defaults(run=name)
         command.add_argument(
             "file",
             metavar="FILE",
             help="a table as text or in a workbook, or a bundled data set's name",
         )
-        command.add_argument("--by", metavar="COL", help="column of groups")
-        command.add_argument(
-            "--alpha", type=float, default=0.05, help="1 less the confidence (default: 0.05)"
-        )
-        command.add_argument(
-            "--at",
-            type=float,
-            nargs="+",
-            action="extend",
-            metavar="T",
-            help="times at which to give survival",
-        )
-        command.add_argument(
-            "--tail",
-            choices=("constant", "weibull"),
-            help="a scenario for the hazard past the data",
-        )
-        command.add_argument(
-            "--side",
-            choices=("both", "lower", "upper"),
-            default="both",
-            help="which limits the quoted numbers have",
-        )
-        command.add_argument(
-            "--json",
-            metavar="PATH",
-            help="write the numbers as JSON; - prints that in place of the text",
-        )
         add_file_arguments(command)
-    fitting.set_defaults(run="fit")
-    fitting.add_argument(
-        "--shape",
-        required=True,
-        help="such as ifr (the risk rises), dfr (it falls), bathtub, hump, smooth or none",
+    _add(fitting, "groups and causes", "parts.csv --cause mode", _SEVERAL)
+    _add(fitting, "the curve", "--shape ifr --smooth --plot curve.png", _CURVE)
+    _add(fitting, "numbers", "--at 1000 --side lower", _NUMBERS)
+    _add(
+        reporting,
+        "groups and causes",
+        "trial.csv --by arm --reference placebo",
+        _SEVERAL + _COMPARING,
     )
-    fitting.add_argument("--out", metavar="CSV", help="write the curve")
-    fitting.add_argument("--plot", metavar="PNG", help="write its plot, as PNG, SVG or PDF")
-    fitting.add_argument("--band", action="store_true", help="plot the simultaneous band")
-    fitting.add_argument("--horizon", type=float, help="for ifra, dfra, nbu and nwu")
-    fitting.add_argument(
-        "--between", type=float, nargs=2, metavar=("A", "B"), help="for dmrl and imrl"
-    )
-    fitting.add_argument(
-        "--method",
-        help="the kind of limits: safe, model or pointwise; or for dmrl, projection or npmle",
-    )
-    fitting.add_argument("--bandwidth", type=_bandwidth, help="for ior and dor: a number or auto")
-    fitting.add_argument(
-        "--smooth",
-        action=argparse.BooleanOptionalAction,
-        help="for ifr, dfr, bathtub and hump (default: for hump)",
-    )
-    reporting.set_defaults(run="report")
-    reporting.add_argument(
-        "--wording",
-        choices=("time", "age"),
-        default="time",
-        help="speak of time, or of age and wear-out",
-    )
-    reporting.add_argument(
-        "--out", metavar="HTML", default="report.html", help="default: report.html"
-    )
-    reporting.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="for the simulations (default: 0)"
-    )
-    reporting.add_argument(
-        "--method", choices=("safe", "model"), help="the kind of limits (default: safe)"
-    )
-    reporting.add_argument(
-        "--assume",
-        metavar="SHAPE",
-        help="a shape that you know to hold, past the data too, such as ifr",
-    )
-    reporting.add_argument(
-        "--reference",
-        metavar="NAME",
-        help="the group that the others are compared with (default: the first)",
-    )
-    reporting.add_argument(
-        "--strata", metavar="COL", help="compare groups only within each value of this column"
-    )
-    decisions = reporting.add_argument_group("decisions")
-    decisions.add_argument(
-        "--costs",
-        type=float,
-        nargs=2,
-        metavar=("PLANNED", "FAILURE"),
-        help="find the best age for replacement, at these costs",
-    )
-    decisions.add_argument(
-        "--mission", type=float, metavar="T", help="the chance of lasting T, and any burn-in"
-    )
-    decisions.add_argument(
-        "--forecast", type=float, metavar="PERIOD", help="failures to come among the censored units"
-    )
+    _add(reporting, "numbers", "--at 1000 --side lower --assume ifr", _NUMBERS + _REPORTED)
+    _add(reporting, "decisions", "--costs 1 10 --forecast 300 --tail weibull", _DECISIONS)
+    _add(reporting, "the page", '--wording patients --title "Overall survival"', _PAGE)
     return parser

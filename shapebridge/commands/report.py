@@ -2,16 +2,24 @@
 
 import argparse
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from shapebridge._base import collected_cautions
+from shapebridge._base import caution, collected_cautions
 from shapebridge.commands import files
+from shapebridge.commands.causes import causes_of, record_of
 from shapebridge.files.reader import Data
+from shapebridge.files.side_tables import read_fleet
 from shapebridge.files.units import plain_unit
 from shapebridge.messages import RefusalError, worded
-from shapebridge.reporting import page
+from shapebridge.model.background import Background
+from shapebridge.reporting import causes_page, page
+from shapebridge.reporting.causes import found_of
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.findings import Findings, Request
+from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.groups import assess_each, compare_assessed
+from shapebridge.reporting.request import Request
+from shapebridge.reporting.wording import Wording
 
 
 def _axis(data: Data) -> str | None:
@@ -22,60 +30,99 @@ def _axis(data: Data) -> str | None:
     return data.name if is_said else f"{data.name} ({data.unit})"
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """Assess the file, or each of its groups, and write the page."""
-    files.check_outputs(arguments, arguments.out)
-    if arguments.seed < 0:
-        raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
-    if arguments.reference is not None and arguments.by is None:
-        raise RefusalError("--reference names one of the groups: add --by.")
-    request = Request.checked(
-        None,
-        arguments.at,
-        arguments.costs,
-        arguments.mission,
-        arguments.forecast,
-        arguments.tail,
-        arguments.side,
-        arguments.method,
+def _request(arguments: argparse.Namespace, background: Background | None) -> Request:
+    asked = (arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail)
+    fleet = None if arguments.fleet is None else read_fleet(arguments.fleet, arguments.time)
+    return Request.checked(
+        None, *asked, arguments.side, arguments.method, arguments.age, fleet, background
     )
+
+
+class _Result(NamedTuple):
+    """The page, what is printed, and for JSON each group's record and any others."""
+
+    html: str
+    texts: list[str]
+    records: dict[Any, dict[str, Any]]
+    more: dict[str, Any]
+
+
+def _of_causes(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Result:
+    request = _request(arguments, files.background_for(arguments, data.rows))
     with collected_cautions() as cautions:
-        data = files.read_file(arguments.file, arguments)
-        notes = [worded(note, "command") for note in cautions]
-        options = {
-            "alpha": arguments.alpha,
-            "rng": arguments.seed,
-            "wording": arguments.wording,
-            "assume": arguments.assume,
-        }
-        groups = dict(files.samples(data, arguments))
-        assessed, results = assess_each(groups, request, "command", **options)
-    comparison: Compared | str = ""
-    if arguments.by is not None:
-        comparison = compare_assessed(
-            groups, assessed, arguments.reference, arguments.by, arguments.alpha, arguments.seed
-        )
-    title = f"Ageing in {Path(arguments.file).name}" + (
-        f", by {arguments.by}" if arguments.by else ""
-    )
-    html = page.render(
-        title, results, arguments.typed, arguments.seed, notes, _axis(data), comparison
-    )
+        causes = causes_of(data, arguments, arguments.assume)
+        record, decisions = record_of(causes, request)
+    for message in cautions:
+        caution(message)
+    found, notes = found_of(causes), [*frame.notes, *(worded(x, "command") for x in cautions)]
+    html = causes_page.render(frame._replace(notes=notes), found, request)
+    texts = [
+        frame.wording.keeping(found.names)(x)
+        for x in (causes.verdict, *(x.advice for x in decisions.values()))
+    ]
+    return _Result(html, texts, {None: record}, found.record(request.at))
+
+
+def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Result:
+    groups = dict(files.samples(data, arguments))
+    if arguments.fleet is not None and len(groups) > 1:
+        raise RefusalError("--fleet is one list of units, so it cannot go with --by.")
+    requests = {
+        key: _request(arguments, files.background_for(arguments, rows))
+        for key, rows in groups.items()
+    }
+    options = {name: getattr(arguments, name) for name in ("alpha", "wording", "assume")}
+    assessed, results = assess_each(groups, requests, "command", rng=arguments.seed, **options)
     texts = [
         ("" if name is None else f"{name}: ")
         + "\n\n".join([found.verdict, *(x.advice for x in found.decisions.values())])
         for name, found in results.items()
         if isinstance(found, Findings)
     ]
+    comparison: Compared | str = ""
     more = {}
-    if isinstance(comparison, Compared):
-        texts.insert(0, " ".join(comparison.sentences))
-        more["comparison"] = comparison.record()
-    elif comparison:
-        cautions.append(f"The groups are not compared. {comparison}")
+    if arguments.by is not None:
+        comparison = compare_assessed(
+            groups, assessed, arguments.reference, arguments.by, arguments.alpha, arguments.seed
+        )
+        if isinstance(comparison, str):
+            caution(f"The groups are not compared. {comparison}")
+        else:
+            texts.insert(0, " ".join(comparison.sentences))
+            more["comparison"] = comparison.record()
     records = {
-        name: {"error": x} if isinstance(x, str) else x.record() for name, x in results.items()
+        key: {"error": x} if isinstance(x, str) else x.record() for key, x in results.items()
     }
+    wording = frame.wording.keeping(key for key in groups if key is not None)
+    return _Result(
+        page.render(frame, results, comparison), list(map(wording, texts)), records, more
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Assess the file, with any groups or causes, and write the page."""
+    files.check_outputs(arguments, arguments.out)
+    if arguments.seed < 0:
+        raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
+    if arguments.reference is not None and arguments.by is None:
+        raise RefusalError("--reference names one of the groups: add --by.")
+    with collected_cautions() as cautions:
+        data = files.read_file(arguments.file, arguments)
+        subject = (
+            "Causes of failure" if arguments.cause else "Survival" if arguments.by else "Ageing"
+        )
+        wording = Wording(arguments.wording, data.is_one_cause)
+        title = (
+            f"{wording(subject)} in {Path(arguments.file).name}"
+            + f", by {arguments.by}" * bool(arguments.by)
+        )
+        notes = [worded(note, "command") for note in cautions]
+        frame = Frame(
+            arguments.title or title, arguments.typed, arguments.seed, wording, notes, _axis(data)
+        )
+        html, texts, records, more = (_of_causes if arguments.cause else _of_groups)(
+            data, arguments, frame
+        )
     files.finish(
         arguments, {arguments.out: html.encode(errors="replace")}, texts, records, cautions, more
     )

@@ -18,6 +18,8 @@ class Layout:
     weights: str | None = None
     by: str | None = None
     strata: str | None = None
+    cause: str | None = None
+    start_age: str | None = None
     failed: Sequence[str] | None = None
     censored: Sequence[str] | None = None
     all_failed: bool = False
@@ -51,7 +53,14 @@ class Layout:
                 "dates and events.",
             ),
             (given("strata") and not given("by"), "--strata is for comparing groups: add --by."),
-            (given("strata") and given("withdrawn"), "--strata cannot go with --withdrawn."),
+            (
+                given("withdrawn") and given("strata", "cause", "start_age"),
+                "--withdrawn cannot go with --strata, --cause or a column for --start-age.",
+            ),
+            (
+                given("cause") and given("inspected", "strata"),
+                "--cause cannot go with --inspected or --strata.",
+            ),
             (given("lower") != given("upper"), "--lower and --upper name two columns: give both."),
             (
                 given("lower")
@@ -129,7 +138,19 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     flags = {"event_observed": "event", "stratum": "strata"}
     if not layout.start:
         flags["durations"] = "lower" if layout.lower else "time"
-    for name in ("upper", "start", "end", "last_seen", "entry", "weights", "withdrawn", "by", "id"):
+    for name in (
+        "upper",
+        "start",
+        "end",
+        "last_seen",
+        "entry",
+        "weights",
+        "withdrawn",
+        "by",
+        "id",
+        "cause",
+        "start_age",
+    ):
         flags[name] = name
     positions = {
         argument: position_of(sheet, flag.replace("_", "-"), getattr(layout, flag))
@@ -139,12 +160,19 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     takes_events = not (layout.event or layout.all_failed or layout.withdrawn)
     if takes_events and "event" in map(folded, sheet.header):
         at = position_of(sheet, "event", "event")
-        is_free = at not in ignored(sheet, layout) and at != positions.get("weights")
+        is_free = at not in ignored(sheet, layout) and at not in (
+            positions.get("weights"),
+            positions.get("cause"),
+        )
         # Beside bounds, a column of that name may be something else, as the bounds can stand alone.
         is_known = layout.failed or layout.censored or are_kinds(sheet.sample(at))
         if is_free and (is_known or not layout.lower):
             positions["event_observed"] = at
-    if (layout.failed or layout.censored) and "event_observed" not in positions:
+    if positions.get("event_observed", -1) == positions.get("cause"):
+        del positions["event_observed"]
+    if (
+        layout.failed or (layout.censored and not layout.cause)
+    ) and "event_observed" not in positions:
         flag = "--failed" if layout.failed else "--censored"
         raise RefusalError(f"{flag} needs a column of events: name it with --event.")
     return positions

@@ -1,6 +1,7 @@
 """Turn the cells of the columns in use into checked rows."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from shapebridge.data.intervals import check_bounds
 from shapebridge.data.layouts import Laid, life_table_rows
 from shapebridge.data.rows import joined, unit_codes
 from shapebridge.files import cells, tables
+from shapebridge.files.causes import read_causes
 from shapebridge.files.columns import Layout
 from shapebridge.files.dated_lives import lifetimes_from
 from shapebridge.files.kinds import EXACT, FAILED, LEFT, RIGHT, bounds_by_kind, kinds_in
@@ -19,7 +21,7 @@ from shapebridge.files.tables import Sheet, folded, trimmed
 from shapebridge.files.units import TIMES, plain_unit
 from shapebridge.messages import RefusalError
 
-_NUMBERS = ("durations", "upper", "last_seen", "entry", "weights", "withdrawn")
+_NUMBERS = ("durations", "upper", "last_seen", "entry", "weights", "withdrawn", "start_age")
 _DATES = ("start", "end", "last_seen", "entry")
 _LABELS = ("by", "stratum", "id")
 _OPEN = {*words.MISSING, "inf", "infinity", "∞"}
@@ -174,6 +176,17 @@ def _use_events(columns: Columns, given: Array, header: str, layout: Layout) -> 
         columns["event_observed"] = failed
 
 
+def _use_causes(columns: Columns, text: Columns, header: str, layout: Layout) -> None:
+    failed = columns.get("event_observed")
+    if "upper" in columns and (columns["upper"] == np.inf).any():
+        failed = columns["upper"] < np.inf
+    columns["cause"] = read_causes(
+        header, text["cause"], failed, layout.censored, layout.all_failed
+    )
+    if "upper" not in columns:
+        columns["event_observed"] = pd.notna(columns["cause"])
+
+
 def parsed(
     sheet: Sheet, layout: Layout, positions: dict[str, int], text: Columns, units: dict[str, str]
 ) -> Columns:
@@ -187,12 +200,22 @@ def parsed(
         _refuse(neither, "upper", "no bound", "nor has the lower. Fill one in, or delete the row.")
     if "event_observed" in text:
         header = sheet.header[positions["event_observed"]]
-        _use_events(columns, text["event_observed"], header, layout)
+        # With a column of causes, --censored speaks of that one.
+        _use_events(
+            columns,
+            text["event_observed"],
+            header,
+            replace(layout, censored=None) if layout.cause else layout,
+        )
+    if "cause" in text:
+        _use_causes(columns, text, sheet.header[positions["cause"]], layout)
     if dated:
         columns |= lifetimes_from(dated, columns.get("event_observed"), layout)
         units["durations"] = "days"
     if "last_seen" in columns:
         _use_last_seen(columns)
+    if "cause" in columns and "upper" not in columns:  # some may have been censored at --until
+        columns["cause"] = np.where(columns["event_observed"], columns["cause"], np.array(None))
     columns |= {name: cells.labels(name, text[name]) for name in _LABELS if name in text}
     if "withdrawn" in columns:
         columns = _use_withdrawn(columns)

@@ -4,12 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from shapebridge._base import caution
 from shapebridge.data import bundled
 from shapebridge.data.checks import RowError
 from shapebridge.files import cells, tables
+from shapebridge.files.causes import is_one_of_several
 from shapebridge.files.charts import read_chart
 from shapebridge.files.columns import Layout, find_columns
 from shapebridge.files.gathering import gather
@@ -30,16 +32,18 @@ class Data(NamedTuple):
     `rows` has `durations`, and those of `event_observed`, `entry`, `weights`, `id` and `by` that
     apply; with `upper`, the first are lower bounds.
     `name` is that of the column of times, and `unit` is theirs if the file states it.
-    `likely_unit` is one that it only suggests.
+    `likely_unit` is one that it only suggests. With `is_one_cause`, failures of other causes are censored.
     """
 
     rows: pd.DataFrame
     name: str
     unit: str | None
     likely_unit: str | None = None
+    is_one_cause: bool = False
 
 
-def _open(path: Path, layout: Layout) -> Sheet:
+def open_sheet(path: Path, layout: Layout) -> Sheet:
+    """A text file, or the sheet of a workbook that holds the data."""
     if not path.is_file():
         raise RefusalError(
             f"{path} is not a file or a bundled data set; see `shapebridge datasets`."
@@ -67,7 +71,7 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
         path, unit = bundled.path(source), bundled.CATALOGUE[source].unit
         if layout.weights is None and "count" in bundled.load(source):
             layout = replace(layout, weights="count")
-    sheet = _open(path, layout)
+    sheet = open_sheet(path, layout)
     if layout.nevada:
         columns, unit = read_chart(source, sheet, layout)
         return Data(pd.DataFrame(columns), "time", None, unit)
@@ -89,7 +93,19 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
         unit = plain_unit(units["durations"])
     elif unit is None and is_unit(name):
         unit = plain_unit(name)
+    is_one_cause = not layout.cause and is_one_of_several(
+        rows.text.get("event_observed", np.array([])), layout.failed
+    )
+    if is_one_cause:
+        caution(
+            "If some of those failed of other causes, this curve is not the share still alive, and 1 "
+            "less it overstates the share who fail of this cause. For those shares, use --cause."
+        )
     is_time = "durations" in positions and "upper" not in positions
     return Data(
-        pd.DataFrame(columns, copy=False), name if is_time else "time", unit, unit_in_name(name)
+        pd.DataFrame(columns, copy=False),
+        name if is_time else "time",
+        unit,
+        unit_in_name(name),
+        is_one_cause,
     )

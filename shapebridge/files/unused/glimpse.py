@@ -77,7 +77,8 @@ class Glimpse:
         settled = {*positions.values(), *ignored(sheet, layout)}
         self.used = {argument: columns[at] for argument, at in positions.items()}
         self.unused = [x for x in columns if x.name and x.position not in settled]
-        self.has_events, self.has_bounds = "event_observed" in positions, "upper" in positions
+        self.has_events = "event_observed" in positions or "cause" in positions
+        self.has_bounds = "upper" in positions
 
     def read_with(self, **more: Column) -> dict[str, Array] | None:
         """The rows, if these columns were used too; None if they would be refused."""

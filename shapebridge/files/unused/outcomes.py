@@ -135,8 +135,8 @@ def cause(file: Glimpse) -> None:
             continue
         could_be = f"may give causes of failure, with {alive or 'a blank'!r} for survivors"
         use = (
-            f"If so, pass --event {column.name!r} --censored {alive or 'blank'!r}; --failed then "
-            "chooses one cause."
+            f"If so, pass --cause {column.name!r}; or to take all causes as one, --event "
+            f"{column.name!r} --censored {alive or 'blank'!r}."
         )
         if column is groups:
             raise RefusalError(f"--by {column.name!r} {could_be}, and causes are not groups. {use}")
@@ -150,7 +150,7 @@ def _endpoint(name: str) -> set[str]:
 
 def events(file: Glimpse) -> None:
     """A column that is named as if it said who failed."""
-    if file.has_bounds or "withdrawn" in file.used:
+    if file.has_bounds or file.used.keys() & {"withdrawn", "cause"}:
         return
     time = file.used["durations" if "durations" in file.used else "end"].name
     likely = [x for x in file.unused if x.is_named(_EVENTS) and not _only_names_causes(file, x)]

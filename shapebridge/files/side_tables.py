@@ -1,0 +1,78 @@
+"""Small tables of numbers that go with the data: a fleet's ages, and a population's death rates."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from shapebridge._base import Array
+from shapebridge.data.checks import RowError, non_negative
+from shapebridge.files import cells
+from shapebridge.files.columns import Layout, position_of
+from shapebridge.files.gathering import gather
+from shapebridge.files.reader import open_sheet
+from shapebridge.files.tables import Sheet, folded
+from shapebridge.messages import RefusalError
+
+_COUNTS = r"count|qty|quantity|^(n|number|units|weights?)$"
+_RATES, _CHANCES = r"rate|hazard|^mx$|^mu", r"^qx$"
+
+
+def _opened(path: str, names: list[str]) -> tuple[Sheet, int]:
+    """The sheet, and the place of its column that has one of these names."""
+    if not Path(path).is_file():
+        raise RefusalError(f"{path} is not a file.")
+    for name in names:
+        try:
+            sheet = open_sheet(Path(path), Layout(time=name))
+            return sheet, position_of(sheet, "time", name)
+        except RefusalError:
+            continue
+    raise RefusalError(f"{path} must be a table with a column {' or '.join(map(repr, names))}.")
+
+
+def _numbers(path: str, sheet: Sheet, positions: dict[str, int]) -> dict[str, Array]:
+    rows = gather(sheet, positions, None)
+    try:
+        mark = cells.decimal_mark(rows.text, sheet.delimiter)
+        found = {name: cells.numbers(name, text, mark, False) for name, text in rows.text.items()}
+        return {name: non_negative(name, column)[0] for name, column in found.items()}
+    except RowError as error:
+        raise cells.at_its_cell(
+            error, path, sheet, rows.records[error.row], positions[error.argument]
+        ) from None
+
+
+def _named(sheet: Sheet, pattern: str) -> list[int]:
+    return [at for at, name in enumerate(sheet.header) if re.search(pattern, folded(name))]
+
+
+def read_fleet(path: str, time: str) -> dict[str, Array]:
+    """The `age` of each row, from a column of that name or of the data's own, and any `count`."""
+    sheet, age = _opened(path, list(dict.fromkeys(["age", time, "time"])))
+    counts = _named(sheet, _COUNTS)
+    if len(counts) > 1 or _named(sheet, "^(event|status|failed)$"):
+        raise RefusalError(
+            f"{path} must list only working units, with at most one column of counts."
+        )
+    found = _numbers(path, sheet, {"durations": age} | ({"count": counts[0]} if counts else {}))
+    return {"age": found.pop("durations"), **found}
+
+
+def read_rates(path: str) -> tuple[Array, Array]:
+    """Ages, and deaths per person-year from each. A column `qx` holds the chance of dying within a year."""
+    sheet, age = _opened(path, ["age", "ages", "years", "x"])
+    rates = _named(sheet, _RATES)
+    columns = rates or _named(sheet, _CHANCES)
+    if len(columns) != 1:
+        raise RefusalError(
+            f"{path} must have one column of death rates, named as a rate, a hazard, mx or qx."
+        )
+    found = _numbers(path, sheet, {"durations": age, "rates": columns[0]})
+    if rates:
+        return found["durations"], found["rates"]
+    if (found["rates"] > 1).any():
+        raise RefusalError(f"In {path}, qx must be a chance from 0 to 1.")
+    return found["durations"], -np.log1p(
+        -np.minimum(found["rates"], 0.99)
+    )  # a last row of 1 closes a table
