@@ -65,3 +65,35 @@ def compare_groups(
     ]
     rows = {name: np.asarray(values, dtype=float) for name, values in rows.items()}
     return _table(checks, rows, {"alpha": options.get("alpha", 0.05)})
+
+
+def compare_causes(
+    durations: Any, cause: Any, censored: Any = 0, entry: Any = None, weights: Any = None
+) -> pd.DataFrame:
+    """Check the incidences that assume no shape against multi-state `survfit` and cmprsk.
+
+    The arguments are those of `shapebridge.fit_causes`, with whole weights. The result is as for
+    `compare_groups`. cmprsk takes no entry times, and is left out if there are any.
+
+    Examples
+    --------
+    >>> import r_compare
+    >>> data = sb.datasets.load_mgus()
+    >>> set(r_compare.compare_causes(data["time"], data["cause"])["verdict"])
+    {'agrees'}
+    """
+    causes = sb.fit_causes(durations, cause, censored, "none", entry, weights)
+    time = np.asarray(durations, dtype=float)
+    rows = {
+        "time": time,
+        "status": pd.Index(list(causes)).get_indexer(pd.Series(cause, dtype=object)) + 1.0,
+        "entry": np.zeros(len(time)) if entry is None else np.asarray(entry, dtype=float),
+        "weight": np.ones(len(time)) if weights is None else np.asarray(weights, dtype=float),
+    }
+    times = np.unique(np.quantile(time, np.linspace(0, 1, 21)))
+    ours = causes.incidence(times)["aalen_johansen"].to_numpy()
+    checks = [
+        ("Aalen-Johansen incidence", "survival", "incidence_by_survfit", ours),
+        ("Aalen-Johansen incidence", "cmprsk", "incidence_by_cmprsk", ours),
+    ]
+    return _table(checks[: 1 if rows["entry"].any() else 2], rows, {"times": times})

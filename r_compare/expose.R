@@ -9,7 +9,7 @@ function(files, call_python) {
   exported <- gsub("`| <- .*", "", code[which(code == "#' @export") + 1])
   public <- list(Surv = survival::Surv, strata = survival::strata)
   for (name in intersect(exported, ls(inner))) {
-    method <- regmatches(name, regexec("^(as\\.data\\.frame|\\[|[a-z]+)\\.(.+)$", name))[[1]]
+    method <- regmatches(name, regexec("^(as\\.data\\.frame|\\[+|[a-z]+)\\.(.+)$", name))[[1]]
     if (length(method)) {
       registerS3method(method[2], method[3], inner[[name]], envir = inner)
     } else {

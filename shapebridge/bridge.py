@@ -16,13 +16,15 @@ import pandas as pd
 from shapebridge._base import collected_cautions
 from shapebridge.for_r.operations import OPERATIONS
 from shapebridge.messages import RefusalError, message_of, worded
+from shapebridge.model.background import Background
 
 _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
 
 
 def _decoded(name: str, value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _decoded(key, item) for key, item in value.items()}
+        decoded = {key: _decoded(key, item) for key, item in value.items()}
+        return Background(**decoded) if name == "background" else decoded
     if isinstance(value, bytes | bytearray):
         return np.frombuffer(value, "<f8")
     # R writes whole numbers as doubles.

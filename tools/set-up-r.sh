@@ -5,7 +5,7 @@ set -u
 python=$1
 packages=(r-base-core r-base-dev libtirpc-dev pandoc
   r-cran-{survival,logcondens,fdrtool,iso,npsurv,nnls,reticulate,testthat,lintr,rmarkdown}
-  r-cran-{broom,generics,ggplot2})
+  r-cran-{broom,generics,ggplot2,cmprsk,mass})
 
 skip() {
   echo "$1 Tests that need it are skipped; R's recorded outputs are still checked."

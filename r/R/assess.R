@@ -9,6 +9,10 @@
 #' @param file If given, the assessment is also written there as one HTML page.
 #' @param unit The unit of the times, such as `"days"`, for the verdict and the page.
 #' @param wording With `"age"` the verdict speaks of age and wear-out, as suits parts.
+#'   With `"patients"` it and the page speak of patients and events.
+#' @param title,age,fleet,background For the page: its heading; the age of a used unit, for `mission`;
+#'   the ages of other units, or a data frame of `age` and `count`, for `forecast`; and a
+#'   [Background()], for a lifetime mean.
 #' @param at,costs,mission,forecast,tail What the page adds: survival at the times `at`; the best
 #'   age for replacement at `costs = c(planned, failure)`; the chance of lasting a `mission`; the
 #'   failures among the censored units in the period `forecast`; and a scenario past the data, as
@@ -32,14 +36,19 @@
 #' @export
 assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_resamples = NULL,
                    n_jobs = 1, file = NULL, id, start.time = NULL, unit = NULL,
-                   wording = c("time", "age"), grouped = FALSE, at = NULL, costs = NULL,
+                   wording = c("time", "age", "patients"), grouped = FALSE, at = NULL, costs = NULL,
                    mission = NULL, forecast = NULL, tail = NULL, rng = NULL, assume = NULL,
-                   side = NULL, method = NULL, reference = NULL) {
+                   side = NULL, method = NULL, reference = NULL, title = NULL, age = NULL,
+                   fleet = NULL, background = NULL) {
   call <- match.call()
   strata <- read_lifetimes(formula, call, parent.frame())$strata
-  if (is.null(file) && length(c(at, costs, mission, forecast, tail, side, method))) {
-    fail("`at`, `costs`, `mission`, `forecast`, `tail`, `side` and `method` need a page: give `file`.")
-  }
+  if (is.numeric(fleet)) fleet <- list(age = fleet)
+  asked <- Filter(Negate(is.null), list(
+    at = at, costs = costs, mission = mission, forecast = forecast, tail = tail, side = side,
+    method = method, title = title, age = age, background = background,
+    fleet = if (!is.null(fleet)) as.list(fleet)[intersect(c("age", "count"), names(fleet))]
+  ))
+  if (is.null(file) && length(asked)) fail("`", names(asked)[1], "` adds to the page: give `file` too.")
   if (is.null(rng)) rng <- as.double(next_seed())
   again <- call
   again[[1]] <- quote(assess) # do.call() puts the function itself there, and whole data sets
@@ -49,15 +58,12 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
   again$rng <- rng
   fits <- Map(function(rows, name) list(data = rows, label = name), strata, group_names(strata))
   if (!is.null(reference)) reference <- fits[[chosen_group(names(strata), reference)]]$label
-  found <- bridge(
-    "assess",
-    fits = numbered(fits), alpha = alpha, rng = rng,
-    n_resamples = n_resamples, n_jobs = n_jobs, wording = match.arg(wording), at = at,
-    costs = costs, mission = mission, forecast = forecast, tail = tail, assume = assume,
-    side = side, method = method, compare = TRUE, reference = reference,
+  found <- do.call(bridge, c("assess", asked, list(
+    fits = numbered(fits), alpha = alpha, rng = rng, n_resamples = n_resamples, n_jobs = n_jobs,
+    wording = match.arg(wording), assume = assume, compare = TRUE, reference = reference,
     file = if (!is.null(file)) path.expand(file),
     made_by = if (!is.null(file)) paste(trimws(deparse(again, 500, nlines = 2)), collapse = " ")
-  )
+  )))
   comparison <- found$comparison$verdict
   found$comparison <- NULL
   strata <- strata[as.integer(sub("fit", "", names(found)))]
@@ -86,7 +92,8 @@ as_assessment <- function(rows, result, call, alpha) {
       fit = new_shape_fit(call, c(result$model, alpha = alpha), strata, label = result$label),
       transition = as_transition(result$transition),
       pattern = result$trends$pattern,
-      trends = as_trends(result$trends)
+      trends = as_trends(result$trends),
+      picture = if (length(result$picture)) as.data.frame(result$picture)
     ),
     class = "shape_assessment"
   )
@@ -122,36 +129,22 @@ print.summary.shape_assessment <- function(x, ...) {
   invisible(x)
 }
 
-#' @export
-predict.shape_assessment <- function(object, ...) predict.shape_fit(checked_fit(object), ...)
-
-#' @export
-predict.shape_assessments <- predict.shape_assessment
-
-#' @export
-quantile.shape_assessment <- function(x, ...) quantile.shape_fit(checked_fit(x), ...)
-
-#' @export
-quantile.shape_assessments <- quantile.shape_assessment
-
-#' @export
-median.shape_assessment <- function(x, na.rm = FALSE, ...) quantile.shape_fit(checked_fit(x), 0.5, ...)
-
-#' @export
-median.shape_assessments <- median.shape_assessment
+# A stratum with too few failures has no hazard to draw.
+with_hazards <- function(x) Filter(function(one) length(trends_of(one)$picture) > 0, unclass(x))
 
 #' @export
 plot.shape_assessments <- function(x, ...) {
   old <- graphics::par(mfrow = rev(grDevices::n2mfrow(min(length(x), 6))))
   on.exit(graphics::par(old))
-  for (name in names(x)) plot(x[[name]]$trends, main = name, ...)
+  for (name in names(with_hazards(x))) plot(recommended_trends(x[[name]]), main = name, ...)
   invisible(x)
 }
 
 #' @export
 print.shape_assessment <- function(x, ...) {
   writeLines(c(strwrap(x$verdict), ""))
-  do.call(print, utils::modifyList(list(x$summary, digits = 3, row.names = FALSE), list(...)))
+  print(checked_fit(x), ...)
+  cat("\nsummary() adds limits and the tests.\n")
   invisible(x)
 }
 
@@ -160,11 +153,18 @@ trends_of <- function(x) {
   if (is.null(x$trends)) hazard_trends(x$fit, alpha = x$fit$model$alpha) else x$trends
 }
 
+# The trends, over the hazard of the recommended fit. Only one stored by 0.3.0 or later has that.
+recommended_trends <- function(x) {
+  trends <- trends_of(x)
+  if (!is.null(x$picture)) trends[c("picture", "drawn")] <- list(x$picture, x$fit$label)
+  trends
+}
+
 #' @export
 plot.shape_assessment <- function(x, ...) {
   old <- graphics::par(mfrow = c(1, 2))
   on.exit(graphics::par(old))
-  plot(trends_of(x))
+  if (!is.null(trends_of(x)$picture)) plot(recommended_trends(x))
   plot(x$fit, band = TRUE, ...)
   invisible(x)
 }

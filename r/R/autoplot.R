@@ -9,6 +9,7 @@
 #' @param of The function to draw, as for [predict.shape_fit()]. For an assessment, anything but
 #'   the hazard is drawn from its recommended fit. A comparison also takes `"ratio"`.
 #' @inheritParams plot.shape_fit
+#' @param risk.table,censor For survival: whether to add the numbers at risk, and censoring marks.
 #' @param ... Not used.
 #' @return A ggplot.
 #' @examplesIf shapebridge_available() && requireNamespace("ggplot2", quietly = TRUE)
@@ -58,7 +59,8 @@ draw_ggplot <- function(traces, of, axis) {
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
 autoplot.shape_fit <- function(object, of = "survival", conf.int = TRUE, band = FALSE,
-                               unconstrained = TRUE, ..., method = NULL) {
+                               unconstrained = TRUE, ..., method = NULL, risk.table = FALSE,
+                               censor = FALSE) {
   unused(...)
   of <- match.arg(of, eval(formals(plot.shape_fit)$what))
   traces <- traces_of(checked_fit(object), of, conf.int, band, unconstrained, method)
@@ -67,7 +69,52 @@ autoplot.shape_fit <- function(object, of = "survival", conf.int = TRUE, band = 
   # Limits that run off to infinity must not set the scale.
   top <- if (of == "hazard") c(0, 1.5 * max(values[is.finite(values)]))
   draw_ggplot(traces, of, "time") + ggplot2::coord_cartesian(ylim = top) +
-    ggplot2::labs(caption = shading_note(object, traces, of, band, method))
+    ggplot2::labs(caption = shading_note(object, traces, of, band, method)) +
+    survival_extras(object, traces, of, risk.table, censor)
+}
+
+# Censoring marks on the curves, and numbers at risk in a strip under them.
+survival_extras <- function(fit, traces, of, risk.table, censor) {
+  if (!risk.table && !censor) {
+    return(NULL)
+  }
+  if (of != "survival") fail("`risk.table` and `censor` are for the survival curve.")
+  fit <- checked_fit(fit)
+  c(if (censor) list(censoring_marks(fit, traces)), if (risk.table) numbers_at_risk(fit, traces))
+}
+
+censoring_marks <- function(fit, traces) {
+  marks <- Map(function(stratum, trace) {
+    rows <- stratum$data
+    lost <- if (is.null(rows$upper)) rows$time[rows$status == 0] else rows$lower[rows$upper == Inf]
+    time <- unique(lost[lost >= stratum$summary$origin])
+    data.frame(time, survival = stats::approx(trace$fit$time, trace$fit$survival, time, ties = min)$y)
+  }, fit$strata, traces)
+  ggplot2::geom_point(
+    data = by_stratum(stats::setNames(marks, names(traces))),
+    shape = 3, size = 1.5, show.legend = FALSE, na.rm = TRUE
+  )
+}
+
+numbers_at_risk <- function(fit, traces) {
+  span <- range(unlist(lapply(traces, function(trace) trace$fit$time)))
+  ticks <- Filter(function(x) x >= span[1] && x <= span[2], pretty(span))
+  counts <- Map(function(count, row) {
+    data.frame(time = ticks, survival = -0.08 - 0.06 * row, count = format(round(count), trim = TRUE))
+  }, each_stratum(fit, "at_risk", times = ticks), seq_along(traces))
+  list(
+    ggplot2::geom_text(
+      mapping(label = "count"), by_stratum(stats::setNames(counts, names(traces))),
+      size = 3.2, show.legend = FALSE
+    ),
+    ggplot2::annotate("text", span[1], -0.07, label = "At risk", hjust = 0, size = 3.2, fontface = 2),
+    ggplot2::scale_x_continuous(breaks = ticks, minor_breaks = NULL),
+    ggplot2::scale_y_continuous(breaks = 0:4 / 4, minor_breaks = NULL)
+  )
+}
+
+drawn_name <- function(trends) {
+  if (is.null(trends$drawn)) "a smooth fit of no set shape" else "the recommended fit"
 }
 
 # One panel to each of some named trends.
@@ -94,7 +141,7 @@ trends_ggplot <- function(trends) {
       ggplot2::scale_y_continuous(labels = function(y) format(y, scientific = FALSE)),
       ggplot2::coord_cartesian(ylim = c(-0.08, 1) * top),
       ggplot2::labs(x = trends[[1]]$axis, caption = paste(
-        "Thick: a smooth fit of no set shape, in its limits. Thin: crude rates.",
+        paste0("Thick: ", drawn_name(trends[[1]]), ", in its limits. Thin: crude rates."),
         "Only the bars under the axis are findings.",
         sep = "\n"
       )),
@@ -114,19 +161,22 @@ autoplot.hazard_trends <- function(object, ...) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.shape_assessment <- function(object, of = "hazard", ...) {
   if (of == "hazard") {
-    return(autoplot.hazard_trends(trends_of(object), ...))
+    return(autoplot.hazard_trends(recommended_trends(object), ...))
   }
   autoplot.shape_fit(object$fit, of, ...)
 }
 
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
-autoplot.shape_assessments <- function(object, of = "hazard", conf.int = TRUE, ...) {
+autoplot.shape_assessments <- function(object, of = "hazard", conf.int = TRUE, ...,
+                                       risk.table = FALSE, censor = FALSE) {
   unused(...)
   of <- match.arg(of, eval(formals(plot.shape_fit)$what))
   if (of == "hazard") {
-    return(trends_ggplot(lapply(object, trends_of)) + ggplot2::facet_wrap("strata"))
+    trends <- lapply(with_hazards(object), recommended_trends)
+    return(trends_ggplot(trends) + ggplot2::facet_wrap("strata"))
   }
   traces <- lapply(object, function(one) traces_of(one$fit, of, conf.int, FALSE, TRUE)[[1]])
-  draw_ggplot(traces, of, object[[1]]$trends$axis)
+  draw_ggplot(traces, of, object[[1]]$trends$axis) +
+    survival_extras(object, traces, of, risk.table, censor)
 }

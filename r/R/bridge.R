@@ -13,17 +13,17 @@ as_bytes <- function(x) writeBin(as.double(x), raw(), endian = "little")
 vector_arguments <- c(
   "time", "status", "entry", "weights", "id", "lower", "upper", "times", "levels", "between", "at",
   "ages", "counts", "costs", "failed", "censored", "deaths", "withdrawn", "shipped", "returns",
-  "stratum"
+  "stratum", "cause", "rates", "start_ages", "count"
 )
 
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
 encode <- function(x, name = "") {
-  if (is.list(x) && grepl("^(|data|model|fits|a|b|fit[0-9]+)$", name)) {
+  if (is.list(x) && grepl("^(|data|model|causes|background|fleet|fits|a|b|fit[0-9]+)$", name)) {
     x <- Filter(Negate(is.null), x)
-    return(Map(encode, x, names(x)))
+    return(Map(encode, unclass(x), names(x)))
   }
   if (anyNA(x)) fail("`", name, "` must not be NA.")
-  if (name %in% vector_arguments) {
+  if (name %in% vector_arguments || (name == "age" && length(x) > 1)) {
     if (!is.numeric(x)) fail("`", name, "` must be numeric.")
     return(as_bytes(x))
   }

@@ -30,7 +30,7 @@
 #' @export
 compare_groups <- function(formula, data, weights, subset, na.action, id, reference = NULL,
                            start.time = NULL, grouped = FALSE, unit = NULL, alpha = 0.05,
-                           file = NULL, rng = 0) {
+                           file = NULL, rng = 0, wording = "time") {
   call <- match.call()
   strata <- read_lifetimes(formula, call, parent.frame(), within = TRUE)$strata
   if (length(strata) < 2) fail("There is only one group. Name the groups, as in ~ arm.")
@@ -41,7 +41,7 @@ compare_groups <- function(formula, data, weights, subset, na.action, id, refere
     reference = if (!is.null(reference)) labels[chosen_group(names(strata), reference)]
   )
   page <- if (!is.null(file)) path.expand(file)
-  found <- do.call(bridge, c("compare_groups", request, file = page))
+  found <- do.call(bridge, c("compare_groups", request, file = page, wording = wording))
   model <- list(shape = "none", alpha = alpha)
   curves <- lapply(strata, function(rows) {
     list(data = rows, summary = suppressWarnings(bridge("fit", data = rows, model = model)))

@@ -17,6 +17,8 @@
 #' @param tail A scenario for life past the data: `"constant"` keeps the last smooth hazard, and
 #'   `"weibull"` lets it change as the fitted Weibull's does. Without one, an estimate there is
 #'   `NA`, with a warning, and the limits are what the shape allows.
+#' @param background A [Background()], which caps survival past the data. `tail = "constant"` then
+#'   keeps the last excess over it, and `"cured"` has none.
 #' @param alpha 1 less the confidence; by default the fit's.
 #' @param rng The seed of any draws. With the default, R and Python give the same numbers.
 #' @return A data frame of `at`, `estimate`, `lower` and `upper`, and with strata `strata`. It
@@ -27,12 +29,13 @@
 #' difference(fit, of = "restricted_mean", at = 730)
 #' @export
 estimate <- function(fit, of = "survival", at = NULL, age = NULL, side = "both", method = "safe",
-                     tail = NULL, alpha = NULL, rng = 0) {
+                     tail = NULL, alpha = NULL, rng = 0, background = NULL) {
   fit <- checked_fit(fit)
   if (is.null(at) && identical(of, "restricted_mean")) at <- common_end(fit)
   found <- each_stratum(
     fit, "estimate",
-    of = of, at = at, age = age, side = side, method = method, tail = tail, alpha = alpha, rng = rng
+    of = of, at = at, age = age, side = side, method = method, tail = tail, alpha = alpha,
+    rng = rng, background = background
   )
   annotated(stacked(fit, lapply(found, `[[`, "frame")), vapply(found, `[[`, "", "assumes"))
 }
@@ -101,11 +104,14 @@ whole_fits <- function(fit) {
 #' @rdname estimate
 #' @export
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
-                       alpha = NULL, rng = 0, tail = NULL, group = NULL) {
+                       alpha = NULL, rng = 0, tail = NULL, background = NULL, group = NULL) {
   if (inherits(fit_a, "shape_comparison")) {
     if (!is.null(fit_b) || !is.null(alpha)) fail("A comparison has its own groups and `alpha`.")
     if (missing(method)) method <- NULL
-    return(ask_comparison(fit_a, "difference", group, of = of, at = at, method = method, tail = tail))
+    return(ask_comparison(
+      fit_a, "difference", group,
+      of = of, at = at, method = method, tail = tail, background = background
+    ))
   }
   fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
   if (length(fits) != 2) {
@@ -117,7 +123,7 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
   found <- bridge(
     "difference",
     fits = stats::setNames(fits, c("a", "b")), of = of, at = at, method = method, alpha = alpha,
-    rng = rng, tail = tail
+    rng = rng, tail = tail, background = background
   )
   annotated(as.data.frame(found$frame), found$assumes)
 }

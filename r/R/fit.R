@@ -91,6 +91,7 @@ new_shape_fit <- function(call, model, strata, na.action = NULL, label = NULL) {
 # An assessment stands for its recommended fit. Those of strata may differ in shape.
 checked_fit <- function(fit) {
   if (inherits(fit, "shape_comparison")) fit <- fit$fits
+  if (inherits(fit, "shape_causes")) fit <- fit$overall
   if (inherits(fit, "shape_assessment")) {
     fit <- fit$fit
     if (is.null(fit$model$basis)) fit$model$basis <- "chosen" # stored when the data always chose

@@ -10,10 +10,11 @@ survival::strata
 
 # `x` must still be the caller's unevaluated argument, so that Surv()'s warnings can be seen.
 # With `within`, strata() terms give each row a `stratum` and make no groups.
-read_lifetimes <- function(x, call, env, within = FALSE) {
+# `read` turns the response into columns.
+read_lifetimes <- function(x, call, env, within = FALSE, read = response_columns) {
   x <- watching_surv(x, call$formula, function() env)
   found <- if (inherits(x, "formula")) {
-    from_formula(x, call, env, within = within)
+    from_formula(x, call, env, within = within, read = read)
   } else if (inherits(x, c("survfit", "shape_fit", "shape_intervals"))) {
     if (any(c("data", row_options) %in% names(call))) {
       fail("This holds its own data: leave out ", toString(c("data", row_options)), ".")
@@ -31,7 +32,7 @@ read_lifetimes <- function(x, call, env, within = FALSE) {
       fail("The second argument is `data`. Give times and events together, as Surv(time, status).")
     }
     holder <- list2env(list(.lifetimes = x), parent = env)
-    from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env, call$formula)
+    from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env, call$formula, read = read)
   }
   found$strata <- lapply(found$strata, utils::modifyList, Filter(Negate(is.null), list(
     grouped = if (!isFALSE(eval(call$grouped, env))) eval(call$grouped, env),
@@ -40,7 +41,7 @@ read_lifetimes <- function(x, call, env, within = FALSE) {
   starting_at(found, eval(call$start.time, env))
 }
 
-one_cause <- "Then 1 less the curve overstates the share who fail of that cause."
+one_cause <- "For the share who fail of each cause, use fit_causes()."
 
 row_options <- c("weights", "subset", "na.action", "id")
 
@@ -58,9 +59,15 @@ starting_at <- function(found, start) {
   found
 }
 
-from_fit <- function(fit) list(strata = lapply(checked_fit(fit)$strata, `[[`, "data"))
+from_fit <- function(fit) {
+  if (length(c(fit$model$only, fit$model$without))) {
+    fail("This is part of a fit of several causes. Give the data, as in Surv(time, status == \"x\").")
+  }
+  list(strata = lapply(checked_fit(fit)$strata, `[[`, "data"))
+}
 
-from_formula <- function(formula, call, env, response = formula[[2]], within = FALSE) {
+from_formula <- function(formula, call, env, response = formula[[2]], within = FALSE,
+                         read = response_columns) {
   if (length(formula) != 3) fail("The formula needs a response, as in Surv(time, status) ~ 1.")
   data <- eval(call$data, env)
   request <- call[c(1, match(row_options, names(call), 0))]
@@ -75,14 +82,14 @@ from_formula <- function(formula, call, env, response = formula[[2]], within = F
   if (length(terms_of(whole))) {
     weights <- list(weights = stats::model.weights(whole))
     if (is.null(weights$weights) || is.numeric(weights$weights)) {
-      check_terms(c(response_columns(whole[[1]]), weights), terms_of(whole))
+      check_terms(c(read(whole[[1]]), weights), terms_of(whole))
     }
   }
   if (length(dropped) && is.null(call$na.action)) {
     if (!is_surv_call(response)) doubt_missing_status(eval(formula[[2]], scope()))
     caution(length(dropped), " row(s) with missing values were left out. See `na.action`.")
   }
-  columns <- response_columns(frame[[1]])
+  columns <- read(frame[[1]])
   columns$weights <- stats::model.weights(frame)
   check_rows(columns, frame)
   columns$id <- unit_codes(frame, columns)

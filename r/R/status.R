@@ -45,7 +45,7 @@ doubt_missing_status <- function(y) {
   lost <- is.na(y[, ncol(y)]) & !is.na(y[, 1])
   text <- paste0(
     sum(lost), " of the ", nrow(y), " rows of this Surv object have no status, as happens to the ",
-    "censored ones when it has several codes. If so, choose one cause, as in ",
+    "censored ones when it has several codes. If so, see fit_causes(), or use ",
     "Surv(time, status == 2). If they are truly missing, pass na.action = na.omit."
   )
   if (mean(lost) > 0.1) fail(text, class = "shapebridge_recoded") else if (any(lost)) caution(text)

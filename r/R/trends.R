@@ -30,7 +30,8 @@ hazard_trends <- function(formula, data, weights, subset, na.action, alpha = 0.0
 
 as_trends <- function(result) {
   result$stretches$direction <- as.character(result$stretches$direction)
-  result[c("stretches", "picture")] <- lapply(result[c("stretches", "picture")], as.data.frame)
+  frames <- intersect(c("stretches", "picture"), names(result))
+  result[frames] <- lapply(result[frames], as.data.frame)
   structure(result, class = "hazard_trends")
 }
 
@@ -43,10 +44,12 @@ print.hazard_trends <- function(x, ...) {
 
 trend_colours <- c(rises = "#c2410c", falls = "#0f766e")
 
-# The top of the hazard's axis. Limits that run off to infinity must not set it.
+# The top of the hazard's axis. Neither an early spike nor limits that run off may set it.
 top_of <- function(picture) {
+  later <- picture[picture$time > min(picture$time) + diff(range(picture$time)) / 50, ]
   top <- max(picture$hazard, picture$crude, na.rm = TRUE)
-  max(top, min(max(picture$upper, na.rm = TRUE), 1.5 * top))
+  top <- min(top, 2 * max(later$hazard, stats::quantile(later$crude, 0.9, na.rm = TRUE)))
+  max(top, min(max(picture$upper, 0, na.rm = TRUE), 1.5 * top))
 }
 
 #' @rdname hazard_trends
@@ -55,6 +58,7 @@ top_of <- function(picture) {
 #' @export
 plot.hazard_trends <- function(x, xlab = x$axis, ylab = "hazard", main = NULL, ylim = NULL, ...) {
   picture <- x$picture
+  if (is.null(picture)) fail("Too few failed for a hazard to be drawn.")
   top <- if (is.null(ylim)) top_of(picture) else ylim[2]
   title <- strwrap(x$conclusion, 10 * graphics::par("fin")[1])
   if (is.null(main)) main <- paste(title, collapse = "\n")
@@ -73,7 +77,8 @@ plot.hazard_trends <- function(x, xlab = x$axis, ylab = "hazard", main = NULL, y
     col = trend_colours[ways], lwd = 4, lend = "butt"
   )
   graphics::legend(
-    "topright", c("smooth fit", "crude rates", sprintf("%s somewhere here", unique(ways))),
+    "topright",
+    c(c(x$drawn, "smooth fit")[1], "crude rates", sprintf("%s somewhere here", unique(ways))),
     col = c("steelblue", "steelblue", trend_colours[unique(ways)]), lwd = c(2, 0.7, 4, 4),
     bty = "n", cex = 0.75
   )

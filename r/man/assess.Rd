@@ -17,7 +17,7 @@ assess(
   id,
   start.time = NULL,
   unit = NULL,
-  wording = c("time", "age"),
+  wording = c("time", "age", "patients"),
   grouped = FALSE,
   at = NULL,
   costs = NULL,
@@ -28,7 +28,11 @@ assess(
   assume = NULL,
   side = NULL,
   method = NULL,
-  reference = NULL
+  reference = NULL,
+  title = NULL,
+  age = NULL,
+  fleet = NULL,
+  background = NULL
 )
 }
 \arguments{
@@ -55,7 +59,8 @@ reaching this time.}
 
 \item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
 
-\item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.}
+\item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.
+With \code{"patients"} it and the page speak of patients and events.}
 
 \item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
 \code{TRUE} finds the cells from the times; a number gives their width.}
@@ -73,6 +78,10 @@ limits reach past the data. A shape that the data chose stops at the last time.}
 \item{side, method}{Which limits the page's numbers have, and their kind; see \code{\link[=estimate]{estimate()}}.}
 
 \item{reference}{With strata, the one that the others are compared with; see \code{\link[=compare_groups]{compare_groups()}}.}
+
+\item{title, age, fleet, background}{For the page: its heading; the age of a used unit, for \code{mission};
+the ages of other units, or a data frame of \code{age} and \code{count}, for \code{forecast}; and a
+\code{\link[=Background]{Background()}}, for a lifetime mean.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from

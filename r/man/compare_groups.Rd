@@ -18,7 +18,8 @@ compare_groups(
   unit = NULL,
   alpha = 0.05,
   file = NULL,
-  rng = 0
+  rng = 0,
+  wording = "time"
 )
 
 ratio(x, at, group = NULL, shape = NULL)
@@ -50,6 +51,9 @@ reaching this time.}
 \item{file}{If given, the comparison is also written there as one HTML page.}
 
 \item{rng}{The seed of the simulations. With the default, R and Python give the same numbers.}
+
+\item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.
+With \code{"patients"} it and the page speak of patients and events.}
 
 \item{x}{A result of \code{compare_groups()}.}
 

@@ -14,7 +14,8 @@ estimate(
   method = "safe",
   tail = NULL,
   alpha = NULL,
-  rng = 0
+  rng = 0,
+  background = NULL
 )
 
 difference(
@@ -26,6 +27,7 @@ difference(
   alpha = NULL,
   rng = 0,
   tail = NULL,
+  background = NULL,
   group = NULL
 )
 }
@@ -53,6 +55,9 @@ gives Kaplan-Meier's usual interval, as \code{\link[=predict.shape_fit]{predict.
 \item{alpha}{1 less the confidence; by default the fit's.}
 
 \item{rng}{The seed of any draws. With the default, R and Python give the same numbers.}
+
+\item{background}{A \code{\link[=Background]{Background()}}, which caps survival past the data. \code{tail = "constant"} then
+keeps the last excess over it, and \code{"cured"} has none.}
 
 \item{group}{For such a result, one of the groups; by default all but the reference.}
 }

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from shapebridge.data.groups import with_units_followed
+from shapebridge.drawing.pictures import recommended_picture
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import model_of
 from shapebridge.for_r import released
@@ -13,9 +14,11 @@ from shapebridge.hypotheses.transition import TransitionPoint, psi_curve
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import Assessment
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.findings import Request
+from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.groups import assess_each, compare_assessed
+from shapebridge.reporting.request import Request
 from shapebridge.reporting.trends import HazardTrends, hazard_picture
+from shapebridge.reporting.wording import Wording
 
 
 def turn_reply(turn: TransitionPoint) -> dict[str, Any]:
@@ -44,6 +47,7 @@ def _assessment(result: Assessment) -> dict[str, Any]:
         "model": {"shape": model.name, **model.settings, "basis": model.basis},
         "label": model.label,
         "trends": trends_reply(result.trends),
+        "picture": recommended_picture(model) if model.sample.failures else None,
         "fit": described(result.fit),
         "transition": result.transition and turn_reply(result.transition),
     }
@@ -57,6 +61,13 @@ def assess_reply(data: Any = None, **options: Any) -> Any:
     return {**_assessment(result), "shape": shape}
 
 
+def request_of(options: dict[str, Any]) -> Request:
+    """Take from some options those that are asked of a page."""
+    return Request.checked(
+        None, **{name: options.pop(name) for name in Request()._asdict() if name in options}
+    )
+
+
 def _assess_strata(
     fits: dict[str, Any],
     file: str | None = None,
@@ -66,23 +77,22 @@ def _assess_strata(
     **options: Any,
 ) -> Any:
     """The assessment of each stratum that has one, under the key by which it came."""
-    asked = [options.pop(name, None) for name in ("at", "costs", "mission", "forecast", "tail")]
-    limits = {name: options.pop(name) for name in ("side", "method") if name in options}
+    request, title = request_of(options), options.pop("title", None)
     names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
     groups = dict(
         with_units_followed([(names[key], arguments_of(fit["data"])) for key, fit in fits.items()])
     )
-    results, found = assess_each(groups, Request.checked(None, *asked, **limits), "r", **options)
+    results, found = assess_each(groups, dict.fromkeys(groups, request), "r", **options)
     comparison: Compared | str = ""
     if len(fits) > 1 and (compare or file is not None):
         level = options.get("alpha", 0.05)
         comparison = compare_assessed(groups, results, reference, "", level, options["rng"])
     if file is not None:
-        write_whole(
-            file,
-            page.render(page.TITLE, found, made_by, options["rng"], comparison=comparison).encode(),
-        )
+        frame = Frame(title, made_by, options["rng"], Wording(options.get("wording", "time")))
+        write_whole(file, page.render(frame, found, comparison).encode())
     reply = {key: _assessment(results[name]) for key, name in names.items() if name in results}
     if compare and isinstance(comparison, Compared):
-        reply["comparison"] = {"verdict": " ".join(comparison.sentences)}
+        reply["comparison"] = {
+            "verdict": Wording(options.get("wording", "time"))(" ".join(comparison.sentences))
+        }
     return reply

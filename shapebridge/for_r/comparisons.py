@@ -18,12 +18,14 @@ def _compared(
     return compared(with_units_followed(groups), reference, title, alpha, rng)
 
 
-def comparison_reply(file: str | None = None, **request: Any) -> dict[str, Any]:
+def comparison_reply(
+    file: str | None = None, wording: str = "time", **request: Any
+) -> dict[str, Any]:
     """All that R prints and draws; with `file`, the page is written too."""
     found = _compared(**request)
     result, names = Comparison(found), found.study.arms.names
     if file is not None:
-        result.to_html(file)
+        result.to_html(file, wording=wording)
     pictures = {
         f"fit{place + 1}": frame.assign(overall=found.study.ratios[place].estimate)
         for place, frame in found.ratio_pictures.items()

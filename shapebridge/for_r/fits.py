@@ -12,6 +12,7 @@ from shapebridge.fitters import lookup
 from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.for_r import released
 from shapebridge.model import summary
+from shapebridge.reporting.causes import Causes, fit_causes
 
 
 def arguments_of(data: dict[str, Any]) -> dict[str, Any]:
@@ -29,8 +30,33 @@ def table_of(data: dict[str, Any]) -> Table:
     return any_table(**arguments_of(data))
 
 
+def causes_of(data: dict[str, Any], causes: dict[str, Any]) -> Causes:
+    """R sends each row's cause and group as a number, and their names as lines of text."""
+    options, rows = dict(causes), arguments_of(data)
+    names = options.pop("names").split("\n")
+    del rows["event_observed"]
+    if "stratum" in data:
+        keys = pd.Categorical.from_codes(
+            data["stratum"].astype(int) - 1, options.pop("groups").split("\n")
+        )
+        rows["by"] = pd.Series(keys)
+    shapes = dict(zip(names, options.pop("shapes").split("\n"), strict=True))
+    cause = pd.Categorical.from_codes(data["cause"].astype(int) - 1, names)
+    shapes = {name: shape for name, shape in shapes.items() if shape and name in cause}
+    return fit_causes(cause=cause, censored=(), shapes=shapes, **rows, **options)
+
+
+def _part_of_causes(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    causes = causes_of(data, model["causes"])
+    if "only" in model:
+        return causes[model["only"]]
+    return causes.without(model["without"].split("\n")) if "without" in model else causes.overall
+
+
 def fitted(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
     """Fit for the first time."""
+    if "causes" in model:
+        return _part_of_causes(data, model)
     options = dict(released.fit_options(model))
     basis = options.pop("basis", "given")
     return with_basis(lookup.fit(table_of(data), **options), basis)

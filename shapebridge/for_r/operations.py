@@ -15,13 +15,14 @@ from shapebridge.data.interval_table import IntervalTable
 from shapebridge.data.rows import joined
 from shapebridge.decisions.burn_in import burn_in
 from shapebridge.decisions.difference import difference
-from shapebridge.decisions.forecast import forecast
+from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import Replacement, optimal_replacement
 from shapebridge.decisions.sensitivity import sensitivity
 from shapebridge.drawing import canvas, pictures
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.for_r import released
 from shapebridge.for_r.assessments import assess_reply, trends_reply, turn_reply
+from shapebridge.for_r.causes import causes_reply, incidence_reply
 from shapebridge.for_r.comparisons import ask_comparison, comparison_reply
 from shapebridge.for_r.fits import annotated, described, fitted, refitted, table_of
 from shapebridge.hypotheses.exponentiality import exponentiality_test
@@ -57,6 +58,17 @@ def _check_units(data: dict[str, Any]) -> dict[str, Any]:
 def _check_groups(name: str, labels: str, failed: Array, censored: Array) -> None:
     """`labels` has a line to each group."""
     refuse_groups_by_fate(name, list(map(Fate, labels.split("\n"), failed, censored)))
+
+
+def _check_causes(names: str) -> None:
+    """A factor's levels are in alphabetical order unless they are set, so the first may be a cause."""
+    for name in names.split("\n"):
+        if words.means_no_cause(words.word(name)):
+            raise refusal(
+                "The status has a level {name!r}, which reads as censored, but only its first level is.",
+                "Put that one first, with relevel(); join any others that mean the same to it.",
+                name=name,
+            )
 
 
 def _nevada(shipped: Array, returns: Array) -> pd.DataFrame:
@@ -147,6 +159,12 @@ def _replacement(plan: Replacement) -> dict[str, Any]:
     return found | dict(zip(names, limits, strict=True))
 
 
+def _forecast(found: Forecast) -> dict[str, Any]:
+    fields = dataclasses.asdict(found)
+    by_cause = fields.pop("by_cause") or {}
+    return fields | {f"expected_{name}": count for name, count in by_cause.items()}
+
+
 def _compare(fits: dict[str, Any], at: Any = None, method: str = "safe") -> dict[str, Any]:
     models = {key: model_of(refitted(**fit)) for key, fit in fits.items()}
     return annotated(side_by_side.summary(models, at, method), "group")
@@ -193,6 +211,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "available": lambda: True,
     "check_units": _check_units,
     "check_groups": _check_groups,
+    "check_causes": _check_causes,
     "life_table": lambda **columns: IntervalTable.from_life_table(**columns).to_frame(),
     "nevada": _nevada,
     "advice_on_codes": lambda name=None: worded(words.advice_on_codes(name, range(3)), "r"),
@@ -237,6 +256,10 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "tidy": _on_model(_tidy),
     "glance": _on_model(_glance),
     "compare": _compare,
+    "fit_causes": causes_reply,
+    "incidence": incidence_reply,
+    "background": lambda **checked: None,  # one is checked as it is decoded
+    "at_risk": _on_model(lambda model, times: model.sample.numbers_at_risk(times)),
     "compare_groups": comparison_reply,
     "ask_comparison": ask_comparison,
     "difference": lambda fits, **options: annotated(
@@ -244,5 +267,5 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     ),
     "optimal_replacement": _on_fit(optimal_replacement, _replacement),
     "burn_in": _on_fit(burn_in, dataclasses.asdict),
-    "forecast": _on_fit(forecast, dataclasses.asdict),
+    "forecast": _on_fit(forecast, _forecast),
 }

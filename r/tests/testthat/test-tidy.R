@@ -83,3 +83,24 @@ test_that("a continuous covariate is named as the trouble", {
   attempt <- function() assess(Surv(futime, fustat) ~ age, survival::ovarian)
   expect_error(attempt(), "no regression")
 })
+
+test_that("autoplot adds survfit's numbers at risk, and censoring marks", {
+  needs_python()
+  model <- Surv(time, status) ~ sex
+  drawn <- ggplot2::autoplot(shape_fit(model, lung, "ifr"), risk.table = TRUE, censor = TRUE)
+  frames <- lapply(drawn$layers, `[[`, "data")
+  counts <- Filter(function(x) "count" %in% names(x), frames)[[1]]
+  theirs <- summary(survival::survfit(model, lung), times = unique(counts$time), extend = TRUE)
+  expect_equal(as.numeric(counts$count), theirs$n.risk)
+  marks <- Filter(function(x) inherits(x$geom, "GeomPoint"), drawn$layers)[[1]]$data
+  expect_setequal(marks$time, lung$time[lung$status == 1])
+  expect_s3_class(ggplot2::ggplot_build(drawn), "ggplot_built")
+})
+
+test_that("an assessment prints its verdict and numbers, and draws the recommended hazard", {
+  needs_python()
+  result <- assess(Surv(rfstime, status) ~ 1, survival::gbsg, n_resamples = 39, rng = 1)
+  expect_lt(length(capture.output(result)), 16)
+  drawn <- ggplot2::autoplot(result)$data[c(50, 200), ]
+  expect_equal(drawn$hazard, predict(result, drawn$time, "hazard")$hazard)
+})

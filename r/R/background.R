@@ -1,0 +1,56 @@
+#' Death from other causes, past the data
+#'
+#' The general population's death rates, for [estimate()] and [difference()]. They cap survival past
+#' the data, and the tails `"constant"` and `"cured"` become scenarios for the excess over them.
+#'
+#' @param ages Increasing ages, in years; or a `ratetable`, such as [survival::survexp.us].
+#' @param rates Deaths per person-year from each of those ages until the next.
+#' @param start_ages The patients' ages at time 0, in years.
+#' @param year A year in the unit of the data's times, such as 365.25 for days.
+#' @param ... For a `ratetable`, each patient's value of its other dimensions, such as `sex` and
+#'   the date of entry, which is called `date` here.
+#' @return An object to pass as `background`.
+#' @examplesIf shapebridge_available()
+#' colon <- subset(survival::colon, etype == 2)
+#' people <- Background(
+#'   survival::survexp.us,
+#'   start_ages = colon$age, year = 365.25,
+#'   sex = ifelse(colon$sex == 1, "male", "female"), date = as.Date("1985-01-01")
+#' )
+#' fit <- shape_fit(Surv(time, status) ~ 1, colon, shape = "hump")
+#' estimate(fit, "mean", tail = "constant", background = people)
+#' @export
+Background <- function(ages, rates = NULL, start_ages = 0, year = NULL, ...) {
+  parts <- if (survival::is.ratetable(ages)) {
+    if (!is.null(rates) || missing(start_ages)) fail("With a ratetable, give `start_ages` and no `rates`.")
+    expected_rates(ages, start_ages, list(...))
+  } else {
+    no_extras(...)
+    list(ages = ages, rates = rates, start_ages = start_ages)
+  }
+  parts$year <- year
+  bridge("background", background = parts)
+  structure(parts, class = "shape_background")
+}
+
+# The cohort's own death rates by month of follow-up, from survexp().
+expected_rates <- function(table, start_ages, others) {
+  if (anyNA(start_ages) || any(start_ages < 0 | start_ages > 130)) {
+    fail("`start_ages` must be ages in years.")
+  }
+  names(others)[names(others) == "date"] <- "year"
+  lacking <- setdiff(c(names(dimnames(table)), attr(table, "dimid")), c("age", names(others)))
+  if (length(lacking)) fail("This ratetable also needs `", sub("^year$", "date", lacking[1]), "`.")
+  patients <- data.frame(c(list(age = start_ages * 365.25), others))
+  years <- seq(0, max(125 - min(start_ages), 1), 1 / 12)
+  alive <- survival::survexp(~1, patients, ratetable = table, times = years * 365.25)$surv
+  kept <- seq_len(sum(alive > 1e-12) - 1)
+  list(ages = years[kept], rates = pmin(-12 * diff(log(alive))[kept], 5), start_ages = 0)
+}
+
+#' @export
+print.shape_background <- function(x, ...) {
+  unused(...)
+  cat("A population's death rates:", length(x$rates), "of them, from", signif(x$rates[1], 3), "a year.\n")
+  invisible(x)
+}

@@ -1,0 +1,212 @@
+#' Several causes of failure, each with its own shape
+#'
+#' `fit_causes()` says what each cause's risk does, and which dominates when. `incidence()` gives the
+#' share that fail of each. `without()` gives life with some causes removed, which assumes that the
+#' causes are independent; its estimates also have bounds that need no such assumption.
+#'
+#' @inheritParams shape_fit
+#' @inheritParams assess
+#' @param formula Such as `Surv(time, status) ~ 1`, where `status` is a factor whose first level
+#'   means censored. With `~ arm`, the groups are compared on each cause's hazard.
+#' @param shapes A shape for some causes, as in `c(wear = "ifr")`, or one for all. It is taken to
+#'   hold past the data. Any other cause gets the shape that its data show.
+#' @param reference The group that the others are compared with; by default the first.
+#' @param alpha The chance of any false trend, and 1 less the confidence of limits.
+#' @param file If given, the result is also written there as one HTML page.
+#' @param rng The seed for the comparison of groups.
+#' @param x A result of `fit_causes()`.
+#' @param at Times; by default the verdict's.
+#' @param causes The names of one or more causes.
+#' @param ... For the page: `title`, `wording`, `at` and the other options of [assess()].
+#' @return A list with `verdict`; `summary`, with a row to a cause; `overall`, a [shape_fit()] of all
+#'   causes together; `fits`, one for each cause's hazard; and with groups, `comparisons`. The result
+#'   stands for `overall` in [estimate()] and the decisions, and `x[["wear"]]` is that cause's fit.
+#' @examplesIf shapebridge_available()
+#' melanoma <- transform(MASS::Melanoma, end = factor(status, c(2, 1, 3), c("alive", "cancer", "other")))
+#' causes <- fit_causes(Surv(time, end) ~ 1, melanoma, unit = "days")
+#' causes
+#' incidence(causes, at = c(1825, 3650))
+#' estimate(without(causes, "other"), "survival", at = 3650)
+#' @export
+fit_causes <- function(formula, data, weights, subset, na.action, id, shapes = NULL,
+                       reference = NULL, start.time = NULL, grouped = FALSE, unit = NULL,
+                       alpha = 0.05, file = NULL, rng = 0, ...) {
+  call <- match.call()
+  states <- new.env()
+  read <- function(y) cause_columns(y, states)
+  strata <- read_lifetimes(formula, call, parent.frame(), read = read)$strata
+  rows <- joined_strata(strata)
+  causes <- list(
+    names = paste(states$names, collapse = "\n"), shapes = shapes_for(shapes, states$names),
+    alpha = alpha, rng = rng
+  )
+  if (length(strata) > 1) {
+    groups <- group_names(strata)
+    causes$groups <- paste(groups, collapse = "\n")
+    if (!is.null(reference)) causes$reference <- groups[chosen_group(names(strata), reference)]
+  }
+  if (is.null(file) && ...length()) fail("Further options are for the page: give `file` too.")
+  page <- if (!is.null(file)) path.expand(file)
+  found <- bridge("fit_causes", data = rows, causes = causes, file = page, ...)
+  names <- found$summary$cause
+  fit_of <- function(summary, label, ...) part_of_causes(call, rows, causes, label, summary, ...)
+  fits <- Map(function(summary, name) fit_of(summary, name, only = name), found$each, names)
+  structure(
+    list(
+      verdict = found$verdict, summary = as.data.frame(found$summary),
+      comparisons = if (length(found$comparisons)) as.data.frame(found$comparisons),
+      overall = fit_of(found$overall, "all causes"), fits = stats::setNames(fits, names),
+      hazards = as.data.frame(found$hazards), stacked = as.data.frame(found$stacked),
+      axis = found$axis, version = 1L
+    ),
+    class = "shape_causes"
+  )
+}
+
+# The names of the causes are left in the environment `states`.
+cause_columns <- function(y, states) {
+  if (!inherits(y, "Surv") || !attr(y, "type") %in% c("mright", "mcounting")) {
+    fail(
+      "The status must be a factor whose first level means censored, as in ",
+      "Surv(time, factor(status, c(0, 1, 2), c(\"censored\", \"wear\", \"surge\")))."
+    )
+  }
+  states$names <- gsub("\n", " ", attr(y, "states"))
+  bridge("check_causes", names = paste(states$names, collapse = "\n"))
+  y <- unname(unclass(y))
+  cause <- y[, ncol(y)]
+  columns <- list(time = y[, ncol(y) - 1], status = as.double(cause > 0), cause = cause)
+  if (ncol(y) == 3) columns$entry <- y[, 1]
+  columns
+}
+
+joined_strata <- function(strata) {
+  rows <- strata[[1]]
+  for (name in intersect(c("time", "status", "cause", "entry", "weights", "id"), names(rows))) {
+    rows[[name]] <- unlist(lapply(strata, `[[`, name), use.names = FALSE)
+  }
+  if (length(strata) > 1) rows$stratum <- rep(seq_along(strata), lengths(lapply(strata, `[[`, "time")))
+  rows
+}
+
+# One line to a cause, which is empty if its shape is left to the data.
+shapes_for <- function(shapes, causes) {
+  shapes <- unlist(shapes)
+  if (length(shapes) == 1 && is.null(names(shapes))) shapes <- sapply(causes, function(x) shapes)
+  if (length(shapes) && (is.null(names(shapes)) || !all(names(shapes) %in% causes))) {
+    fail("`shapes` must be named by the causes, which are ", toString(causes), ".")
+  }
+  paste(ifelse(causes %in% names(shapes), shapes[causes], ""), collapse = "\n")
+}
+
+part_of_causes <- function(call, rows, causes, label, summary = NULL, ...) {
+  model <- list(shape = "causes", alpha = causes$alpha, causes = causes, ...)
+  if (is.null(summary)) summary <- bridge("fit", data = rows, model = model)
+  new_shape_fit(call, model, stats::setNames(list(list(data = rows, summary = summary)), ""), NULL, label)
+}
+
+checked_causes <- function(x) {
+  if (!inherits(x, "shape_causes")) fail("`x` must come from fit_causes().")
+  list(data = x$overall$strata[[1]]$data, causes = x$overall$model$causes)
+}
+
+#' @rdname fit_causes
+#' @export
+incidence <- function(x, at = NULL, alpha = NULL) {
+  found <- do.call(bridge, c("incidence", checked_causes(x), list(at = at, alpha = alpha)))
+  annotated(as.data.frame(found$frame), found$assumes)
+}
+
+#' @rdname fit_causes
+#' @export
+without <- function(x, causes) {
+  whole <- checked_causes(x)
+  label <- paste("without", paste(causes, collapse = " and "))
+  gone <- paste(causes, collapse = "\n")
+  part_of_causes(x$overall$call, whole$data, whole$causes, label, without = gone)
+}
+
+#' @export
+`[[.shape_causes` <- function(x, i, ...) {
+  fits <- unclass(x)$fits
+  if (is.character(i) && i %in% names(fits)) fits[[i]] else unclass(x)[[i]]
+}
+
+#' @export
+print.shape_causes <- function(x, digits = 3, ...) {
+  unused(...)
+  writeLines(c(strwrap(x$verdict), ""))
+  print(x$summary, digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+#' @export
+summary.shape_causes <- function(object, times = NULL, ...) {
+  no_extras(...)
+  parts <- list(causes = object, incidence = incidence(object, times))
+  structure(parts, class = "summary.shape_causes")
+}
+
+#' @export
+print.summary.shape_causes <- function(x, digits = 3, ...) {
+  print(x$causes, digits = digits, ...)
+  cat("\n")
+  if (!is.null(x$causes$comparisons)) print(x$causes$comparisons, digits = digits, row.names = FALSE)
+  print(x$incidence, digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+hazards_top <- function(x) 1.4 * max(x$hazards$hazard[x$hazards$time > max(x$hazards$time) / 50])
+
+#' @export
+plot.shape_causes <- function(x, ...) {
+  old <- graphics::par(mfrow = c(1, 2))
+  on.exit(graphics::par(old))
+  names <- x$summary$cause
+  colours <- grDevices::hcl.colors(length(names), "Dark 3")
+  span <- range(x$stacked$time)
+  graphics::plot(span, c(0, hazards_top(x)), type = "n", xlab = x$axis, ylab = "hazard", ...)
+  Map(function(one, col) {
+    if (!anyNA(one$lower)) shade(one, col)
+    graphics::lines(one$time, one$hazard, col = col, lwd = 2)
+  }, split(x$hazards, x$hazards$cause)[names], colours)
+  graphics::legend("top", legend = names, col = colours, lwd = 2, bty = "n")
+  graphics::plot(span, 0:1, type = "n", xlab = x$axis, ylab = "share failed, stacked", ...)
+  time <- unique(x$stacked$time)
+  tops <- Reduce(`+`, split(x$stacked$incidence, x$stacked$cause)[names], accumulate = TRUE)
+  for (i in rev(seq_along(names))) {
+    graphics::polygon(c(time, rev(span)), c(tops[[i]], 0, 0), col = colours[i], border = NA)
+  }
+  invisible(x)
+}
+
+#' @rdname tidiers
+#' @param times For several causes, the times at which to give the incidences.
+#' @exportS3Method generics::tidy
+tidy.shape_causes <- function(x, times = NULL, ...) {
+  unused(...)
+  if (is.null(times)) times <- sort(unique(with(checked_causes(x)$data, time[cause > 0])))
+  as_tidy(incidence(x, times))
+}
+
+#' @rdname tidiers
+#' @exportS3Method generics::glance
+glance.shape_causes <- function(x, ...) data.frame(glance.shape_fit(x$overall, ...), verdict = x$verdict)
+
+#' @rdname autoplots
+#' @exportS3Method ggplot2::autoplot
+autoplot.shape_causes <- function(object, of = c("incidence", "hazard"), ...) {
+  unused(...)
+  labels <- ggplot2::labs(x = object$axis, colour = NULL, fill = NULL)
+  if (match.arg(of) == "incidence") {
+    areas <- ggplot2::geom_area(stat = "identity", position = ggplot2::position_stack(reverse = TRUE))
+    stack <- ggplot2::ggplot(object$stacked, mapping(x = "time", y = "incidence", fill = "cause"))
+    return(stack + areas + labels + ggplot2::labs(y = "share failed, stacked"))
+  }
+  limits <- mapping(ymin = "lower", ymax = "upper", fill = "cause")
+  ggplot2::ggplot(object$hazards, mapping(x = "time", y = "hazard")) +
+    ggplot2::geom_ribbon(limits, stats::na.omit(object$hazards), alpha = 0.18) +
+    ggplot2::geom_line(mapping(colour = "cause"), linewidth = 1) +
+    ggplot2::coord_cartesian(ylim = c(0, hazards_top(object))) +
+    labels
+}

@@ -1,0 +1,35 @@
+melanoma <- MASS::Melanoma
+melanoma$end <- factor(melanoma$status, c(2, 1, 3), c("alive", "cancer", "other"))
+
+test_that("the incidences are multi-state survfit's, and the parts are fits", {
+  needs_python()
+  causes <- fit_causes(Surv(time, end) ~ 1, melanoma, shapes = c(cancer = "hump"), unit = "days")
+  theirs <- summary(survival::survfit(Surv(time, end) ~ 1, melanoma), times = c(1825, 3650))$pstate
+  found <- incidence(causes, c(1825, 3650))
+  expect_equal(found$aalen_johansen, c(theirs[, -1]))
+  expect_equal(sum(found$estimate[c(2, 4)]) + predict(causes, 3650)$survival, 1, tolerance = 1e-5)
+  fixed <- estimate(without(causes, "other"), "survival", 3650)
+  expect_equal(fixed$estimate, predict(causes[["cancer"]], 3650)$survival)
+  expect_match(attr(fixed, "assumes"), "independent")
+  spares <- forecast(causes, 0, 1825, 100)
+  expect_equal(spares$expected_cancer, 100 * found$estimate[1], tolerance = 1e-4)
+  expect_output(print(summary(causes)), "The main cause is.*aalen_johansen")
+  expect_true("conf.low" %in% names(generics::tidy(causes)))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(causes), causes)
+  plot(without(causes, "other"))
+  for (of in c("incidence", "hazard")) print(ggplot2::autoplot(causes, of))
+})
+
+test_that("groups are compared on each cause, and the status must say what is censored", {
+  needs_python()
+  page <- tempfile(fileext = ".html")
+  causes <- fit_causes(Surv(time, end) ~ ulcer, melanoma, file = page, wording = "patients")
+  theirs <- survival::coxph(Surv(time, status == 1) ~ ulcer, melanoma)
+  expect_equal(causes$comparisons$hazard_ratio[1], exp(stats::coef(theirs))[[1]], tolerance = 1e-6)
+  expect_identical(unique(incidence(causes, 1825)$strata), c("ulcer 0", "ulcer 1"))
+  expect_true(file.exists(page))
+  expect_error(fit_causes(Surv(time, status == 1) ~ 1, melanoma), "must be a factor")
+  expect_error(fit_causes(Surv(time, relevel(end, "other")) ~ 1, melanoma), "reads as censored")
+})

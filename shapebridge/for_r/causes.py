@@ -1,0 +1,52 @@
+"""Fits of several causes, as R stores them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import collected_cautions
+from shapebridge.drawing.causes import hazard_picture, incidence_picture
+from shapebridge.for_r.fits import causes_of, described
+from shapebridge.reporting.causes import found_of
+
+
+def causes_reply(data: Any, causes: Any, file: str | None = None, **page: Any) -> dict[str, Any]:
+    """All that R prints and draws; with `file`, the page is written too."""
+    result = causes_of(data, causes)
+    found, models = found_of(result), found_of(result).fitted.models
+    if file is not None:
+        result.to_html(file, **page)
+    time, shares = incidence_picture(models)
+    compared = [
+        x.summary.reset_index().assign(cause=name) for name, x in result.comparisons.items()
+    ]
+    return {
+        "verdict": result.verdict,
+        "summary": result.summary.reset_index(),
+        "comparisons": pd.concat(compared) if compared else None,
+        "overall": described(result.overall),
+        "each": {f"fit{place}": described(fit) for place, fit in enumerate(result.values())},
+        "hazards": pd.concat([hazard_picture(x).assign(cause=x.label) for x in models]),
+        "stacked": {
+            "time": np.tile(time, len(models)),
+            "incidence": shares.ravel(),
+            "cause": np.repeat(list(result), len(time)),
+        },
+        "axis": found.clock.axis,
+    }
+
+
+def incidence_reply(data: Any, causes: Any, **options: Any) -> dict[str, Any]:
+    """The incidences; with groups, those of each."""
+    with collected_cautions():  # given when the fit was first made
+        result = causes_of(data, causes)
+    options.setdefault("at", found_of(result).horizon)
+    frames = {
+        key: each.incidence(**options) for key, each in (result.groups or {None: result}).items()
+    }
+    parts = [
+        x.reset_index().assign(**({} if key is None else {"strata": key}))
+        for key, x in frames.items()
+    ]
+    return {"frame": pd.concat(parts), "assumes": next(iter(frames.values())).attrs["assumes"]}
