@@ -45,7 +45,7 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.inspection_speed
 
 simulations: r-setup
-	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
+	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups causes background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py

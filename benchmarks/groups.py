@@ -73,7 +73,7 @@ def _claims(ratio, ways, design, rng):
         result.p_value <= 0.05,
         result.log_rank_p <= 0.05,
         row["p_constant"] <= 0.05,
-        row["pattern"] != "unclear",
+        result.stretches["direction"].isin(["rises", "falls"]).any(),
         zph_p_value(rows, row["hazard_ratio"]) <= 0.05,
     ]
 
