@@ -1,4 +1,4 @@
-"""Verdicts, comparisons and tails on real trials. The argument is a CSV of set, outcome, arm, time and event."""
+"""Real trials. The argument is a CSV with columns set, outcome, arm, time and event."""
 
 import sys
 import warnings

@@ -77,7 +77,12 @@ _SEVERAL: list[Flag] = [
     ("cause", "COL", "column of causes of failure, in words or codes", {}),
 ]
 _COMPARING: list[Flag] = [
-    ("reference", "NAME", "the group that the others are compared with (default: the first)", {}),
+    (
+        "reference",
+        "NAME",
+        "the group that the others are compared with (default: a control, or the first)",
+        {},
+    ),
     ("strata", "COL", "compare groups only within each value of this column", {}),
 ]
 _NUMBERS: list[Flag] = [

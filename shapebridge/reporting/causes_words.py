@@ -57,7 +57,10 @@ def _dominance(found: FittedCauses, clock: Clock) -> str:
         )
         parts.append(f"{name_of_cause(counts.names[cause])}{when} ({share})")
     if not any(are_clear):
-        return f"No cause clearly dominates: the most frequent is {', then '.join(parts)}."
+        totals = counts.deaths.sum(axis=1)
+        most = f"{rounded(totals.max(), 9)} of {rounded(totals.sum(), 9)} failures"
+        name = name_of_cause(counts.names[totals.argmax()])
+        return f"No cause clearly dominates; the most frequent is {name} ({most})."
     parts = [
         part if clear else f"perhaps {part}" for part, clear in zip(parts, are_clear, strict=True)
     ]

@@ -1,5 +1,6 @@
 """Assess several groups for one page."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -15,6 +16,7 @@ from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.request import Request
 
 MAX_GROUPS = 50
+_CONTROL = re.compile(r"control|placebo|observation|standard|usual care|untreated|baseline", re.I)
 
 
 def assess_each(
@@ -63,10 +65,15 @@ def compare_assessed(
     alpha: float,
     rng: int,
 ) -> Compared | str:
-    """The comparison of the groups that could be assessed, or why there is none."""
+    """The comparison of the groups that could be assessed, or why there is none.
+
+    By default the reference is a group that is named as a control, or else the first.
+    """
     kept = [(key, rows) for key, rows in groups.items() if key in assessed]
     if reference is not None:
         place_of(reference, [key for key, _ in kept])  # a mistake in this is the user's to mend
+    else:
+        reference = next((key for key, _ in kept if _CONTROL.fullmatch(str(key))), None)
     try:
         with collected_cautions():  # each group's assessment has given them
             return compared(kept, reference, title, alpha, rng)
