@@ -150,6 +150,19 @@ def load_mgus() -> pd.DataFrame:
     return _load("mgus")
 
 
+def load_tamoxifen() -> pd.DataFrame:
+    """The patients of `load_breast_cancer`, with their `arm` and whether they were past the `menopause`.
+
+    The source is the same. It is `gbsg` in R's survival.
+
+    Examples
+    --------
+    >>> sb.datasets.load_tamoxifen()["arm"].value_counts().to_dict()
+    {'no tamoxifen': 440, 'tamoxifen': 246}
+    """
+    return _load("tamoxifen")
+
+
 def load_turbine_parts() -> pd.DataFrame:
     """Days to a crack in 167 turbine parts, all inspected at the same eight times.
 

@@ -249,7 +249,7 @@ def with_limits(value: float, lower: float, upper: float, whole: float = math.in
     """
 
     def text(number: float, rounding: Callable[[float], int]) -> str:
-        scales = [scale for scale in (upper - lower, number, abs(whole - number)) if scale > 0]
+        scales = [scale for scale in (upper - lower, abs(number), abs(whole - number)) if scale > 0]
         return rounded(number, 2, min(scales, default=None), rounding)
 
     return [text(value, round), text(lower, math.floor), text(upper, math.ceil)]
@@ -258,3 +258,8 @@ def with_limits(value: float, lower: float, upper: float, whole: float = math.in
 def sentences_of(text: str) -> list[str]:
     """Our own prose, sentence by sentence."""
     return re.split(r"(?<=\.) (?=[A-Z])", text)
+
+
+def name_of_cause(name: object) -> str:
+    """A bare code would not read as a name."""
+    return str(name) if len(str(name)) > 1 and any(map(str.isalpha, str(name))) else f"cause {name}"

@@ -23,15 +23,10 @@ def _plain(label: Any) -> Hashable:
 def _question(labels: list[Hashable], survivors: list[Hashable], any_censored: bool) -> None:
     """Stop at a label that reads as a survivor's, and warn if no row is censored."""
     for label in labels:
-        word = words.word(str(label))
-        if (
-            word in words.MISSING
-            or word == "0"
-            or (words.means_no_cause(word) and not any_censored)
-        ):
+        if words.may_be_survivor(words.word(str(label))):
             raise refusal(
                 "{@cause} has {label!r}, which may mean still working, but {@censored} is {given!r}.",
-                "Name every value that means so in {@censored}.",
+                "Name every value that means so in {@censored}. If it is a cause, rename it.",
                 label=label,
                 given=survivors if len(survivors) > 1 else survivors[0],
             )

@@ -180,9 +180,8 @@ class _CommandParser(_Parser, AbbreviatingParser):
 def _add(parser: argparse.ArgumentParser, heading: str, example: str, flags: list[Flag]) -> Any:
     group = parser.add_argument_group(heading, f"For example: {example}")
     for name, value, text, options in flags:
-        group.add_argument(
-            f"--{name}", help=text, **({"metavar": value} if value else {}), **options
-        )
+        named = {"metavar": value, **options} if value else options
+        group.add_argument(f"--{name}", help=text, **named)
     return group
 
 

@@ -15,6 +15,7 @@ from shapebridge.model.background import Background
 from shapebridge.reporting import causes_page, page
 from shapebridge.reporting.causes import found_of
 from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.comparison_page import lifetime_gains
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.groups import assess_each, compare_assessed
@@ -65,6 +66,11 @@ def _of_causes(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Resu
 
 def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Result:
     groups = dict(files.samples(data, arguments))
+    if data.is_one_cause and any(getattr(arguments, x) for x in ("costs", "mission", "forecast")):
+        raise RefusalError(
+            "--failed picks one of several values, and a decision needs every cause of failure. Use "
+            "--cause; or if the other values all mean still working, name each with --censored."
+        )
     if arguments.fleet is not None and len(groups) > 1:
         raise RefusalError("--fleet is one list of units, so it cannot go with --by.")
     requests = {
@@ -88,7 +94,7 @@ def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Resu
         if isinstance(comparison, str):
             caution(f"The groups are not compared. {comparison}")
         else:
-            texts.insert(0, " ".join(comparison.sentences))
+            texts.insert(0, " ".join([*comparison.sentences, *lifetime_gains(results, comparison)]))
             more["comparison"] = comparison.record()
     records = {
         key: {"error": x} if isinstance(x, str) else x.record() for key, x in results.items()

@@ -144,6 +144,13 @@ def means_no_cause(word: str) -> bool:
     return word in MISSING or word == "0" or bool(_NO_CAUSE.match(word))
 
 
+def may_be_survivor(word: str) -> bool:
+    """The same, or a word for those who were lost or taken out, which a user may mean either way."""
+    return means_no_cause(word) or bool(
+        re.search(r"^(lost|loss to)\b|^drop(ped)?.?out|^removed$", word)
+    )
+
+
 def parts_of(name: str) -> list[str]:
     """The words and numbers in a name, however they are joined."""
     return re.findall(r"[^\W\d_]+|\d+", _spaced(name))

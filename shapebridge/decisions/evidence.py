@@ -29,14 +29,16 @@ class Support(NamedTuple):
 
     def doubts(self, model: Model, benefit: str) -> str:
         """What to add if the risk is not shown to go the way that the benefit needs, or the fit has steps."""
-        text = ""
+        text, risk = "", "overall risk" if len(model.parts) > 1 else "risk"
         if self.obstacle:
             text = f" No test of a {self.direction} in the risk was possible: {self.obstacle}"
         elif not self.is_shown:
-            text = f" No {self.direction} in the risk is shown, so the {benefit} may be chance."
+            text = f" No {self.direction} in the {risk} is shown, so the {benefit} may be chance."
         if text:
             caution(text.strip())
-        if not model.is_smooth:
+        if model.parts and not model.is_smooth:
+            text += " Some cause has a step fit, which follows single failures; `shapes` can name a smooth one."
+        elif not model.is_smooth:
             text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
         return text
 

@@ -22,7 +22,7 @@ from shapebridge.decisions.fleet import (
 )
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
-from shapebridge.messages import Message, percent, rounded
+from shapebridge.messages import Message, name_of_cause, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, tail_name
 
@@ -147,9 +147,7 @@ def forecast(
             part.label: expected * x for part, x in zip(model.parts, shares.tolist(), strict=True)
         }
         if len(by_cause) > 1 and expected > 0:
-            advice += (
-                f" By cause: {', '.join(f'{name} {rounded(x)}' for name, x in by_cause.items())}."
-            )
+            advice += _on_causes(model, by_cause)
     return Forecast(
         expected, lower, upper, fleet.beyond, with_caveat(advice, model), method, by_cause
     )
@@ -179,3 +177,13 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
             f" New units are taken to be working: the {at_once} that fail at once are not counted."
         )
     return advice
+
+
+def _on_causes(model: Model, by_cause: dict[Any, float]) -> str:
+    parts = (
+        f"{rounded(round(count, 2))} from {name_of_cause(name)}" for name, count in by_cause.items()
+    )
+    text = f" That is {', '.join(parts)}."
+    if stepped := [name_of_cause(part.label) for part in model.parts if not part.is_smooth]:
+        text += f" The share of {' and '.join(stepped)} follows single failures, and is rough."
+    return text

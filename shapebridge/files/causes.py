@@ -1,6 +1,5 @@
 """A column of causes, as people keep it."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -33,16 +32,12 @@ def _survivors_words(
             raise RefusalError(
                 f"--censored names a value that is not in column {header!r}, which has {spelt[:10]}."
             )
-        for word in sorted(likely - named):
+        for word in sorted(set(filter(words.may_be_survivor, spelt)) - named):
             caution(f"In column {header!r}, {word or 'a blank'!r} is taken as a cause of failure.")
         return named
     if all_failed:
         return set()
-    lost = [
-        word
-        for word in spelt
-        if re.search("lost|loss to|withdr|drop|remov", word) and word not in likely
-    ]
+    lost = [word for word in spelt if words.may_be_survivor(word) and word not in likely]
     # A blank beside a word for survivors could as well be a failure whose cause is not known.
     if not likely or lost or (len(likely) > 1 and likely & {"0", *words.MISSING}):
         raise RefusalError(
@@ -86,9 +81,12 @@ def read_causes(
     return np.where(failed, np.where(is_blank, UNKNOWN, names), np.array(None))
 
 
-def is_one_of_several(cells: Array, failed: Sequence[str] | None) -> bool:
+def is_one_of_several(
+    cells: Array, failed: Sequence[str] | None, censored: Sequence[str] | None
+) -> bool:
     """Whether --failed picks one cause from a column that has others, which then count as censored."""
     if not failed:
         return False
     others = {words.word(trimmed(cell)) for cell in pd.unique(cells)} - set(map(words.word, failed))
-    return len(others) > 1 and not all(map(words.means_no_cause, others))
+    unnamed = others - _named(list(others), censored or ())
+    return len(others) > 1 and not all(map(words.may_be_survivor, unnamed))

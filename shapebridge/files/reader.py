@@ -94,7 +94,7 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
     elif unit is None and is_unit(name):
         unit = plain_unit(name)
     is_one_cause = not layout.cause and is_one_of_several(
-        rows.text.get("event_observed", np.array([])), layout.failed
+        rows.text.get("event_observed", np.array([])), layout.failed, layout.censored
     )
     if is_one_cause:
         caution(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from shapebridge._base import Array
+from shapebridge._base import Array, caution
 from shapebridge.data.checks import RowError, non_negative
 from shapebridge.files import cells
 from shapebridge.files.columns import Layout, position_of
@@ -14,7 +14,7 @@ from shapebridge.files.reader import open_sheet
 from shapebridge.files.tables import Sheet, folded
 from shapebridge.messages import RefusalError
 
-_COUNTS = r"count|qty|quantity|^(n|number|units|weights?)$"
+_COUNTS = r"count|qty|quantity|units|^(n|num|number|weights?)(?![a-z])"
 _RATES, _CHANCES = r"rate|hazard|^mx$|^mu", r"^qx$"
 
 
@@ -54,6 +54,11 @@ def read_fleet(path: str, time: str) -> dict[str, Array]:
     if len(counts) > 1 or _named(sheet, "^(event|status|failed)$"):
         raise RefusalError(
             f"{path} must list only working units, with at most one column of counts."
+        )
+    others = [name for at, name in enumerate(sheet.header[: sheet.width]) if at != age and name]
+    if others and not counts:
+        caution(
+            f"Each row of {path} is taken as one unit. If {others[0]!r} counts units, name it count."
         )
     found = _numbers(path, sheet, {"durations": age} | ({"count": counts[0]} if counts else {}))
     return {"age": found.pop("durations"), **found}

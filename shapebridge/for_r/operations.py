@@ -63,7 +63,7 @@ def _check_groups(name: str, labels: str, failed: Array, censored: Array) -> Non
 def _check_causes(names: str) -> None:
     """A factor's levels are in alphabetical order unless they are set, so the first may be a cause."""
     for name in names.split("\n"):
-        if words.means_no_cause(words.word(name)):
+        if words.may_be_survivor(words.word(name)):
             raise refusal(
                 "The status has a level {name!r}, which reads as censored, but only its first level is.",
                 "Put that one first, with relevel(); join any others that mean the same to it.",

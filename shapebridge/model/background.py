@@ -72,6 +72,12 @@ class Background:
             raise refusal("{@start_ages} holds no patients.")
         refuse_rows(start < self._ages[0], "start_ages", start, "the rates start at a later age.")
         refuse_rows(start > 130, "start_ages", start, "give ages in years.")
+        if len(self._ages) > 3 and (start > self._ages[-1]).all():
+            raise refusal(
+                "Every patient starts older than the background's last age, {last:g}.",
+                "If its rates are by year of follow-up, give 0 as the age at the start.",
+                last=self._ages[-1],
+            )
         if len(np.unique(start)) > _MOST_AGES:
             start = np.maximum(np.rint(start * 12) / 12, self._ages[0])
         self._start, place = np.unique(start[counts > 0], return_inverse=True)

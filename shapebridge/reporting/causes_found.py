@@ -12,7 +12,7 @@ from shapebridge._base import collected_cautions
 from shapebridge.causes.fitted import FittedCauses
 from shapebridge.causes.groups import GroupedCauses
 from shapebridge.groups.study import Study
-from shapebridge.messages import Clock
+from shapebridge.messages import Clock, name_of_cause
 from shapebridge.reporting import causes_words
 from shapebridge.reporting.compared import Compared
 
@@ -37,7 +37,7 @@ class CausesFound:
     @property
     def names(self) -> list[str]:
         """The causes in words."""
-        return list(map(causes_words.name_of_cause, self.fitted.counts.names))
+        return list(map(name_of_cause, self.fitted.counts.names))
 
     @property
     def horizon(self) -> float:
@@ -67,7 +67,7 @@ class CausesFound:
         for place, name in enumerate(names):
             study = Study(self.groups.arms(place), self.fitted.alpha, self.seed, len(names))
             study.require_overlap()
-            found[name] = Compared(study, causes_words.name_of_cause(name))
+            found[name] = Compared(study, name_of_cause(name))
         return found
 
     @cached_property

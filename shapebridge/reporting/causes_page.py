@@ -45,7 +45,7 @@ def _removals(found: CausesFound, terms: LimitTerms, time: float) -> list[dict[s
             model, time, terms._replace(method=terms.method if model.is_smooth else "safe")
         )
         lower, upper = (curve.survival(np.array([time]))[0] for curve in model.bounds or ())
-        bounds = number._replace(lower=lower, upper=upper, side="both").texts(None)[1]
+        bounds = f"{percent(lower)} to {percent(upper)}"
         rows.append({"name": found.names[place], "texts": number.texts(None), "bounds": bounds})
     return rows
 
@@ -61,7 +61,7 @@ def render(frame: Frame, found: CausesFound, request: Request) -> str:
         image(partial(draw, models=fitted.models, names=found.names, axis=axis), wording)
         for draw in (draw_hazards, draw_incidence)
     )
-    until = min(times[-1], clock.end)
+    until = min(times.max(), clock.end)
     return frame._replace(wording=wording).filled(
         "causes.html",
         "Causes of failure",

@@ -1,23 +1,17 @@
 """Several causes in plain words."""
 
-from collections.abc import Hashable
 from itertools import groupby
 
 import numpy as np
 from scipy.special import bdtrc
 
 from shapebridge.causes.fitted import RARE, FittedCauses
-from shapebridge.messages import Clock, percent, rounded
+from shapebridge.messages import Clock, name_of_cause, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.reporting.comparison_words import COURSES, joined
 from shapebridge.trends.scan import Scan
 
 _PERIODS, _SHORTEST = 40, 4  # parts of the failures; and how many of them make a lead worth telling
-
-
-def name_of_cause(name: Hashable) -> str:
-    """A bare code would not read as a name."""
-    return str(name) if len(str(name)) > 1 and any(map(str.isalpha, str(name))) else f"cause {name}"
 
 
 def _leads(found: FittedCauses) -> list[tuple[int, float]]:
@@ -76,7 +70,11 @@ def _on_risk(model: Model, scan: Scan) -> str:
     name = name_of_cause(model.label)
     if np.isnan(scan.p_value):
         text = f"The risk of {name} cannot be tested for a trend, as "
-        text += "the weights or the size rule that out." if scan.limit else "so few failed of it."
+        text += (
+            "the weights or the size rule that out."
+            if scan.limit
+            else "it has too few failure times."
+        )
     elif scan.pattern == "unclear":
         text = f"No trend is shown for {name}, which does not show its risk to be constant."
     else:
@@ -101,15 +99,15 @@ def verdict(found: FittedCauses, clock: Clock) -> list[str]:
     names, until = list(map(name_of_cause, found.counts.names)), horizon_of(found)
     shares = found.competing(np.array([until])).incidence(np.array([until]))[:, 0]
     lost = joined(
-        [f"{percent(x)} of {name}" for x, name in zip(shares, names, strict=True)], len(names)
+        [f"{percent(x)} from {name}" for x, name in zip(shares, names, strict=True)], len(names)
     )
     sentences = [_dominance(found, clock) if len(names) > 1 else f"The only cause is {names[0]}."]
     sentences += [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
-    if sum(scan.pattern != "unclear" for scan in found.scans):
-        sentences.append(f"The trends hold together, with {percent(1 - found.alpha)} confidence.")
+    if any(scan.pattern != "unclear" for scan in found.scans):
+        sentences.append(f"That has {percent(1 - found.alpha)} confidence, over all the causes.")
     among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
     alive = percent(max(1 - shares.sum(), 0))
     return [
         *sentences,
-        f"By {clock.at(until, 3)}{among}, the shares failed are {lost}, which leaves {alive}.",
+        f"By {clock.at(until, 3)}{among}, the share that has failed is {lost}; about {alive} have not.",
     ]

@@ -1,15 +1,19 @@
 """The part of a page that compares groups."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from shapebridge._base import collected_cautions
+from shapebridge.decisions.difference import difference
 from shapebridge.drawing import report_figures
 from shapebridge.groups.study import Pair
 from shapebridge.messages import p_value_text, percent, with_limits
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison_words import COURSES, ratio_texts
+from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
 from shapebridge.samples import sample_of
@@ -59,3 +63,36 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
         "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,
         "unnamed": len(rows) > report_figures.MOST_NAMED,
     }
+
+
+def lifetime_gains(groups: Mapping[Any, Findings | str], comparison: Compared) -> list[str]:
+    """Each group's lifetime mean less the reference's, where a tail gives one."""
+    arms, sentences = comparison.study.arms, []
+    base = groups.get(arms.keys[arms.reference])
+    for place in arms.others:
+        found = groups.get(arms.keys[place])
+        if not (isinstance(found, Findings) and isinstance(base, Findings)):
+            continue
+        terms = [x.request.terms(x.model) for x in (found, base)]
+        if all(x.tail for x in terms):
+            method = "model" if all(x.method == "model" for x in terms) else "safe"
+            backgrounds = [x.background for x in terms]
+            with collected_cautions():  # each group's own numbers carry them
+                gain = difference(
+                    found.fit,
+                    base.fit,
+                    "mean",
+                    method=method,
+                    tail=terms[0].tail,
+                    background=backgrounds,
+                )
+            value, lower, upper = with_limits(*gain.iloc[0])
+            limits = f"{percent(1 - comparison.study.alpha)} {method} limits {lower} to {upper}"
+            limits = (
+                limits if np.isfinite(gain.to_numpy()).all() else "the data set no limits on that"
+            )
+            sentences.append(
+                f"Over a lifetime, by the assumed tail, the gain in mean life for {arms.names[place]} "
+                f"is {f'{value} {arms.clock.unit}' if arms.clock.unit else value} ({limits})."
+            )
+    return sentences

@@ -203,4 +203,13 @@ def on_cause(study: Study, cause: str) -> list[str]:
             else f" on average, and {COURSES[pair.pattern]} over time"
         )
         sentences.append(f"The risk of {cause} {way.format(*names)}{ratio}{course}.")
+    if np.isnan(study.p_value):
+        sentences = [
+            text.replace("is not shown to differ", "cannot be tested for a difference")
+            for text in sentences
+        ]
+    elif any(
+        not x.differs and not x.ratio.lower <= 1 <= x.ratio.upper for x in study.pairs.values()
+    ):
+        sentences.append("The test allows for the several causes, and those limits do not.")
     return sentences or [f"The risk of {cause} is not shown to differ between the groups."]

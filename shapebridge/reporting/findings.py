@@ -18,10 +18,11 @@ from shapebridge.messages import (
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
 from shapebridge.reporting.decided import Decision, decisions_for
-from shapebridge.reporting.quoted import Quoted, fit_record, quoted
+from shapebridge.reporting.quoted import Quoted, fit_record, quoted, quoted_survival
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.trends import HazardTrends
 
+_HARDLY_ANY = 0.97  # surviving, past which B10 is too far from the data to lead with
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
 
 
@@ -55,15 +56,20 @@ class Findings:
         """The quoted numbers."""
         return quoted(self.model, self.request.at, self.request.terms(self.model))
 
-    @property
+    @cached_property
     def headline(self) -> Quoted:
-        """The number of most interest: survival at the first time asked for, else B10 or the median."""
-        usual = (
-            self.numbers[1]
-            if self.prefers_median and not np.isnan(self.numbers[1].estimate)
-            else self.numbers[0]
-        )
-        return next((row for row in self.numbers if row.of == "survival"), usual)
+        """The number of most interest: survival at the first time asked for, or else a quantile.
+
+        If hardly any have failed, it is survival at the last time.
+        """
+        model, (b10, median, *_) = self.model, self.numbers
+        if asked := [row for row in self.numbers if row.of == "survival"]:
+            return asked[0]
+        if self.prefers_median and not np.isnan(median.estimate):
+            return median
+        if model.sample.alive_at_end < (0.9 if self.prefers_median else _HARDLY_ANY):
+            return b10
+        return quoted_survival(model, model.curve.end, self.request.terms(model))
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:

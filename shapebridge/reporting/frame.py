@@ -64,11 +64,12 @@ def number_rows(model: Model, numbers: Sequence[Quoted]) -> dict[str, Any]:
                 "is_asked": is_asked,
             }
         )
-    if not any(
-        row["is_asked"] for row in rows
-    ):  # the median, or failing that B10, or the mean so far
-        known = (place for place in (1, 0) if not math.isnan(numbers[place].estimate))
-        rows[next(known, -1)]["is_asked"] = True
+    if not any(row["is_asked"] for row in rows):
+        known = [
+            row for row, x in zip(rows[:2], numbers, strict=False) if not math.isnan(x.estimate)
+        ]
+        for row in known[-1:]:  # the median, or failing that B10
+            row["is_asked"] = True
     return {"rows": rows, "limits": numbers[0].level(model.alpha), "assumes": assumptions(numbers)}
 
 

@@ -10,7 +10,7 @@ from shapebridge.drawing import report_figures
 from shapebridge.messages import p_value_text, percent
 from shapebridge.model import summary
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.comparison_page import comparison_part
+from shapebridge.reporting.comparison_page import comparison_part, lifetime_gains
 from shapebridge.reporting.comparison_words import COURSES
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import Frame, decision_rows, number_rows
@@ -18,6 +18,7 @@ from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
 from shapebridge.shapes import SHAPES
 
+_FAR = 1000  # times the follow-up, past which a time is not worth printing
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
     "nwue-nbue": "used is better than new, then worse",
@@ -36,6 +37,12 @@ def _sensitivity(found: Findings) -> dict[str, Any]:
     for key, (estimate, lower, upper, p_value) in found.sensitivity.iterrows():
         if names[key] and not np.isnan(lower):
             row = found.headline._replace(estimate=estimate, lower=lower, upper=upper)
+            if row.of == "quantile" and upper > (far := _FAR * model.curve.end):
+                row = row._replace(
+                    estimate=estimate if estimate < far else np.nan,
+                    lower=min(lower, far),
+                    upper=np.inf,
+                )
             test = "rejected" if p_value <= model.alpha else "not rejected"
             test = "" if np.isnan(p_value) else f"{test} ({p_value_text(p_value)})"
             rows.append((names[key], *row.texts(model.unit), test))
@@ -59,7 +66,9 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "pattern": COURSES.get(found.trends.pattern, "no trend shown"),
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
-        "numbers": number_rows(model, found.numbers),
+        "numbers": number_rows(
+            model, found.numbers + [found.headline] * (found.headline not in found.numbers)
+        ),
         "sensitivity": _sensitivity(found),
         "decisions": decision_rows(found.decisions),
         "hazard": model.sample.failures > 0
@@ -116,6 +125,7 @@ def render(
         "Ageing assessment" if None in groups else "Comparison of groups",
         is_grouped=None not in groups,
         comparison=part,
+        gains=lifetime_gains(groups, comparison) if isinstance(comparison, Compared) else [],
         no_comparison=comparison if isinstance(comparison, str) else "",
         columns=first and _columns(first),
         sections=sections,

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,14 @@ from shapebridge.messages import percent, sentences_of, with_limits
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 
+_WIDE = 0.1  # limits for a share that are this far apart deserve only whole points
 _TINY = 1e-5  # a share that is not worth its digits
+
+
+def _in_whole_points(share: float, rounding: Callable[[float], int]) -> str:
+    if 0 < share < 0.01 or 0.99 < share < 1:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return "" if math.isnan(share) else f"{rounding(round(100 * share, 9))}%"
 
 
 class LimitTerms(NamedTuple):
@@ -44,12 +51,16 @@ class Quoted(NamedTuple):
 
     def texts(self, unit: str | None) -> tuple[str, str]:
         """The estimate and the limits, rounded to what the data support."""
-        if "survival" in self.of:
+        if "survival" in self.of and self.upper - self.lower >= _WIDE and self.side == "both":
+            value, upper = (
+                _in_whole_points(self.estimate, round),
+                _in_whole_points(self.upper, math.ceil),
+            )
+            lower = f"{math.floor(round(100 * self.lower, 9))}%"
+        elif "survival" in self.of:
             floor = 100 * self.lower if self.lower >= _TINY else 0.0
             shares = (100 * self.estimate, floor, 100 * max(self.upper, _TINY))
             value, lower, upper = (f"{text}%" for text in with_limits(*shares, whole=100))
-            if 0.99 < self.upper < 1 and self.lower < 0.9:  # its last digits would tell nothing
-                upper = "over 99%" if self.side == "both" else upper
             value = f"under {percent(_TINY)}" if 0 < self.estimate < _TINY else value
         else:
             value, lower, upper = with_limits(self.estimate, self.lower, self.upper)

@@ -147,10 +147,11 @@ def _readings(table: RiskTable, gridded: bool, heaping: Heaping) -> Iterator[Cou
         periods = time / heaping.period - 1e-6
         late = np.maximum(np.ceil(periods - heaping.strength / 2), 1)
         stops = (np.ceil(periods), np.ceil(periods - 0.5) + 0.5, late)
-        cells = [((stop - 1) * heaping.period, stop * heaping.period) for stop in stops]
+        regrouped = [((stop - 1) * heaping.period, stop * heaping.period) for stop in stops]
         # Heaps too weak to have taken a standard error's worth from the first cell need only one.
         if heaping.strength * deaths[periods <= 1].sum() ** 0.5 < 1:
-            cells = cells[1:2]
+            regrouped = regrouped[1:2]
+        cells = [*regrouped, cells[0]]  # visits at uneven times can look regular too
     lone = np.isin(time, heaping.spikes)
     if lone.any():
         cells.append(_around_lone_heaps(time, *cells[0], lone.nonzero()[0]))

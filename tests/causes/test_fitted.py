@@ -203,3 +203,9 @@ def test_groups_are_compared_on_each_cause_at_a_shared_level():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         sb.fit_causes([1, 2, 3], **arguments)
+
+
+@pytest.mark.parametrize("word", ["Censored", "Alive", "Lost to follow-up"])
+def test_a_survivors_word_is_refused_though_other_rows_are_censored(word):
+    with pytest.raises(ValueError, match="may mean still working"):
+        sb.fit_causes([1, 2, 3, 4], ["wear", None, word, "surge"])

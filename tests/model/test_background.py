@@ -114,6 +114,7 @@ def test_it_warns_of_patients_healthier_than_the_population_and_of_a_short_table
         ),
         (lambda: sb.Background(AGES, RATES * 1000, 60), "per person-year"),
         (lambda: sb.Background(AGES, RATES, 60 * 365), "in years"),
+        (lambda: sb.Background(AGES[:50], RATES[:50], 57), "by year of follow-up"),
         (lambda: sb.Background([0, 1, 0, 1], [0.1] * 4), "one sex"),
     ],
 )

@@ -10,6 +10,7 @@ import pytest
 from scipy import stats
 
 import shapebridge as sb
+from shapebridge.reporting.quoted import Quoted
 from shapebridge.reporting.wording import Wording, for_reader
 from tests.support import ideal, quiet
 
@@ -135,3 +136,42 @@ def test_no_order_is_given_without_evidence():
     assert sb.burn_in(steady, 0.3).advice.startswith("The data do not show")
     falling = sb.fit(ideal(stats.weibull_min(0.5), 200), shape="dfr", smooth=True)
     assert sb.burn_in(falling, 0.3).advice.startswith("The data give no best burn-in")
+
+
+def test_two_arms_with_a_background_get_the_life_gained(command, tmp_path):
+    lives = np.append(*(ideal(stats.weibull_min(0.7, scale=x), 100) for x in (5, 9)))
+    rows = {
+        "years": np.minimum(lives, 5),
+        "event": 1 * (lives < 5),
+        "arm": np.repeat(["placebo", "drug"], 100),
+    }
+    pd.DataFrame(rows).to_csv(tmp_path / "trial.csv", index=False)
+    (tmp_path / "rates.csv").write_text("age,qx\n0,0.01\n75,0.06\n90,0.3\n")
+    flags = [
+        "--time",
+        "years",
+        "--by",
+        "arm",
+        "--background",
+        tmp_path / "rates.csv",
+        "--start-age",
+        60,
+    ]
+    _, said = command(
+        "report",
+        tmp_path / "trial.csv",
+        *flags,
+        "--tail",
+        "constant",
+        "--out",
+        tmp_path / "page.html",
+    )
+    box = (tmp_path / "page.html").read_text().split("<img")[0]
+    assert all("the gain in mean life for drug is" in text for text in (said, box))
+
+
+def test_limits_that_are_far_apart_get_whole_points():
+    assert Quoted("", "survival", 0, 0.9956, 0.801, 0.9934 + 0.006, "").texts(None) == (
+        "over 99%",
+        "80% to over 99%",
+    )

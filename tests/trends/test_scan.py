@@ -143,3 +143,11 @@ def test_weak_heaps_do_not_hide_a_low_early_rate():
     time[::6] = np.ceil(time[::6] / 1.5) * 1.5
     trends = sb.hazard_trends(time.round(2))
     assert trends.pattern == "rises" and "multiples of 1.5" in trends.conclusion
+
+
+@quiet
+@pytest.mark.parametrize("seed", range(3))
+def test_visits_at_uneven_times_make_no_trend(seed):
+    visits = np.array([1, 3, 6, 12, 18, 24, 36, 48, 72, 1000])
+    time = visits[visits.searchsorted(np.random.default_rng(seed).exponential(24, 1000))]
+    assert sb.hazard_trends(np.minimum(time, 72), time <= 72).pattern == "unclear"

@@ -43,6 +43,9 @@ CATALOGUE = {
         "months",
         "Kyle and others (2002)",
     ),
+    "tamoxifen": About(
+        "the breast cancer patients, with their treatment", "days", "Royston and Altman (2013)"
+    ),
     "turbine_parts": About(
         "167 parts inspected eight times for cracks", "days", "Meeker and Escobar (1998)"
     ),
