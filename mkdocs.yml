@@ -32,6 +32,7 @@ nav:
       - vignettes/validating-against-r.md
   - Reference:
       - docs/api.md
+      - docs/input.md
       - docstrings.md
       - docs/r.md
       - docs/command-line.md
@@ -40,6 +41,8 @@ nav:
   - Methods:
       - docs/hazard.md
       - docs/limits.md
+      - docs/groups.md
+      - docs/causes.md
       - docs/inspection.md
       - docs/methods.md
   - Evidence:
