@@ -10,14 +10,16 @@
 #' @param unit The unit of the times, such as `"days"`, for the verdict and the page.
 #' @param wording With `"age"` the verdict speaks of age and wear-out, as suits parts.
 #'   With `"patients"` it and the page speak of patients and events.
-#' @param title,age,fleet,background For the page: its heading; the age of a used unit, for `mission`;
+#' @param title,age,fleet,background For the page: its heading; the age of a used unit, for
+#'   `mission`;
 #'   the ages of other units, or a data frame of `age` and `count`, for `forecast`; and a
 #'   [Background()], for a lifetime mean.
 #' @param at,costs,mission,forecast,tail What the page adds: survival at the times `at`; the best
 #'   age for replacement at `costs = c(planned, failure)`; the chance of lasting a `mission`; the
 #'   failures among the censored units in the period `forecast`; and a scenario past the data, as
 #'   for [estimate()].
-#' @param assume A shape that you know to hold, such as `"ifr"`. The fit then has that shape, and its
+#' @param assume A shape that you know to hold, such as `"ifr"`. The fit then has that shape,
+#'   and its
 #'   limits reach past the data. A shape that the data chose stops at the last time.
 #' @param reference With strata, the one that the others are compared with; see [compare_groups()].
 #' @param side,method Which limits the page's numbers have, and their kind; see [estimate()].
@@ -48,12 +50,15 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
     method = method, title = title, age = age, background = background,
     fleet = if (!is.null(fleet)) as.list(fleet)[intersect(c("age", "count"), names(fleet))]
   ))
-  if (is.null(file) && length(asked)) fail("`", names(asked)[1], "` adds to the page: give `file` too.")
+  if (is.null(file) && length(asked)) {
+    fail("`", names(asked)[1], "` adds to the page: give `file` too.")
+  }
   if (is.null(rng)) rng <- as.double(next_seed())
   again <- call
   again[[1]] <- quote(assess) # do.call() puts the function itself there, and whole data sets
   for (name in names(again)[-1]) {
-    if (!is.language(again[[name]]) && length(unlist(again[[name]])) > 20) again[[name]] <- as.name(name)
+    is_long <- !is.language(again[[name]]) && length(unlist(again[[name]])) > 20
+    if (is_long) again[[name]] <- as.name(name)
   }
   again$rng <- rng
   fits <- Map(function(rows, name) list(data = rows, label = name), strata, group_names(strata))

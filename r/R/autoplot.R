@@ -88,7 +88,8 @@ censoring_marks <- function(fit, traces) {
     rows <- stratum$data
     lost <- if (is.null(rows$upper)) rows$time[rows$status == 0] else rows$lower[rows$upper == Inf]
     time <- unique(lost[lost >= stratum$summary$origin])
-    data.frame(time, survival = stats::approx(trace$fit$time, trace$fit$survival, time, ties = min)$y)
+    on_curve <- stats::approx(trace$fit$time, trace$fit$survival, time, ties = min)
+    data.frame(time, survival = on_curve$y)
   }, fit$strata, traces)
   ggplot2::geom_point(
     data = by_stratum(stats::setNames(marks, names(traces))),
@@ -100,14 +101,17 @@ numbers_at_risk <- function(fit, traces) {
   span <- range(unlist(lapply(traces, function(trace) trace$fit$time)))
   ticks <- Filter(function(x) x >= span[1] && x <= span[2], pretty(span))
   counts <- Map(function(count, row) {
-    data.frame(time = ticks, survival = -0.08 - 0.06 * row, count = format(round(count), trim = TRUE))
+    count <- format(round(count), trim = TRUE)
+    data.frame(time = ticks, survival = -0.08 - 0.06 * row, count)
   }, each_stratum(fit, "at_risk", times = ticks), seq_along(traces))
   list(
     ggplot2::geom_text(
       mapping(label = "count"), by_stratum(stats::setNames(counts, names(traces))),
       size = 3.2, show.legend = FALSE
     ),
-    ggplot2::annotate("text", span[1], -0.07, label = "At risk", hjust = 0, size = 3.2, fontface = 2),
+    ggplot2::annotate(
+      "text", span[1], -0.07, label = "At risk", hjust = 0, size = 3.2, fontface = 2
+    ),
     ggplot2::scale_x_continuous(breaks = ticks, minor_breaks = NULL),
     ggplot2::scale_y_continuous(breaks = 0:4 / 4, minor_breaks = NULL)
   )

@@ -22,7 +22,9 @@
 #' @export
 Background <- function(ages, rates = NULL, start_ages = 0, year = NULL, ...) {
   parts <- if (survival::is.ratetable(ages)) {
-    if (!is.null(rates) || missing(start_ages)) fail("With a ratetable, give `start_ages` and no `rates`.")
+    if (!is.null(rates) || missing(start_ages)) {
+      fail("With a ratetable, give `start_ages` and no `rates`.")
+    }
     expected_rates(ages, start_ages, list(...))
   } else {
     no_extras(...)
@@ -51,6 +53,7 @@ expected_rates <- function(table, start_ages, others) {
 #' @export
 print.shape_background <- function(x, ...) {
   unused(...)
-  cat("A population's death rates:", length(x$rates), "of them, from", signif(x$rates[1], 3), "a year.\n")
+  first <- signif(x$rates[1], 3)
+  cat("A population's death rates:", length(x$rates), "of them, from", first, "a year.\n")
   invisible(x)
 }

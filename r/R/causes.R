@@ -1,8 +1,8 @@
 #' Several causes of failure, each with its own shape
 #'
-#' `fit_causes()` says what each cause's risk does, and which dominates when. `incidence()` gives the
-#' share that fail of each. `without()` gives life with some causes removed, which assumes that the
-#' causes are independent; its estimates also have bounds that need no such assumption.
+#' `fit_causes()` says what each cause's risk does, and which dominates when. `incidence()` gives
+#' the share that fail of each. `without()` gives life with some causes removed, which assumes that
+#' the causes are independent; its estimates also have bounds that need no such assumption.
 #'
 #' @inheritParams shape_fit
 #' @inheritParams assess
@@ -18,11 +18,13 @@
 #' @param at Times; by default the verdict's.
 #' @param causes The names of one or more causes.
 #' @param ... For the page: `title`, `wording`, `at` and the other options of [assess()].
-#' @return A list with `verdict`; `summary`, with a row to a cause; `overall`, a [shape_fit()] of all
-#'   causes together; `fits`, one for each cause's hazard; and with groups, `comparisons`. The result
+#' @return A list with `verdict`; `summary`, with a row to a cause; `overall`, a [shape_fit()] of
+#'   all causes together; `fits`, one for each cause's hazard; and with groups, `comparisons`.
+#'   The result
 #'   stands for `overall` in [estimate()] and the decisions, and `x[["wear"]]` is that cause's fit.
 #' @examplesIf shapebridge_available()
-#' melanoma <- transform(MASS::Melanoma, end = factor(status, c(2, 1, 3), c("alive", "cancer", "other")))
+#' melanoma <- MASS::Melanoma
+#' melanoma$end <- factor(melanoma$status, c(2, 1, 3), c("alive", "cancer", "other"))
 #' causes <- fit_causes(Surv(time, end) ~ 1, melanoma, unit = "days")
 #' causes
 #' incidence(causes, at = c(1825, 3650))
@@ -85,7 +87,8 @@ joined_strata <- function(strata) {
   for (name in intersect(c("time", "status", "cause", "entry", "weights", "id"), names(rows))) {
     rows[[name]] <- unlist(lapply(strata, `[[`, name), use.names = FALSE)
   }
-  if (length(strata) > 1) rows$stratum <- rep(seq_along(strata), lengths(lapply(strata, `[[`, "time")))
+  sizes <- lengths(lapply(strata, `[[`, "time"))
+  if (length(strata) > 1) rows$stratum <- rep(seq_along(strata), sizes)
   rows
 }
 
@@ -102,7 +105,8 @@ shapes_for <- function(shapes, causes) {
 part_of_causes <- function(call, rows, causes, label, summary = NULL, ...) {
   model <- list(shape = "causes", alpha = causes$alpha, causes = causes, ...)
   if (is.null(summary)) summary <- bridge("fit", data = rows, model = model)
-  new_shape_fit(call, model, stats::setNames(list(list(data = rows, summary = summary)), ""), NULL, label)
+  whole <- stats::setNames(list(list(data = rows, summary = summary)), "")
+  new_shape_fit(call, model, whole, NULL, label)
 }
 
 checked_causes <- function(x) {
@@ -151,7 +155,9 @@ summary.shape_causes <- function(object, times = NULL, ...) {
 print.summary.shape_causes <- function(x, digits = 3, ...) {
   print(x$causes, digits = digits, ...)
   cat("\n")
-  if (!is.null(x$causes$comparisons)) print(x$causes$comparisons, digits = digits, row.names = FALSE)
+  if (!is.null(x$causes$comparisons)) {
+    print(x$causes$comparisons, digits = digits, row.names = FALSE)
+  }
   print(x$incidence, digits = digits, row.names = FALSE)
   invisible(x)
 }
@@ -191,7 +197,9 @@ tidy.shape_causes <- function(x, times = NULL, ...) {
 
 #' @rdname tidiers
 #' @exportS3Method generics::glance
-glance.shape_causes <- function(x, ...) data.frame(glance.shape_fit(x$overall, ...), verdict = x$verdict)
+glance.shape_causes <- function(x, ...) {
+  data.frame(glance.shape_fit(x$overall, ...), verdict = x$verdict)
+}
 
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
@@ -199,7 +207,8 @@ autoplot.shape_causes <- function(object, of = c("incidence", "hazard"), ...) {
   unused(...)
   labels <- ggplot2::labs(x = object$axis, colour = NULL, fill = NULL)
   if (match.arg(of) == "incidence") {
-    areas <- ggplot2::geom_area(stat = "identity", position = ggplot2::position_stack(reverse = TRUE))
+    stacked <- ggplot2::position_stack(reverse = TRUE)
+    areas <- ggplot2::geom_area(stat = "identity", position = stacked)
     stack <- ggplot2::ggplot(object$stacked, mapping(x = "time", y = "incidence", fill = "cause"))
     return(stack + areas + labels + ggplot2::labs(y = "share failed, stacked"))
   }

@@ -97,7 +97,9 @@ checked_fit <- function(fit) {
     if (is.null(fit$model$basis)) fit$model$basis <- "chosen" # stored when the data always chose
   }
   if (inherits(fit, "shape_assessments")) {
-    strata <- lapply(fit, function(one) c(one$fit$strata[[1]], list(model = checked_fit(one)$model)))
+    strata <- lapply(fit, function(one) {
+      c(one$fit$strata[[1]], list(model = checked_fit(one)$model))
+    })
     fit <- new_shape_fit(fit[[1]]$fit$call, fit[[1]]$fit$model, strata)
   }
   if (!inherits(fit, "shape_fit")) fail("`fit` must come from shape_fit() or assess().")

@@ -61,7 +61,9 @@ starting_at <- function(found, start) {
 
 from_fit <- function(fit) {
   if (length(c(fit$model$only, fit$model$without))) {
-    fail("This is part of a fit of several causes. Give the data, as in Surv(time, status == \"x\").")
+    fail(
+      "This is part of a fit of several causes. Give the data, as in Surv(time, status == \"x\")."
+    )
   }
   list(strata = lapply(checked_fit(fit)$strata, `[[`, "data"))
 }

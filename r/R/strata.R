@@ -24,7 +24,8 @@ refuse_continuous <- function(values, name) {
   distinct <- unique(as.numeric(values))
   are_whole <- all(distinct == round(distinct))
   label <- "(^|[^a-z])(site|cent(er|re)|inst|hospital|batch|lot|group|arm|cohort|id)([^a-z]|$)"
-  if (length(distinct) > (if (are_whole) 20 else 10) && !(are_whole && grepl(label, tolower(name)))) {
+  are_labels <- are_whole && grepl(label, tolower(name))
+  if (length(distinct) > (if (are_whole) 20 else 10) && !are_labels) {
     fail(
       "`", name, "` has ", length(distinct), " values, and each would be a group of its own: ",
       "there is no regression. Use cut(", name, ", 3) for a few groups, or factor(", name,

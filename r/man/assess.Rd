@@ -72,14 +72,16 @@ for \code{\link[=estimate]{estimate()}}.}
 
 \item{rng}{A seed for the simulations. By default it comes from R's generator.}
 
-\item{assume}{A shape that you know to hold, such as \code{"ifr"}. The fit then has that shape, and its
+\item{assume}{A shape that you know to hold, such as \code{"ifr"}. The fit then has that shape,
+and its
 limits reach past the data. A shape that the data chose stops at the last time.}
 
 \item{side, method}{Which limits the page's numbers have, and their kind; see \code{\link[=estimate]{estimate()}}.}
 
 \item{reference}{With strata, the one that the others are compared with; see \code{\link[=compare_groups]{compare_groups()}}.}
 
-\item{title, age, fleet, background}{For the page: its heading; the age of a used unit, for \code{mission};
+\item{title, age, fleet, background}{For the page: its heading; the age of a used unit, for
+\code{mission};
 the ages of other units, or a data frame of \code{age} and \code{count}, for \code{forecast}; and a
 \code{\link[=Background]{Background()}}, for a lifetime mean.}
 }

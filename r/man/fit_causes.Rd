@@ -68,18 +68,20 @@ reaching this time.}
 \item{causes}{The names of one or more causes.}
 }
 \value{
-A list with \code{verdict}; \code{summary}, with a row to a cause; \code{overall}, a \code{\link[=shape_fit]{shape_fit()}} of all
-causes together; \code{fits}, one for each cause's hazard; and with groups, \code{comparisons}. The result
+A list with \code{verdict}; \code{summary}, with a row to a cause; \code{overall}, a \code{\link[=shape_fit]{shape_fit()}} of
+all causes together; \code{fits}, one for each cause's hazard; and with groups, \code{comparisons}.
+The result
 stands for \code{overall} in \code{\link[=estimate]{estimate()}} and the decisions, and \code{x[["wear"]]} is that cause's fit.
 }
 \description{
-\code{fit_causes()} says what each cause's risk does, and which dominates when. \code{incidence()} gives the
-share that fail of each. \code{without()} gives life with some causes removed, which assumes that the
-causes are independent; its estimates also have bounds that need no such assumption.
+\code{fit_causes()} says what each cause's risk does, and which dominates when. \code{incidence()} gives
+the share that fail of each. \code{without()} gives life with some causes removed, which assumes that
+the causes are independent; its estimates also have bounds that need no such assumption.
 }
 \examples{
 \dontshow{if (shapebridge_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-melanoma <- transform(MASS::Melanoma, end = factor(status, c(2, 1, 3), c("alive", "cancer", "other")))
+melanoma <- MASS::Melanoma
+melanoma$end <- factor(melanoma$status, c(2, 1, 3), c("alive", "cancer", "other"))
 causes <- fit_causes(Surv(time, end) ~ 1, melanoma, unit = "days")
 causes
 incidence(causes, at = c(1825, 3650))

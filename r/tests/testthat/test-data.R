@@ -97,8 +97,8 @@ test_that("impossible rows are refused", {
 
 test_that("Python's errors and warnings arrive as conditions in R's terms", {
   needs_python()
-  error <- expect_error(shape_fit(Surv(1:3, rep(0, 3)), shape = "ifr"), class = "shapebridge_error")
-  expect_match(conditionMessage(error), "^status marks every row")
+  error <- expect_error(shape_fit(c(0, 0, 0), shape = "ifr"), class = "shapebridge_error")
+  expect_match(conditionMessage(error), "time")
   expect_error(shape_fit(1:9, shape = "ifr", horizon = 3), "not an option of shape \"ifr\"")
   fit <- shape_fit(Surv(time, status) ~ 1, hearts, "dfr")
   expect_warning(beyond <- predict(fit, times = 1e4), class = "shapebridge_warning")
@@ -117,7 +117,7 @@ test_that("only groups may stand on the right, and a bad one loses no other", {
     model <- stats::as.formula(paste("Surv(time, status) ~", right))
     expect_error(shape_fit(model, lung, "ifr"), "only name groups")
   }
-  rows <- data.frame(time = 1:5, status = c(1, 1, 1, 0, 0), arm = c("a", "a", "a", "b", "b"))
+  rows <- data.frame(time = c(1:3, 0, 0), status = 1, arm = c("a", "a", "a", "b", "b"))
   expect_warning(fit <- shape_fit(Surv(time, status) ~ strata(arm), rows, "ifr"), "Not fitted.*b")
   expect_length(fit$strata, 1)
   expect_error(predict(fit, data.frame(time = 2)), "must be numeric")

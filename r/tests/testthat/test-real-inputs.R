@@ -72,11 +72,11 @@ test_that("a robust variance is not passed over in silence", {
 test_that("a status of 0, 1 and 2 never loses its censored rows", {
   needs_python()
   pbc <- survival::pbc
-  expect_error(shape_fit(Surv(pbc$time, pbc$status), shape = "ifr"), "one cause")
-  expect_error(assess(Surv(pbc$time, pbc$status)), "one cause")
+  expect_error(shape_fit(Surv(pbc$time, pbc$status), shape = "ifr"), "fit_causes")
+  expect_error(assess(Surv(pbc$time, pbc$status)), "fit_causes")
   y <- suppressWarnings(Surv(pbc$time, pbc$status))
   made <- suppressWarnings(survival::survfit(Surv(time, status) ~ 1, pbc))
-  for (x in list(y, y ~ 1, made)) expect_error(shape_fit(x, shape = "ifr"), "one cause")
+  for (x in list(y, y ~ 1, made)) expect_error(shape_fit(x, shape = "ifr"), "fit_causes")
   expect_error(shape_fit(Surv(c(0, 5), c(2, 3), c(1, 1)), shape = "ifr"), "after exit in row 2")
 })
 

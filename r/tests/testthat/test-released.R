@@ -14,6 +14,17 @@ with_released_package <- function(folder, code) {
   readRDS(result)
 }
 
+# A data frame may gain a class or an attribute, and must keep those that it had.
+without_gains <- function(now, before) {
+  if (is.data.frame(now)) {
+    class(now) <- intersect(class(now), class(before))
+    for (name in setdiff(names(attributes(now)), names(attributes(before)))) attr(now, name) <- NULL
+  } else if (is.list(now)) {
+    now[] <- Map(without_gains, now, before)
+  }
+  now
+}
+
 for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
   pinned <- dget(file.path(folder, "pinned.txt"))
   user <- new.env()
@@ -38,19 +49,15 @@ for (folder in list.dirs(test_path("released"), recursive = FALSE)) {
 
   test_that(paste("a program for", basename(folder), "gives its numbers"), {
     needs_python()
-    found <- suppressWarnings(user$numbers())
-    # A result may gain a class, and must keep those that it had.
-    found[] <- Map(function(now, before) {
-      if (is.data.frame(now)) class(now) <- intersect(class(now), class(before))
-      now
-    }, found, pinned$numbers)
+    found <- without_gains(suppressWarnings(user$numbers()), pinned$numbers)
     expect_equal(found, pinned$numbers, tolerance = 1e-7)
   })
 
   test_that(paste("objects stored by", basename(folder), "open and answer"), {
     needs_python()
     stored <- readRDS(file.path(folder, "objects.rds"))
-    expect_equal(suppressWarnings(user$answers(stored)), pinned$answers, tolerance = 1e-7)
+    found <- without_gains(suppressWarnings(user$answers(stored)), pinned$answers)
+    expect_equal(found, pinned$answers, tolerance = 1e-7)
     expect_output(print(summary(stored$fit)), "Log-rank")
     expect_equal(nrow(estimate(stored$fit, "quantile")), 2)
     expect_equal(forecast(stored$fit, 10, 100)$beyond, c(0, 0))

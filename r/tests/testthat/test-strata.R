@@ -45,8 +45,8 @@ test_that("assessments answer as their fits do, and say what each stratum assume
   expect_equal(quantile(both[2], 0.1)[[1]], quantile(both[[2]]$fit, 0.1)[[1]])
   expect_equal(predict(both, 1)$survival[2], predict(both[[2]], 1)$survival)
   note <- attr(summary(both), "assumes")
-  expect_match(note, "never falls with age, for arm=a")
-  expect_match(note, "never rises with age, for arm=b")
+  expect_match(note, "never falls with age, within the data, for arm=a")
+  expect_match(note, "never rises with age, within the data, for arm=b")
   expect_output(print(summary(both[[1]])), "The risk rises.*median.*Tests")
 })
 

@@ -31,7 +31,7 @@ test_that("estimates, trends and decisions are tidied", {
 
 test_that("each stratum is assessed as it would be alone, and one that cannot be is named", {
   needs_python()
-  data <- rbind(lung[c("time", "status", "sex")], data.frame(time = 5, status = 1, sex = 0))
+  data <- rbind(lung[c("time", "status", "sex")], data.frame(time = 0, status = 2, sex = 0))
   page <- tempfile(fileext = ".html")
   expect_warning(
     both <- assess(Surv(time, status) ~ sex, data, n_resamples = 39, rng = 1, file = page, at = 90),
