@@ -37,9 +37,11 @@ class Support(NamedTuple):
         if text:
             caution(text.strip())
         if model.parts and not model.is_smooth:
-            text += " Some cause has a step fit, which follows single failures; `shapes` can name a smooth one."
+            text += " Some cause has a step fit, which follows single failures; "
+            text += "`shapes` can name a smooth one."
         elif not model.is_smooth:
-            text += " This step fit's best age follows single failures; a smooth fit usually chooses better."
+            text += " This step fit's best age follows single failures; "
+            text += "a smooth fit usually chooses better."
         return text
 
 

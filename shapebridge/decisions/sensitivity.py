@@ -58,7 +58,11 @@ def _smooth(ask: Question, seed: int) -> _Row:
     note = '"smooth" also trusts a smooth hazard, of which there is no test.'
     if curve.misfit is not None:
         note = '"smooth" also trusts a smooth hazard, which misses these data in places.'
-    return _Row(_answered(ask, replace(ask.model, curve=curve), "model", seed), note=note)
+    numbers = _answered(ask, replace(ask.model, curve=curve), "model", seed)
+    reach = numbers[0] if ask.of == "quantile" else ask.times[0]
+    if not ask.trusts_tail and not reach <= curve.end:
+        note = '"smooth" adds nothing past the data, where its limits are the safe ones.'
+    return _Row(numbers, note=note)
 
 
 def _weibull(ask: Question, seed: int) -> _Row:
@@ -68,6 +72,8 @@ def _weibull(ask: Question, seed: int) -> _Row:
     note = '"weibull" assumes that law at all ages, with likelihood ratio limits.'
     if p_value <= ask.alpha:
         note += " The data reject it."
+    elif np.isnan(p_value):
+        note += " It cannot be tested on these data, so set it beside the first row."
     return _Row((estimate, lower, upper), p_value, note)
 
 

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from shapebridge._base import Array
 from shapebridge.data.risk import RiskTable
+from shapebridge.messages import refusal
 
 _SHAPES, _POINTS = (0.01, 100.0), 81
 # For a shape: the best level, and the log-likelihood as a function of the level, in which it is concave.
@@ -46,6 +47,13 @@ def best_and_edge(slices: Slice, risk: float) -> tuple[Laws, Laws]:
 
     bounds = np.log(_SHAPES)
     peak = minimize_scalar(lambda x: -profile(x), bounds=bounds, options={"xatol": 1e-9}).x
+    if np.abs(peak - bounds).min() < 1e-3:
+        raise refusal(
+            "No Weibull law with a shape from {least:g} to {most:g} is best, as happens when the "
+            "only failures are at the last time.",
+            least=_SHAPES[0],
+            most=_SHAPES[1],
+        )
     floor = profile(peak) - ndtri(risk) ** 2 / 2
     low, high = (
         brentq(lambda x: profile(x) - floor, peak, end) if profile(end) < floor else end

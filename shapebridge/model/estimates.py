@@ -96,8 +96,10 @@ def _limits(ask: Question, past: Array, rng: np.random.Generator) -> NotedLimits
     else:
         inside = np.minimum(ask.times, ask.model.curve.end)
         lower, upper = kaplan_meier_limits(ask.model.sample.risk_sets(), inside, ask.risk)
-    if not ask.trusts_tail and past.any():  # these limits end with the data
+    unreached = np.isinf(upper) & (ask.of == "quantile")
+    if not ask.trusts_tail and (past | unreached).any():  # these limits end with the data
         safe = _safe_limits(ask)
+        upper = np.where(unreached, np.maximum(safe.upper, ask.model.curve.end), upper)
         lower, upper = np.where(past, safe.lower, lower), np.where(past, safe.upper, upper)
     return NotedLimits(lower, upper, "", {})
 

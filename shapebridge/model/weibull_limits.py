@@ -6,6 +6,7 @@ from numpy.polynomial import legendre
 from shapebridge._base import Array
 from shapebridge.limits.weibull_region import Laws, best_and_edge
 from shapebridge.model.question import Question
+from shapebridge.model.safe_limits import SafeLimits
 
 _NODES, _WEIGHTS = legendre.leggauss(400)
 
@@ -25,8 +26,8 @@ def _mean(ask: Question, laws: Laws, start: Array) -> Array:
     return (span / 2 * times * alive) @ _WEIGHTS[:, None]
 
 
-def _values(ask: Question, laws: Laws) -> Array:
-    """Under each law. As for any fit, it is conditional on the origin, and keeps the failures there."""
+def _values(ask: Question, laws: Laws, atom: float) -> Array:
+    """Under each law. As for any fit, it is conditional on the origin, where it meets the hazard `atom`."""
     curve, (shape, level) = ask.model.curve, laws
 
     def met(times: Array | float) -> Array:
@@ -34,7 +35,7 @@ def _values(ask: Question, laws: Laws) -> Array:
 
     start = met(curve.origin)
     if ask.of == "quantile":
-        wanted = np.maximum(-np.log1p(-ask.at) - curve.atom, 0.0) + start
+        wanted = np.maximum(-np.log1p(-ask.at) - atom, 0.0) + start
         return curve.end * (wanted / np.exp(level)) ** (1 / shape)
     if ask.of == "hazard":
         return (
@@ -47,13 +48,23 @@ def _values(ask: Question, laws: Laws) -> Array:
     if ask.of == "conditional_survival":
         return np.exp(met(ask.age or 0.0) - met(ask.times))
     if ask.of == "survival":
-        return np.exp(start - met(ask.at) - curve.atom * (ask.at >= curve.origin))
-    return np.minimum(ask.at, curve.origin) + np.exp(-curve.atom) * _mean(ask, laws, start)
+        return np.exp(start - met(ask.at) - atom * (ask.at >= curve.origin))
+    return np.minimum(ask.at, curve.origin) + np.exp(-atom) * _mean(ask, laws, start)
+
+
+def _atom_limits(ask: Question) -> Array:
+    """A Weibull law says nothing of the share that fails at the origin, so that has its own limits."""
+    curve = ask.model.curve
+    if not curve.atom:
+        return np.zeros(1)
+    safe, origin = SafeLimits(ask.model, ask.risk), np.array([curve.origin])
+    return -np.log(np.concatenate((safe.lower(origin), safe.upper(origin))))
 
 
 def weibull_answer(ask: Question) -> tuple[float, float, float]:
     """The estimate and both limits, for a question about one time or share."""
     best, edge = best_and_edge(ask.model.sample.weibull_slices(), ask.risk)
     with np.errstate(over="ignore", divide="ignore"):  # with few failures, some laws are extreme
-        estimate, values = _values(ask, best), _values(ask, edge)
+        estimate = _values(ask, best, ask.model.curve.atom)
+        values = np.array([_values(ask, edge, atom) for atom in _atom_limits(ask)])
     return float(estimate.item()), float(values.min()), float(values.max())

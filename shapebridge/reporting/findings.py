@@ -93,6 +93,8 @@ class Findings:
             law, p_value = self.model.sample.weibull, self.sensitivity.loc["weibull", "p_value"]
         except RefusalError as error:
             return Decision(question, f"That cannot be judged. {error}", {})
+        if np.isnan(self.sensitivity.loc["weibull", "estimate"]):
+            return Decision(question, "That cannot be judged, as no Weibull law fits best.", {})
         if p_value <= self.model.alpha:
             answer = f"No. The data reject a Weibull law ({p_value_text(p_value)})."
         elif self.trends.pattern in ("hump", "bathtub", "wavy"):

@@ -100,7 +100,7 @@ class ExactTimes(WithRiskSets):
 
     def smooth_hazard(self, pattern: str | None = None) -> SmoothHazard:
         """The spline fitted to deaths and exposure."""
-        return smooth.smooth_hazard(self._with_failures("a smooth hazard, and so no tail"), pattern)
+        return smooth.smooth_hazard(self._with_failures("a smooth hazard or a tail"), pattern)
 
     @cached_property
     def hazard_spline(self) -> smooth.HazardSpline:

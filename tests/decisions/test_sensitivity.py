@@ -106,3 +106,25 @@ def test_rejected_assumptions_are_named():
 def test_it_takes_one_number():
     with pytest.raises(ValueError, match="one value"):
         sb.sensitivity(sb.fit([1, 2, 4], shape="ifr"), "survival", [1, 2])
+
+
+def test_the_share_that_fails_at_once_is_not_taken_as_known():
+    row = sb.sensitivity(sb.fit([0, 0, *range(1, 19)], shape="dfr"), "survival", 0.1).loc["weibull"]
+    exact = stats.binomtest(18, 20).proportion_ci()
+    assert_allclose(row[["lower", "upper"]], exact, atol=0.03)
+
+
+def test_failures_only_at_the_last_time_give_no_weibull_law():
+    table = sb.sensitivity(sb.fit([100.0] * 20, [0] * 19 + [1], shape="ifr"), "quantile", 0.1)
+    assert table.loc["weibull"].isna().all() and "No Weibull law" in table.attrs["assumes"]
+
+
+def test_the_smooth_row_says_when_it_adds_nothing():
+    table = sb.sensitivity(sb.fit(FANS["time"], FANS["event"], shape="ifr"), "survival", 30000)
+    assert '"smooth" adds nothing past the data' in table.attrs["assumes"]
+
+
+def test_trusting_a_smooth_hazard_never_loses_the_bound_that_the_shape_gives():
+    times = np.minimum(stats.weibull_min.ppf((np.arange(60) + 0.5) / 60, 1.5), 0.85)
+    table = sb.sensitivity(sb.fit(times, times < 0.85, shape="ifr"), "quantile", 0.5)
+    assert 0.85 < table.loc["smooth", "upper"] <= table.loc["shape", "upper"] < np.inf
