@@ -28,7 +28,7 @@ def refuse_groups_by_fate(by: Any, fates: Sequence[Fate]) -> None:
     """Stop if the survivors have groups to themselves, and every other group has failed entirely.
 
     That is what a failure mode looks like. A harsh test beside a mild one can look so too, so
-    without some sign in the names, or several such groups with words for names, it is only a warning.
+    without some sign in the names it is only a warning.
     """
     survivors = [fate for fate in fates if fate.censored > 0]
     failed = [fate for fate in fates if fate.censored == 0 and fate.failed > 0]
@@ -47,7 +47,7 @@ def refuse_groups_by_fate(by: Any, fates: Sequence[Fate]) -> None:
     are_levels = all(re.match(r"[+-]?[\d.]", label) for label in labels)
     fields = {"by": by, "key": survivors[0].key, "failed": failed[0].key}
     by_design = are_levels or all(map(words.is_ordinary, names))
-    if named_so or (not by_design and (labelled_so or (several and len(failed) > 1))):
+    if named_so or (not by_design and labelled_so):
         raise refusal(
             "{by!r} seems to be known only at failure: the survivors are under {key!r}, so every "
             "unit under {failed!r} has failed, whatever its risk.",

@@ -53,7 +53,7 @@ _OUTCOME = re.compile(
 )
 _NO_CAUSE = re.compile(
     r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|ok$|good$|"
-    rf"prevent|planned|schedul|withdr|still|unfailed|no.(fault|defect|cause|mode)|{_NEGATED}"
+    rf"prevent|planned|schedul|withdr|still|unfailed|unbroken|no.(fault|defect|cause|mode)|{_NEGATED}"
 )
 _CAUSES = Terms("`fit_causes`", "fit_causes()", "--cause")
 ADVICE_ON_CAUSES = Message("Fit all the units together, with {causes}.", causes=_CAUSES)

@@ -56,3 +56,9 @@ def test_a_treatment_is_set_beforehand_whatever_its_levels_are_called():
     with pytest.warns(sb.EstimationWarning) as caught:
         assert {"high", "mid"} <= set(grouped(["high", "mid", "none"], "treatment"))
     assert "If 'treatment' is known only at failure" in str(caught[0].message)
+
+
+def test_a_material_that_outlasts_the_test_is_only_pointed_out():
+    with pytest.warns(sb.EstimationWarning) as caught:
+        assert "titanium" in grouped(["steel", "brass", "titanium"], "material")
+    assert "Some under 'titanium' survived" in str(caught[0].message)
