@@ -18,6 +18,8 @@ from shapebridge.model.log_rank import excess_and_covariance, p_value_of
 from shapebridge.samples import sample_of
 from shapebridge.trends.scan import Scan, require_level
 
+_LEAST_EXPECTED = 5.0
+
 
 class Pair(NamedTuple):
     """One group against the reference. The scans' p-values allow for the other comparisons too.
@@ -150,6 +152,19 @@ class Study:
             )[0]
         return p_value_of(*excess_and_covariance(self.sets.at_risk, self.sets.deaths))
 
+    @cached_property
+    def _joint_p(self) -> float:
+        """The same among the groups that expect enough failures for its chi-square law to hold."""
+        sets = self.sets
+        if sets is None or not self.arms.has_whole_weights:
+            return self.log_rank_p
+        expected = sets.at_risk @ (sets.deaths.sum(axis=0) / sets.at_risk.sum(axis=0))
+        large = np.flatnonzero(expected >= _LEAST_EXPECTED).tolist()
+        if len(large) < 2:
+            return np.nan
+        sets = sets.among(large)
+        return p_value_of(*excess_and_covariance(sets.at_risk, sets.deaths))
+
     @property
     def p_value(self) -> float:
         """That all groups have the same survival.
@@ -160,7 +175,7 @@ class Study:
         least = float(np.fmin.reduce([pair.advantages.p_value for pair in self.pairs.values()]))
         if len(self.pairs) == 1:
             return least
-        return float(np.minimum(2 * np.fmin(least, self.companions * self.log_rank_p), 1.0))
+        return float(np.minimum(2 * np.fmin(least, self.companions * self._joint_p), 1.0))
 
     def smooth_ratio(self, place: int) -> SmoothRatio:
         """One group's hazard over the reference's."""

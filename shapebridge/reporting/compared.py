@@ -40,24 +40,18 @@ class Compared:
         return plain_fits(self.study)
 
     @cached_property
-    def horizon(self) -> float:
-        """The last time that every group is followed to."""
-        return float(min(table.time[-1] for table in self.study.arms.tables))
-
-    @cached_property
     def differences(self) -> dict[int, Difference]:
-        """In the restricted mean, for the groups whose curves start where the reference's does."""
+        """In the mean while both are followed, for the groups that start where the reference does."""
         arms, found = self.study.arms, {}
         for place in (
             () if self.cause else arms.others
         ):  # one cause's mean life is not lived by anyone
             if arms.tables[place].time[0] == arms.tables[arms.reference].time[0]:
+                until = self.study.shared_span(place)[1]
                 with collected_cautions(), suppress(RefusalError):  # a smooth fit needs failures
-                    frame = difference_from_reference(
-                        self.study, self.fits, place, None, at=self.horizon
-                    )
+                    frame = difference_from_reference(self.study, self.fits, place, None, at=until)
                     estimate, lower, upper = frame.iloc[0]
-                    found[place] = self.horizon, estimate, lower, upper
+                    found[place] = until, estimate, lower, upper
         return found
 
     @cached_property

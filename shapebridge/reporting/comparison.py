@@ -101,7 +101,8 @@ class Comparison:
         if len(frames) == 1:
             return frames[0]
         keys = pd.Index([arms.keys[place] for place in places], tupleize_cols=False)
-        index = pd.MultiIndex.from_product([keys, frames[0].index], names=["group", "at"])
+        levels = [keys.repeat(len(frames[0])), np.concatenate([x.index for x in frames])]
+        index = pd.MultiIndex.from_arrays(levels, names=["group", "at"])
         notes = (part for frame in frames for part in sentences_of(frame.attrs["assumes"]))
         columns = {name: np.concatenate([x[name] for x in frames]) for name in frames[0]}
         return Annotated.of(
@@ -167,7 +168,8 @@ class Comparison:
         Parameters
         ----------
         of, at, tail, background
-            As for `shapebridge.difference`. The restricted mean is by default to the verdict's time.
+            As for `shapebridge.difference`. The restricted mean is by default for as long as both
+            groups are followed.
         group : optional
             By default every group but the reference.
         method : {"safe", "model"}, optional
@@ -189,12 +191,16 @@ class Comparison:
                 "With the other causes censored, these curves are not anyone's survival. Compare "
                 "the groups' incidences, or their overall fits."
             )
-        at = self._compared.horizon if at is None and of == "restricted_mean" else at
-        question = {"of": of, "at": at, "tail": tail, "background": background}
-        return self._for_each(
-            group,
-            lambda x: difference_from_reference(self._study, self.fits, x, method, **question),
-        )
+        question = {"of": of, "tail": tail, "background": background}
+
+        def of_group(place: int) -> Annotated:
+            shared = at is None and of == "restricted_mean"
+            until = self._study.shared_span(place)[1] if shared else at
+            return difference_from_reference(
+                self._study, self.fits, place, method, at=until, **question
+            )
+
+        return self._for_each(group, of_group)
 
     def plot(self) -> "Figure":
         """Draw the curves with the numbers at risk, and under them the ratio over time.

@@ -41,6 +41,7 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
                 "ratio": ratio_texts(pair.ratio),
                 "course": _course(pair),
                 "difference": more and with_limits(*more[1:]),
+                "until": more and arms.clock.at(more[0], 3),
                 "p_value": pair.advantages.p_value,
             }
         rows.append(row)
@@ -57,7 +58,6 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
         "reference": arms.names[arms.reference],
         "rows": rows,
         "level": percent(1 - study.alpha),
-        "until": arms.clock.at(found.horizon, 3),
         "unit": arms.clock.unit,
         "log_rank": not np.isnan(study.log_rank_p) and p_value_text(study.log_rank_p),
         "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,

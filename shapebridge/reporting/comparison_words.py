@@ -51,10 +51,9 @@ def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
         *(numbers if numbers[0] >= 0 else -np.array(numbers)[[0, 2, 1]])
     )
     unit, way = f" {clock.unit}" if clock.unit else "", "longer" if numbers[0] >= 0 else "shorter"
-    return (
-        f"Up to {clock.at(time, 3)}, mean survival for {name} is {size}{unit} {way} "
-        f"({level} limits {lower} to {upper})."
-    )
+    change = "about the same" if size == "0" else f"{size}{unit} {way}"
+    limits = f"{lower} to {upper}" + f"{unit} {way}" * (size == "0")
+    return f"Up to {clock.at(time, 3)}, mean survival for {name} is {change} ({level} limits {limits})."
 
 
 def _reach(scan: Scan, way: int, clock: Clock) -> str:
@@ -158,6 +157,16 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
             sentences += _on_ratio(pair, name, reference, clock, level)
         if len(study.pairs) <= _MOST_SPELT_OUT and place in differences:
             sentences.append(_difference(name, differences[place], clock, level))
+    if len(study.pairs) <= _MOST_SPELT_OUT and any(
+        not study.pairs[place].differs and not lower <= 0 <= upper
+        for place, (_, _, lower, upper) in differences.items()
+    ):
+        sentences.append(
+            "Limits that exclude 0 where the test shows nothing are a hint, as each further look "
+            "at the data is another chance of a false claim."
+        )
+    if clock.origin > 0:
+        sentences.append(f"All is conditional on reaching {clock.at(clock.origin, 4)}.")
     if len(arms.strata) > 1:
         sentences.append(
             f"Ratios and tests are within {len(arms.strata)} strata; the curves and means are not."

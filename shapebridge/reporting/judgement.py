@@ -45,24 +45,24 @@ def _scan(sample: Sample, options: Options) -> Scan:
     except UntestableError:
         raise
     except RefusalError:  # too few failures
-        if sample.failures and not options.keep_few:
+        if sample.failures and not options.keep_few and options.assume is None:
             raise
     return Scan.untested(sample.clock.origin, sample.clock.end, options.alpha)
 
 
-def _under_assumption(
-    evidence: Evidence, shape: Shape, chosen: ShapeFitter
-) -> tuple[ShapeFitter, list[str]]:
+def _under_assumption(evidence: Evidence, shape: Shape) -> tuple[ShapeFitter, list[str]]:
     """The fit of the user's own shape, and what to say of it."""
     assumed = assumed_fit(evidence.sample.data, shape, evidence.alpha)
     sentences = [f"It is assumed that {shape.meaning}, past the data too."]
+    if np.isnan(evidence.scan.p_value):
+        return assumed, [*sentences, "The data are too few to test that."]
     if evidence.rejection(shape.name) is None:
         return assumed, [*sentences, "The data do not contradict that, which does not show it."]
     doubt = (
         "The data contradict that assumption, so the curve and limits that rest on it are unsafe."
     )
     caution(
-        Message("{doubt}", "Leave out {@assume} for the {other}.", doubt=doubt, other=chosen.label)
+        Message("{doubt}", "Leave out {@assume} for a curve that the data support.", doubt=doubt)
     )
     return with_basis(assumed, "contradicted"), [*sentences, doubt]
 
@@ -96,5 +96,5 @@ def judged(table: Table, options: Options) -> Judgement:
             chosen = with_basis(chosen, "chosen")
         return Judgement(evidence, trends, chosen, sentences + advice, cautions)
     with collected_cautions() as doubts:
-        assumed, said = _under_assumption(evidence, SHAPES[options.assume], chosen)
+        assumed, said = _under_assumption(evidence, SHAPES[options.assume])
     return Judgement(evidence, trends, assumed, sentences + said, cautions + doubts)
