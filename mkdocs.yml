@@ -46,9 +46,10 @@ nav:
       - docs/inspection.md
       - docs/methods.md
   - Evidence:
-      - docs/choosing.md
       - docs/calibration.md
+      - docs/choosing.md
       - docs/real-data.md
+      - docs/simulations.md
       - docs/papers.md
       - docs/validation.md
       - docs/performance.md

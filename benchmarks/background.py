@@ -62,7 +62,7 @@ def cover():
         "Model limits cover",
         "Their width",
     ]
-    publish("calibration.md", "background", header, rows)
+    publish("simulations.md", "background", header, rows)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.shapes import SHAPES
 from shapebridge.simulation.matched_null import Observed
 
-PAGE, RUNS = "calibration.md", 2000
+PAGE, RUNS = "simulations.md", 2000
 HEADER = [str(design) for design in DESIGNS]
 # For each test: what to ask for, its boundary law, and true laws inside and outside its null.
 TESTS = {}

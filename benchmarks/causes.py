@@ -73,7 +73,7 @@ def accuracy():
         "At the worst time",
         "Any false trend",
     ]
-    publish("calibration.md", "causes", header, rows)
+    publish("simulations.md", "causes", header, rows)
 
 
 def speed():

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 import shapebridge as sb
 from benchmarks.harness import main, percent, publish, repeat
 
-PAGE = "calibration.md"
+PAGE = "simulations.md"
 GRID = np.linspace(0, 3, 3001)
 # Each is the ratio over time, and the ways in which it moves.
 RATIOS = {

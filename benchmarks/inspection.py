@@ -11,7 +11,7 @@ from benchmarks.laws import EXPONENTIAL, weibull
 from shapebridge.fitters.base import model_of
 from shapebridge.model.safe_limits import SafeLimits
 
-PAGE, SHARES = "calibration.md", np.array([0.1, 0.5, 0.8])
+PAGE, SHARES = "simulations.md", np.array([0.1, 0.5, 0.8])
 # From a generator and a sample size: each unit's inspection times.
 SCHEDULES = {
     "common grid": lambda rng, n: np.tile(np.arange(1, 9) / 4, (n, 1)),

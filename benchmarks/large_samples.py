@@ -73,7 +73,7 @@ def coverage():
             rows.append([law.name, "smooth " * smooth + shape, f"{n:,}", *cells])
     quantities = ["Survival", "B15", "Restricted mean", "New units", "Middle-aged", "The oldest"]
     publish(
-        "calibration.md", "large samples", ["True law", "Fit", "n", *quantities, "Saving"], rows
+        "simulations.md", "large samples", ["True law", "Fit", "n", *quantities, "Saving"], rows
     )
 
 

@@ -14,7 +14,7 @@ from shapebridge.limits.greenwood import log_log_interval
 from shapebridge.model.safe_limits import SafeLimits
 from shapebridge.simulation.matched_null import Observed
 
-PAGE, RUNS = "calibration.md", 2000
+PAGE, RUNS = "simulations.md", 2000
 SHARES = np.array([0.01, 0.05, 0.25, 0.5, 0.8, 0.97])
 
 

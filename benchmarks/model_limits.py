@@ -12,7 +12,7 @@ from benchmarks.harness import main, percent, publish, repeat
 from benchmarks.laws import SMOOTH_LAWS, Design, from_hazard, from_scipy, weibull
 from shapebridge.limits.greenwood import log_log_interval
 
-PAGE, SIZES = "calibration.md", (20, 50, 200, 2000)
+PAGE, SIZES = "simulations.md", (20, 50, 200, 2000)
 SHARES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 # The method's constants were chosen on all but the last two.
 LAWS = [

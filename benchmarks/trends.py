@@ -11,7 +11,7 @@ from benchmarks.laws import BATHTUB, DESIGNS, EXPONENTIAL, LOGNORMAL, SMOOTH_LAW
 from shapebridge.hypotheses.membership import membership_p_values
 from shapebridge.simulation.matched_null import Observed
 
-PAGE, RUNS = "calibration.md", 2000
+PAGE, RUNS = "simulations.md", 2000
 TURNS = ("hump", "bathtub", "wavy")
 
 
