@@ -38,12 +38,16 @@ def _survivors_words(
     if all_failed:
         return set()
     lost = [word for word in spelt if words.may_be_survivor(word) and word not in likely]
+    if len(likely) > 1:  # beside another word for survivors, a withdrawal may be an outcome
+        lost += [word for word in likely if word.startswith("withdr")]
     # A blank beside a word for survivors could as well be a failure whose cause is not known.
     if not likely or lost or (len(likely) > 1 and likely & {"0", *words.MISSING}):
         raise RefusalError(
             f"Column {header!r} has {sorted(set(spelt))[:10]}, and which of those mean still working "
             "is open. Name each with --censored (blank for an empty cell), or pass --all-failed."
         )
+    if len(likely) > 1:
+        caution(f"In column {header!r}, {sorted(likely)} are all taken to mean still working.")
     return likely
 
 

@@ -42,6 +42,7 @@ def test_ways_to_keep_causes(read, values, events, flags, causes):
         ([1, 2, 3], None, "is open.*--censored"),
         (["wear", "", "alive"], None, "is open"),
         (["cancer", "alive", "lost to follow-up"], None, "is open"),
+        (["death", "censored", "withdraw"], None, "is open"),
         (["wear", "wear"], [1, 0], "line 3.*not a failure"),
         (["wear", "censored"], [1, 1], "line 3.*is a failure"),
     ],
