@@ -33,7 +33,8 @@ CALLS = {
 }
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
 AWKWARD = json.loads((ROOT / "tests/fixtures/awkward_rows.json").read_text())
-SAMPLES = [*CATALOGUE, *AWKWARD]
+# Those with groups or causes are set beside R in those parts' own tests.
+SAMPLES = [name for name in (*CATALOGUE, *AWKWARD) if name not in ("mgus", "tamoxifen")]
 
 
 def fits(sample):

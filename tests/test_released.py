@@ -47,7 +47,10 @@ def test_python_names_and_arguments(version):
 
 def test_flags(version):
     before, after = recorded(version, "command"), pin.command_interface()
-    assert {flag: after.get(flag) for flag in before} == before
+    for flag, (count, default, is_needed, choices) in before.items():
+        assert after[flag][:2] == [count, default], flag
+        assert is_needed or not after[flag][2], f"{flag} is now needed"
+        assert after[flag][3] is None or (choices and set(choices) <= set(after[flag][3])), flag
     commands = {flag.split()[0] for flag in before}
     assert not [f for f in after.keys() - before.keys() if after[f][2] and f.split()[0] in commands]
 

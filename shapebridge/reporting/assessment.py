@@ -149,7 +149,7 @@ class Assessment:
     def to_html(
         self,
         path: str | os.PathLike[str] | None = None,
-        title: str | None = None,
+        title: str = page.TITLE,
         *,
         at: Any = None,
         costs: tuple[float, float] | None = None,
@@ -168,7 +168,7 @@ class Assessment:
         ----------
         path : path, optional
             Where to write it as well.
-        title : str, optional
+        title : str, default "Ageing assessment"
         at : float or array-like, optional
             Times at which to quote survival.
         costs : tuple of float, optional
@@ -211,7 +211,8 @@ class Assessment:
         options = self._options or {}  # an assessment stored by 0.1.0 has none
         call = f"shapebridge.assess({_arguments('data', options)})"
         call += f".to_html({_arguments('path', request.given())})"
-        frame = Frame(title, call, options.get("rng"), Wording(options.get("wording", "time")))
+        own = None if title == page.TITLE else title  # the usual one follows the wording
+        frame = Frame(own, call, options.get("rng"), Wording(options.get("wording", "time")))
         text = page.render(frame, {None: findings_of(self, request)})
         if path is not None:
             write_whole(path, text.encode())

@@ -11,13 +11,14 @@ from shapebridge.messages import p_value_text, percent
 from shapebridge.model import summary
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison_page import comparison_part, lifetime_gains
-from shapebridge.reporting.comparison_words import COURSES
+from shapebridge.reporting.comparison_words import COURSES, joined
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import Frame, decision_rows, number_rows
 from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
 from shapebridge.shapes import SHAPES
 
+TITLE = "Ageing assessment"
 _FAR = 1000  # times the follow-up, past which a time is not worth printing
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
@@ -66,6 +67,7 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "pattern": COURSES.get(found.trends.pattern, "no trend shown"),
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
+        "on_lifetime": found.on_lifetime(wording.is_for_patients),
         "numbers": number_rows(
             model, found.numbers + [found.headline] * (found.headline not in found.numbers)
         ),
@@ -88,6 +90,16 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "life": has_life and drawn(report_figures.residual_life, 3.3, model=model, seed=found.seed),
         "tests": found.tests.to_dict("records"),
     }
+
+
+def _on_lifetimes(sections: list[dict[str, Any]]) -> list[str]:
+    """What must stand beside the groups' lifetime means, each thing once, with whose it is."""
+    texts = []
+    for text in dict.fromkeys(x for section in sections for x in section["on_lifetime"]):
+        whose = [section["name"] for section in sections if text in section["on_lifetime"]]
+        shared = len(whose) == len(sections)
+        texts.append(text if shared else f"For {joined(whose)}: {text[0].lower()}{text[1:]}")
+    return texts
 
 
 def _columns(first: Findings) -> list[str]:
@@ -122,10 +134,11 @@ def render(
     ]
     return frame._replace(wording=wording).filled(
         "report.html",
-        "Ageing assessment" if None in groups else "Comparison of groups",
+        TITLE if None in groups else "Comparison of groups",
         is_grouped=None not in groups,
         comparison=part,
         gains=lifetime_gains(groups, comparison) if isinstance(comparison, Compared) else [],
+        on_lifetime=_on_lifetimes([x for x in sections if not x["error"]]),
         no_comparison=comparison if isinstance(comparison, str) else "",
         columns=first and _columns(first),
         sections=sections,

@@ -77,7 +77,7 @@ def pickled_paths():
 def key_paths(value, path=""):
     """Every key in some JSON, after the keys that lead to it."""
     if isinstance(value, list):
-        return set().union(*(key_paths(item, path) for item in value))
+        return set().union(*(key_paths(item, path) for item in value), {path})
     if isinstance(value, dict):
         return set().union(
             *(key_paths(item, f"{path}/{key}") for key, item in value.items()), {path}
