@@ -9,6 +9,7 @@ from typing import Any
 
 from shapebridge import __version__
 from shapebridge._base import caution
+from shapebridge.data.checks import RowError
 from shapebridge.data.groups import Group, split
 from shapebridge.files.columns import Layout
 from shapebridge.files.output import write_whole
@@ -33,9 +34,13 @@ def background_for(arguments: argparse.Namespace, rows: Mapping[str, Any]) -> Ba
     if arguments.background is None:
         return None
     ages, rates = read_rates(arguments.background)
-    if "start_age" not in rows:
-        return Background(ages, rates, float(arguments.start_age))
-    return Background(ages, rates, rows["start_age"], weights=rows.get("weights"))
+    try:
+        if "start_age" not in rows:
+            return Background(ages, rates, float(arguments.start_age))
+        return Background(ages, rates, rows["start_age"], weights=rows.get("weights"))
+    except RowError as error:
+        where = "--start-age" if error.argument == "start_ages" else "--background"
+        raise RefusalError(f"{where} has {error.value}: {error.remedy}") from error
 
 
 def read_file(source: str, arguments: argparse.Namespace) -> Data:

@@ -122,13 +122,15 @@ def burn_in(
         f"{percent(low, 1)} to {percent(high, 1)})."
     )
     fall, until = Support.of(model, "fall", alpha), clock.at(age, 3)
+    is_supported = fall.is_shown or (fall.obstacle and low > without)
+    is_longest = age >= 0.99 * latest
     if not age:
         advice = f"Weed out the units that fail at once. That {effect}"
-    elif not (fall.is_shown or (fall.obstacle and low > without)):
+    elif not is_supported or (is_longest and low <= without):
         advice = (
             f"The data do not show that a burn-in pays. The best guess, until {until}, {effect}"
         )
-    elif age >= 0.99 * latest:
+    elif is_longest:
         advice = (
             "The data give no best burn-in: the gain still grows at the longest that was tried. "
             f"That one, until {until}, {effect}"

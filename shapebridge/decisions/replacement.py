@@ -132,6 +132,13 @@ def _advice(model: Model, plan: Replacement, rival: _Rival, alpha: float) -> str
     if low <= 0 or plan.relative_saving < _WORTH_HAVING:
         return f"The data do not show that replacing early pays. {guess}"
     first, last = (clock.number(age, 3) for age in plan.age_range)
+    around = model.curve.survival(plan.age * np.array([1 - 1e-6, 1 + 1e-6]))
+    if around[0] - around[1] > 1e-4:  # the rate is that of missing the failures at this very age
+        return (
+            f"Replace before {clock.at(plan.age, 3)}, when failures are recorded. The cost rate is "
+            f"then {_cost(model, plan.cost_rate)}, {saving}. If those failures came earlier than "
+            "they were found, the saving is less."
+        )
     return (
         f"Replace at {clock.at(plan.age, 3)}; any age from {first} to {last}"
         f"{' ' + model.unit if model.unit else ''} costs nearly as little. The cost rate is then "

@@ -8,11 +8,18 @@ from scipy.special import exprel, logsumexp
 
 from shapebridge._base import Array, running_sum
 from shapebridge.data.checks import check_positive, non_negative, refuse_rows
-from shapebridge.messages import Terms, refusal
+from shapebridge.messages import Terms, refusal, rounded
 
 _YEAR_IN = {"hours": 8766.0, "days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 _GIVE_YEAR = "Give the background a `year`, such as 365.25 for days."
 _MOST_AGES = 1000  # different ones; past this they are rounded to a month
+
+
+def in_years(span: float, unit: str | None) -> str:
+    """Such as "7.4 years", for a long span in days, weeks or months; otherwise nothing."""
+    if unit not in ("days", "weeks", "months") or not _YEAR_IN[unit] < abs(span) < np.inf:
+        return ""
+    return f"{rounded(span / _YEAR_IN[unit], 2)} years"
 
 
 class Background:

@@ -146,7 +146,7 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         --------
         >>> data = sb.datasets.load_mgus()
         >>> found = sb.fit_causes(data["time"], data["cause"]).incidence(240)
-        >>> round(found.loc[("progression", 240), "aalen_johansen"], 4)
+        >>> round(float(found.loc[("progression", 240), "aalen_johansen"]), 4)
         0.0998
         """
         clock, alpha = (

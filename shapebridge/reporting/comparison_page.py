@@ -11,6 +11,7 @@ from shapebridge.decisions.difference import difference
 from shapebridge.drawing import report_figures
 from shapebridge.groups.study import Pair
 from shapebridge.messages import p_value_text, percent, with_limits
+from shapebridge.model.background import in_years
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison_words import COURSES, ratio_texts
 from shapebridge.reporting.findings import Findings
@@ -41,7 +42,7 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
                 "ratio": ratio_texts(pair.ratio),
                 "course": _course(pair),
                 "difference": more and with_limits(*more[1:]),
-                "until": more and arms.clock.at(more[0], 3),
+                "until": more and arms.clock.at(more[0], 4),
                 "p_value": pair.advantages.p_value,
             }
         rows.append(row)
@@ -87,12 +88,16 @@ def lifetime_gains(groups: Mapping[Any, Findings | str], comparison: Compared) -
                     background=backgrounds,
                 )
             value, lower, upper = with_limits(*gain.iloc[0])
-            limits = f"{percent(1 - comparison.study.alpha)} {method} limits {lower} to {upper}"
+            unit = f" {arms.clock.unit}" if arms.clock.unit else ""
+            years = in_years(gain["estimate"].iloc[0], arms.clock.unit)
+            limits = (
+                f"{percent(1 - comparison.study.alpha)} {method} limits {lower} to {upper}{unit}"
+            )
             limits = (
                 limits if np.isfinite(gain.to_numpy()).all() else "the data set no limits on that"
             )
             sentences.append(
                 f"Over a lifetime, by the assumed tail, the gain in mean life for {arms.names[place]} "
-                f"is {f'{value} {arms.clock.unit}' if arms.clock.unit else value} ({limits})."
+                f"is {value}{unit}{years and ', or ' + years} ({limits})."
             )
     return sentences

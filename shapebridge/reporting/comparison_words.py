@@ -52,8 +52,8 @@ def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
     )
     unit, way = f" {clock.unit}" if clock.unit else "", "longer" if numbers[0] >= 0 else "shorter"
     change = "about the same" if size == "0" else f"{size}{unit} {way}"
-    limits = f"{lower} to {upper}" + f"{unit} {way}" * (size == "0")
-    return f"Up to {clock.at(time, 3)}, mean survival for {name} is {change} ({level} limits {limits})."
+    limits = f"{lower} to {upper}{unit}" + f" {way}" * (size == "0" or way == "shorter")
+    return f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits {limits})."
 
 
 def _reach(scan: Scan, way: int, clock: Clock) -> str:

@@ -15,6 +15,8 @@ from shapebridge.messages import (
     rounded,
     sentences_of,
 )
+from shapebridge.model.assumptions import doubts_of_population
+from shapebridge.model.background import Population
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
 from shapebridge.reporting.decided import Decision, decisions_for
@@ -24,6 +26,17 @@ from shapebridge.reporting.trends import HazardTrends
 
 _HARDLY_ANY = 0.97  # surviving, past which B10 is too far from the data to lead with
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
+_NO_BACKGROUND = (
+    "The assumed tail ignores that people grow old and die of other things, so a mean by it can be "
+    "far too long. A background of the population's death rates would allow for that."
+)
+_SCENARIOS = {
+    "": "With no tail assumed, the lifetime mean has limits but no estimate.",
+    "cured": "The assumed tail takes all who outlive the follow-up to be cured: they then die only "
+    "as the population does.",
+    "constant": "The assumed tail keeps for life the excess risk, over the population's, that there "
+    "is when follow-up ends.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,15 @@ class Findings:
     def numbers(self) -> list[Quoted]:
         """The quoted numbers."""
         return quoted(self.model, self.request.at, self.request.terms(self.model))
+
+    def on_lifetime(self, of_patients: bool) -> list[str]:
+        """What must stand beside a lifetime mean, if one is quoted."""
+        model, terms = self.model, self.request.terms(self.model)
+        if terms.background is None:
+            return [_NO_BACKGROUND] if terms.tail and of_patients else []
+        population = Population(terms.background, model.curve.end, model.unit)
+        scenario = _SCENARIOS[terms.tail or ""]
+        return [scenario, *doubts_of_population(model, population)]
 
     @cached_property
     def headline(self) -> Quoted:

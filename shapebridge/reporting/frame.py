@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from shapebridge import __version__
 from shapebridge.messages import sentences_of
+from shapebridge.model.background import in_years
 from shapebridge.model.model import Model
 from shapebridge.reporting.decided import Decision
 from shapebridge.reporting.quoted import Quoted, assumptions
@@ -54,6 +55,8 @@ def number_rows(model: Model, numbers: Sequence[Quoted]) -> dict[str, Any]:
                 estimate=number.unconstrained if number.unconstrained < math.inf else math.nan
             )
             beside = f"{model.sample.terms.curve}: {plain.texts(model.unit)[0]}"
+        if number.of == "mean" and (years := in_years(number.estimate, model.unit)):
+            value += f", or {years}"
         is_asked = number.of in ("survival", "mean")
         rows.append(
             {

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge.messages import percent, sentences_of, with_limits
+from shapebridge.messages import percent, rounded, sentences_of, with_limits
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 
@@ -64,6 +64,11 @@ class Quoted(NamedTuple):
             value = f"under {percent(_TINY)}" if 0 < self.estimate < _TINY else value
         else:
             value, lower, upper = with_limits(self.estimate, self.lower, self.upper)
+            if self.of == "restricted_mean":  # rounding must not take it past its own horizon
+                value, upper = (
+                    rounded(number, 4) if float(text.replace(",", "") or 0) > self.at else text
+                    for number, text in ((self.estimate, value), (self.upper, upper))
+                )
             suffix = f" {unit}" if unit else ""
             value, upper = value + suffix, upper + suffix
             lower += suffix if self.side == "lower" or self.upper == math.inf else ""

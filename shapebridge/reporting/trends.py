@@ -110,9 +110,10 @@ def _on_heaping(heaping: Heaping, pattern: str, table: RiskTable, clock: Clock) 
                 grouped=grouped_by(bunching),
             )
         )
+    unit = f" {clock.unit}" if clock.unit else ""
     if period is not None:
         text = (
-            f"Failure times look heaped at multiples of {clock.number(period, 3)}, as with round "
+            f"Failure times look heaped at multiples of {clock.number(period, 3)}{unit}, as with round "
             "numbers or visits. Only changes over longer times than that are looked for."
         )
         if strength * period >= _MOVED * median:
@@ -122,7 +123,7 @@ def _on_heaping(heaping: Heaping, pattern: str, table: RiskTable, clock: Clock) 
     if not len(spikes):
         return ""
     text = (
-        f"Failure times look heaped at {', '.join(clock.number(x, 3) for x in spikes[:6])}, as with "
+        f"Failure times look heaped at {', '.join(clock.number(x, 3) for x in spikes[:6])}{unit}, as with "
         "round numbers or visits. A rise or fall that rests on such a heap alone is not claimed."
     )
     if table.observed.max() >= _LARGE_HEAP * table.observed.sum():

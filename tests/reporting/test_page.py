@@ -41,7 +41,7 @@ def test_the_report_is_self_contained_and_escaped_in_a_browser(folder):
         (folder / "probe.html").as_uri(),
     ]
     shown = subprocess.run(command, capture_output=True, text=True, check=True, timeout=120).stdout
-    assert f"<title>Ageing in groups.csv, by arm{','.join(['true'] * images)}</title>" in shown
+    assert f"<title>Survival in groups.csv, by arm{','.join(['true'] * images)}</title>" in shown
 
 
 DECISIONS = "--at 1e6 --costs 1 5 --mission 5e5 --forecast 2e5 --tail constant"
@@ -73,13 +73,13 @@ def test_the_parts_come_in_order_with_the_tests_folded_away(trucks):
     _, _, page, _ = trucks
     parts = [
         "The risk rises over time.",
-        "What the risk does",
-        "<h2>Survival",
-        "B10",
-        "Would a Weibull do?",
         "When should a unit be replaced?",
         "Will a unit last the mission?",
         "How many more will fail?",
+        "<h2>Survival",
+        "What the risk does",
+        "B10",
+        "Would a Weibull do?",
         "<details>",
         "IFRA",
     ]

@@ -168,6 +168,32 @@ def test_two_arms_with_a_background_get_the_life_gained(command, tmp_path):
     )
     box = (tmp_path / "page.html").read_text().split("<img")[0]
     assert all("the gain in mean life for drug is" in text for text in (said, box))
+    assert "The assumed tail keeps for life the excess risk" in box
+
+
+def box_of(page):
+    return " ".join(page.split("<img")[0].split())
+
+
+def test_what_a_lifetime_mean_rests_on_stands_beside_it():
+    lives = ideal(stats.weibull_min(0.7, scale=2000), 100)
+    result = sb.assess(np.minimum(lives, 1800), lives < 1800, unit="days", wording="patients")
+    assert "ignores that people grow old" in box_of(result.to_html(tail="weibull"))
+    short = sb.Background([0, 60], [0.005, 0.02], start_ages=[55, 70])
+    box = box_of(result.to_html(tail="cured", background=short))
+    assert "to be cured" in box and "outlive the background" in box
+    assert re.search(r"days, or \d+ years", box)
+
+
+def test_a_mean_is_not_rounded_past_its_horizon():
+    row = Quoted("", "restricted_mean", 8064.0, 8064.0, 5512.0, 8064.0, "")
+    assert row.texts("hours") == ("8,064 hours", "5,500 to 8,064 hours")
+
+
+def test_an_age_at_which_failures_are_recorded_is_one_to_replace_before():
+    times = np.repeat([20.0, 26, 30, 34], [1, 30, 40, 30])
+    plan = sb.optimal_replacement(sb.fit(times, shape="none"), planned_cost=1, failure_cost=10)
+    assert plan.advice.startswith("Replace before age 26")
 
 
 def test_limits_that_are_far_apart_get_whole_points():
