@@ -33,7 +33,7 @@ CALLS = {
 }
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
 AWKWARD = json.loads((ROOT / "tests/fixtures/awkward_rows.json").read_text())
-# Those with groups or causes are set beside R in those parts' own tests.
+# Of those left out, one has the times of breast_cancer, and one is in the tests of causes.
 SAMPLES = [name for name in (*CATALOGUE, *AWKWARD) if name not in ("mgus", "tamoxifen")]
 
 

@@ -60,7 +60,7 @@ def _smooth(ask: Question, seed: int) -> _Row:
         note = '"smooth" also trusts a smooth hazard, which misses these data in places.'
     numbers = _answered(ask, replace(ask.model, curve=curve), "model", seed)
     reach = numbers[0] if ask.of == "quantile" else ask.times[0]
-    if not ask.trusts_tail and not reach <= curve.end:
+    if ask.tail is None and not reach <= curve.end:
         note = '"smooth" adds nothing past the data, where its limits are the safe ones.'
     return _Row(numbers, note=note)
 

@@ -120,8 +120,10 @@ def test_failures_only_at_the_last_time_give_no_weibull_law():
 
 
 def test_the_smooth_row_says_when_it_adds_nothing():
-    table = sb.sensitivity(sb.fit(FANS["time"], FANS["event"], shape="ifr"), "survival", 30000)
-    assert '"smooth" adds nothing past the data' in table.attrs["assumes"]
+    fit = sb.fit(FANS["time"], FANS["event"], shape="ifr")
+    for tail in (None, "weibull"):
+        notes = sb.sensitivity(fit, "survival", 30000, tail=tail).attrs["assumes"]
+        assert ('"smooth" adds nothing past the data' in notes) == (tail is None)
 
 
 def test_trusting_a_smooth_hazard_never_loses_the_bound_that_the_shape_gives():

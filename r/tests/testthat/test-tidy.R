@@ -35,7 +35,7 @@ test_that("each stratum is assessed as it would be alone, and one that cannot be
   page <- tempfile(fileext = ".html")
   expect_warning(
     both <- assess(Surv(time, status) ~ sex, data, n_resamples = 39, rng = 1, file = page, at = 90),
-    "sex=0.* could not be assessed"
+    "sex 0.* could not be assessed"
   )
   alone <- assess(Surv(time, status) ~ 1, lung, subset = sex == 2, n_resamples = 39, rng = 1)
   expect_named(both, c("sex=1", "sex=2"))
