@@ -166,8 +166,12 @@ def _reach(table: RiskTable, reference: str, clock: Clock) -> list[str]:
 
 def visits_behind(smooth: ShapeFitter) -> Array:
     """The times of the visits that make the data stepwise, if that is why a smooth curve misses them."""
-    sample = model_of(smooth).sample
-    return sample.visits() if misses(smooth) and not sample.is_coarse else np.array([])
+    model = model_of(smooth)
+    if not misses(smooth) or model.sample.is_coarse:
+        return np.array([])
+    visits, miss = model.sample.visits(), model.smooth_curve.misfit
+    # Bunches explain nothing of a miss that starts long after the last of them.
+    return visits if len(visits) and miss and miss[0] <= 1.5 * visits[-1] else visits[:0]
 
 
 def offer_of_grouping(visits: Array) -> Message:

@@ -158,6 +158,14 @@ def test_visits_are_named_and_the_grouped_reading_is_offered():
     assert "bunches, near 2, 4, 6" in result.verdict and "Kaplan-Meier" in result.verdict
 
 
+def test_early_bunches_are_not_blamed_for_a_late_miss():
+    life = -np.log1p(-(np.arange(1500) + 0.5) / 1500)
+    life = np.append(life[(life < 1.6) | (life > 2.2)], np.linspace([0.3, 0.6], [0.32, 0.62], 25))
+    result = sb.assess(life, n_resamples=19, rng=0)
+    assert len(model_of(result.fit).sample.visits()) == 2
+    assert "misses these data" in result.verdict and "bunches" not in result.verdict
+
+
 def cut_short():
     """A risk that falls, seen to time 1."""
     lives = ideal(stats.weibull_min(0.5), 400)
