@@ -24,12 +24,11 @@ from shapebridge.drawing import report_figures
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
-from shapebridge.messages import plain_scalar
 from shapebridge.reporting import page, verdict
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.judgement import Options, judged
-from shapebridge.reporting.request import Request
+from shapebridge.reporting.request import Request, arguments_text
 from shapebridge.reporting.trends import HazardTrends, hazard_trends
 from shapebridge.reporting.wording import WORDINGS, Wording
 from shapebridge.shapes import SHAPES
@@ -209,29 +208,14 @@ class Assessment:
             background,
         )
         options = self._options or {}  # an assessment stored by 0.1.0 has none
-        call = f"shapebridge.assess({_arguments('data', options)})"
-        call += f".to_html({_arguments('path', request.given())})"
+        call = f"shapebridge.assess({arguments_text('data', options)})"
+        call += f".to_html({arguments_text('path', request.given())})"
         own = None if title == page.TITLE else title  # the usual one follows the wording
         frame = Frame(own, call, options.get("rng"), Wording(options.get("wording", "time")))
         text = page.render(frame, {None: findings_of(self, request)})
         if path is not None:
             write_whole(path, text.encode())
         return text
-
-
-def _arguments(first: str, options: dict[str, Any]) -> str:
-    given = {name: plain_scalar(value) for name, value in options.items()}
-    given = {
-        name: x
-        for name, x in given.items()
-        if x is not None and not (isinstance(x, tuple) and not x)
-    }
-    return ", ".join(
-        [
-            first,
-            *(f"{name}={name if value is ... else repr(value)}" for name, value in given.items()),
-        ]
-    )
 
 
 def findings_of(

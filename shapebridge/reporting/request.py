@@ -15,7 +15,7 @@ from shapebridge.data.checks import (
     non_negative,
     refuse_rows,
 )
-from shapebridge.messages import refusal
+from shapebridge.messages import plain_scalar, refusal
 from shapebridge.model.model import Model
 from shapebridge.model.question import checked_tail
 from shapebridge.reporting.quoted import LimitTerms
@@ -100,3 +100,19 @@ def _fleet(fleet: Any, unit: str | None) -> tuple[Array, Array]:
     if is_table and "count" in fleet:
         return ages, non_negative("count", fleet["count"], len(ages))[0]
     return ages, np.ones(len(ages))
+
+
+def arguments_text(first: str, options: dict[str, Any]) -> str:
+    """The arguments of a call that would make the same report."""
+    given = {name: plain_scalar(value) for name, value in options.items()}
+    given = {
+        name: x
+        for name, x in given.items()
+        if x is not None and not (isinstance(x, tuple) and not x)
+    }
+    return ", ".join(
+        [
+            first,
+            *(f"{name}={name if value is ... else repr(value)}" for name, value in given.items()),
+        ]
+    )

@@ -160,7 +160,7 @@ def test_visits_are_named_and_the_grouped_reading_is_offered():
 
 def test_early_bunches_are_not_blamed_for_a_late_miss():
     life = -np.log1p(-(np.arange(1500) + 0.5) / 1500)
-    life = np.append(life[(life < 1.6) | (life > 2.2)], np.linspace([0.3, 0.6], [0.32, 0.62], 25))
+    life = np.append(life[(life < 1.6) | (life > 2.2)], np.linspace([0.3, 0.6], [0.32, 0.62], 40))
     result = sb.assess(life, n_resamples=19, rng=0)
     assert len(model_of(result.fit).sample.visits()) == 2
     assert "misses these data" in result.verdict and "bunches" not in result.verdict
