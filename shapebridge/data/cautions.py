@@ -7,7 +7,7 @@ from shapebridge.data import counting
 from shapebridge.data.grid import coarse_cells, failure_times
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import Message, in_full, percent
+from shapebridge.messages import Clock, Message, in_full, percent
 
 
 def coarse_row(table: RiskTable) -> int | None:
@@ -51,13 +51,13 @@ def coarse_times(table: RiskTable, spread: bool = False) -> None:
         )
         caution(
             Message(
-                "Times are coarse: {tied:g} of the {at_risk:g} at risk are tied at time "
-                "{time:g}. {effect}",
+                "Times are coarse: {tied:g} of the {at_risk:g} at risk are tied at {time}. "
+                "{effect}",
                 "If each failure came at some time in the step before its record, use "
                 "{@grouped=True}.",
                 tied=table.observed[row],
                 at_risk=table.at_risk[row],
-                time=table.time[row],
+                time=Clock.of(table).at(table.time[row], 6),
                 effect=effect,
             )
         )

@@ -75,7 +75,7 @@ def render(frame: Frame, found: CausesFound, request: Request) -> str:
             {"name": name, "rows": _incidences(each, times)}
             for name, each in [(None, found), *zip(labels, found.of_groups.values(), strict=False)]
         ],
-        numbers=number_rows(model, quoted(model, request.at, request.terms(model))),
+        numbers=number_rows(model, quoted(model, request.at, request.terms(model)), request),
         decisions=decision_rows(decisions_for(overall, request)),
         until=clock.at(until, 4),
         removals=_removals(found, request.terms(model)._replace(tail=None), until),

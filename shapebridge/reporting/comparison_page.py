@@ -19,6 +19,15 @@ from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
 from shapebridge.samples import sample_of
 
+_OF_ONE_PAIR = (
+    "The hazard ratio",
+    "Its average",
+    "It is not",
+    "There is a hint",
+    "Up to",
+    "Limits that",
+)
+
 
 def _course(pair: Pair) -> str:
     if pair.changes.pattern == "unclear":
@@ -46,9 +55,13 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
                 "p_value": pair.advantages.p_value,
             }
         rows.append(row)
+    headline, *rest = found.sentences
+    # With several pairs, each one's numbers would swamp the box.
+    details = [x for x in rest if len(rows) > 2 and not found.cause and x.startswith(_OF_ONE_PAIR)]
     return {
-        "headline": found.sentences[0],
-        "rest": " ".join(found.sentences[1:]),
+        "headline": headline,
+        "rest": " ".join(x for x in rest if x not in details),
+        "details": " ".join(details),
         "curves": not found.cause
         and image(partial(found.draw_curves, axis=axis), wording, 3.9 + 0.17 * min(len(rows), 8)),
         "cause": found.cause,

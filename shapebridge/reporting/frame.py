@@ -10,6 +10,7 @@ from shapebridge.model.background import in_years
 from shapebridge.model.model import Model
 from shapebridge.reporting.decided import Decision
 from shapebridge.reporting.quoted import Quoted, assumptions
+from shapebridge.reporting.request import Request
 from shapebridge.reporting.wording import Wording, for_reader
 
 
@@ -44,7 +45,7 @@ class Frame(NamedTuple):
         return self.wording.keeping([self.title or ""]).page(html)
 
 
-def number_rows(model: Model, numbers: Sequence[Quoted]) -> dict[str, Any]:
+def number_rows(model: Model, numbers: Sequence[Quoted], request: Request) -> dict[str, Any]:
     """The quoted numbers as a page shows them. Those that were asked for also go in its box."""
     rows = []
     for number in numbers:
@@ -57,7 +58,9 @@ def number_rows(model: Model, numbers: Sequence[Quoted]) -> dict[str, Any]:
             beside = f"{model.sample.terms.curve}: {plain.texts(model.unit)[0]}"
         if number.of == "mean" and (years := in_years(number.estimate, model.unit)):
             value += f", or {years}"
-        is_asked = number.of in ("survival", "mean")
+        # A tail that was named for a forecast is no request for the mean.
+        wants_mean = request.forecast is None or request.background is not None
+        is_asked = number.of == "survival" or (number.of == "mean" and wants_mean)
         rows.append(
             {
                 "name": number.name,

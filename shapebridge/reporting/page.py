@@ -69,7 +69,9 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "cautions": found.cautions,
         "on_lifetime": found.on_lifetime(wording.is_for_patients),
         "numbers": number_rows(
-            model, found.numbers + [found.headline] * (found.headline not in found.numbers)
+            model,
+            found.numbers + [found.headline] * (found.headline not in found.numbers),
+            found.request,
         ),
         "sensitivity": _sensitivity(found),
         "decisions": decision_rows(found.decisions),

@@ -46,6 +46,7 @@ _FOR_PATIENTS = [
     (r"units(?! of time)", "patients"),
     (r"\bunit\b(?! of time)", "patient"),
     (r"still going|still working|still in use", "still at risk"),
+    (r"known to be working", "known to be event-free"),
     (r"mean life", "mean survival"),
     (r"with age\b", "over time"),
     (r"wear-out", "a rising risk"),
@@ -113,7 +114,7 @@ def is_for_analyst(sentence: str) -> bool:
     return bool(
         re.search(
             r"^Use the |--[a-z]|[a-z]{3} ?= ?\S|`|step fit|is not used|smooth fit narrows|"
-            r"them as intervals",
+            r"them as intervals|1 or yes is taken as",
             sentence,
         )
     )

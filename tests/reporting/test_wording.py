@@ -201,3 +201,17 @@ def test_limits_that_are_far_apart_get_whole_points():
         "over 99%",
         "80% to over 99%",
     )
+
+
+def test_the_box_leaves_the_numbers_of_several_pairs_to_the_table():
+    rows = pd.DataFrame({"time": np.outer([1, 2, 4], np.arange(1, 31)).ravel()})
+    page = sb.compare_groups(rows.assign(arm=np.repeat([*"abc"], 30)), "time", by="arm").to_html()
+    assert "survival is better" in box_of(page) and "The hazard ratio of" not in box_of(page)
+    assert "The hazard ratio of arm c" in page
+
+
+def test_a_tail_for_a_forecast_puts_no_mean_in_the_box():
+    lives = ideal(stats.weibull_min(1.5), 100)
+    result = sb.assess(np.minimum(lives, 1), lives < 1)
+    assert "Mean life" in box_of(result.to_html(tail="constant"))
+    assert "Mean life" not in box_of(result.to_html(tail="constant", forecast=0.1))
