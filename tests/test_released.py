@@ -143,10 +143,9 @@ def test_an_old_fit_answers_every_method_as_a_new_one_does(version, capsys):
             theirs, printed = _ask(fresh[model], name), capsys.readouterr().out
             ours = _ask(old, name)
             assert type(ours) is type(theirs) and capsys.readouterr().out == printed
-            if isinstance(
-                ours, float
-            ):  # it was stored under another NumPy, whose last bit may differ
-                assert_allclose(ours, theirs, rtol=1e-14)
+            if isinstance(ours, float):
+                # It may be stored under another NumPy, and an iterative fit adds up their last bits.
+                assert_allclose(ours, theirs, rtol=1e-12)
             else:
                 assert name.startswith("plot") or repr(ours) == repr(theirs), (model, name)
         assert isinstance(old, sb.ShapeFitter)
