@@ -46,13 +46,17 @@ log_rank_by_survdiff <- function(d, ask) {
   stats::pchisq(statistic, max(d$group), lower.tail = FALSE)
 }
 
-# For causes, status is 0 or the cause's number. Each gives the incidences at ask$times, cause by cause.
+# For causes, status is 0 or the cause's number. Each gives the incidences at ask$times,
+# cause by cause.
 
 incidence_by_survfit <- function(d, ask) {
   d$start <- ifelse(d$entry == 0, -1, d$entry)
   d$state <- factor(d$status, 0:max(d$status))
   model <- survival::Surv(start, time, state) ~ 1
-  fit <- survival::survfit(model, d, weights = d$weight, id = seq_len(nrow(d)), timefix = FALSE, se.fit = FALSE)
+  fit <- survival::survfit(
+    model, d,
+    weights = d$weight, id = seq_len(nrow(d)), timefix = FALSE, se.fit = FALSE
+  )
   rbind(0, fit$pstate[, -1, drop = FALSE])[findInterval(ask$times, fit$time) + 1, ]
 }
 

@@ -54,12 +54,7 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
     fail("`", names(asked)[1], "` adds to the page: give `file` too.")
   }
   if (is.null(rng)) rng <- as.double(next_seed())
-  again <- call
-  again[[1]] <- quote(assess) # do.call() puts the function itself there, and whole data sets
-  for (name in names(again)[-1]) {
-    is_long <- !is.language(again[[name]]) && length(unlist(again[[name]])) > 20
-    if (is_long) again[[name]] <- as.name(name)
-  }
+  again <- short_call(call)
   again$rng <- rng
   fits <- Map(function(rows, name) list(data = rows, label = name), strata, group_names(strata))
   if (!is.null(reference)) reference <- fits[[chosen_group(names(strata), reference)]]$label
@@ -172,4 +167,14 @@ plot.shape_assessment <- function(x, ...) {
   if (!is.null(trends_of(x)$picture)) plot(recommended_trends(x))
   plot(x$fit, band = TRUE, ...)
   invisible(x)
+}
+
+# do.call() puts the function itself in a call, and whole data sets.
+short_call <- function(call) {
+  call[[1]] <- quote(assess)
+  for (name in names(call)[-1]) {
+    is_long <- !is.language(call[[name]]) && length(unlist(call[[name]])) > 20
+    if (is_long) call[[name]] <- as.name(name)
+  }
+  call
 }

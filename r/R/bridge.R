@@ -27,6 +27,10 @@ encode <- function(x, name = "") {
     if (!is.numeric(x)) fail("`", name, "` must be numeric.")
     return(as_bytes(x))
   }
+  one_value(x, name)
+}
+
+one_value <- function(x, name) {
   if (length(x) != 1 || !mode(x) %in% c("numeric", "character", "logical")) {
     fail("`", name, "` must be one number or string.")
   }

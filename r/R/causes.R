@@ -191,7 +191,8 @@ plot.shape_causes <- function(x, ...) {
 #' @exportS3Method generics::tidy
 tidy.shape_causes <- function(x, times = NULL, ...) {
   unused(...)
-  if (is.null(times)) times <- sort(unique(with(checked_causes(x)$data, time[cause > 0])))
+  rows <- checked_causes(x)$data
+  if (is.null(times)) times <- sort(unique(rows$time[rows$cause > 0]))
   as_tidy(incidence(x, times))
 }
 

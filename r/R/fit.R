@@ -168,16 +168,7 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   rows[rows[, "median"] == Inf, "median"] <- NA # not reached
   print(as.data.frame(rows), digits = digits, row.names = has_strata(x))
   for (i in seq_along(facts)) {
-    where <- if (has_strata(x)) paste0(" for ", names(facts)[i])
-    kind <- facts[[i]]$mean_is
-    peak <- if (is.null(facts[[i]]$valley)) signif(c(facts[[i]]$turning_point, NA)[1], digits)
-    valley <- paste(signif(as.double(facts[[i]]$valley), 7), collapse = " to ")
-    origin <- signif(facts[[i]]$origin, digits)
-    if (origin > 0) cat("Survival", where, " is conditional on reaching ", origin, ".\n", sep = "")
-    if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
-    if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
-    if (isFALSE(facts[[i]]$certified)) cat("The maximum", where, " is not certified.\n", sep = "")
-    if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
+    print_notes(facts[[i]], if (has_strata(x)) paste0(" for ", names(facts)[i]), digits)
   }
   if (length(unique(lapply(facts, `[[`, "mean_is"))) > 1) {
     cat("These means stop at different times. To compare them, use rmean = \"shared\".\n")
@@ -187,6 +178,18 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   }
   if (length(x$na.action)) cat(stats::naprint(x$na.action), "\n")
   invisible(x)
+}
+
+print_notes <- function(fact, where, digits) {
+  kind <- fact$mean_is
+  peak <- if (is.null(fact$valley)) signif(c(fact$turning_point, NA)[1], digits)
+  valley <- paste(signif(as.double(fact$valley), 7), collapse = " to ")
+  origin <- signif(fact$origin, digits)
+  if (origin > 0) cat("Survival", where, " is conditional on reaching ", origin, ".\n", sep = "")
+  if (!is.null(kind)) cat("The mean", where, " is ", kind, ".\n", sep = "")
+  if (nzchar(valley)) cat("The hazard", where, " is lowest from ", valley, ".\n", sep = "")
+  if (isFALSE(fact$certified)) cat("The maximum", where, " is not certified.\n", sep = "")
+  if (isTRUE(peak >= 0)) cat("The hazard", where, " is highest near ", peak, ".\n", sep = "")
 }
 
 is_shared <- function(rmean) identical(rmean, "shared") || identical(rmean, "common")

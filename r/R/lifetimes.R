@@ -96,14 +96,19 @@ from_formula <- function(formula, call, env, response = formula[[2]], within = F
   check_rows(columns, frame)
   columns$id <- unit_codes(frame, columns)
   doubt_names(response, if (is.null(columns$id)) data, frame, all.vars(formula))
+  groups <- groups_of(frame)
+  layers <- within & grepl("^(survival::)?strata\\(", names(groups))
+  if (any(layers)) columns$stratum <- as.double(interaction(groups[layers], drop = TRUE))
+  list(strata = split_strata(columns, groups[!layers]), na.action = dropped)
+}
+
+groups_of <- function(frame) {
   groups <- terms_of(frame)
   factors <- attr(attr(frame, "terms"), "factors")
   used <- if (length(factors)) rowSums(factors)[-1] > 0 else logical(length(groups))
   odd <- !used | grepl("^(survival::)?(cluster|frailty|tt)\\(", names(groups))
   if (any(odd)) fail("The formula may only name groups, so remove ", names(groups)[odd][1], ".")
-  layers <- within & grepl("^(survival::)?strata\\(", names(groups))
-  if (any(layers)) columns$stratum <- as.double(interaction(groups[layers], drop = TRUE))
-  list(strata = split_strata(columns, groups[!layers]), na.action = dropped)
+  groups
 }
 
 terms_of <- function(frame) frame[setdiff(names(frame)[-1], c("(weights)", "(id)"))]

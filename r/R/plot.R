@@ -115,7 +115,8 @@ traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
   if (band && !what %in% c("survival", "mean_residual_life", "hazard")) {
     fail("`band` is for survival, mean residual life and the hazard only.")
   }
-  unconstrained <- unconstrained && !length(c(x$model$only, x$model$without)) # of all causes
+  of_all_causes <- !length(c(x$model$only, x$model$without))
+  unconstrained <- all(unconstrained, of_all_causes)
   stepwise <- what %in% c("survival", "cumulative_hazard", "mean_residual_life")
   Map(function(stratum, fit) {
     trace <- list(fit = fit, marks = stratum$summary$marks, limits = if (conf.int) fit)

@@ -1,19 +1,5 @@
 source(test_path("released", "pin.R"), local = TRUE)
 
-# The value of some code in a new R that has a release's own package, and today's Python library.
-with_released_package <- function(folder, code) {
-  source <- file.path(tempfile(), "shapebridge")
-  library <- tempfile()
-  result <- tempfile()
-  dir.create(library)
-  utils::untar(file.path(folder, "package.tgz"), exdir = source)
-  install <- c("CMD", "INSTALL", "--no-byte-compile", "--no-test-load", "-l", library, source)
-  system2(file.path(R.home("bin"), "R"), shQuote(install), stdout = FALSE, stderr = FALSE)
-  printed <- in_new_r(deparse(call("saveRDS", code, result)), library = library)
-  if (!file.exists(result)) stop(paste(printed, collapse = "\n"))
-  readRDS(result)
-}
-
 # A data frame may gain a class or an attribute, and must keep those that it had.
 without_gains <- function(now, before) {
   if (is.data.frame(now)) {
