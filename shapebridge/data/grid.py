@@ -49,8 +49,9 @@ def _exact_grid(table: RiskTable, time: Array) -> Grid | None:
     gaps = gaps[gaps > 1e-9 * time[1:]]
     if not len(gaps):
         return None
-    _, first, repeats = np.unique(np.rint(1e4 * np.log(gaps / gaps.min())), True, False, True)
-    commonest, least = gaps[first[repeats.argmax()]], gaps[first[0]]
+    sizes = np.rint(1e4 * np.log(gaps / gaps.min()))
+    distinct, repeats = np.unique(sizes, return_counts=True)
+    commonest, least = (gaps[(sizes == distinct[x]).argmax()] for x in (repeats.argmax(), 0))
     for step in map(float, (commonest, least)):
         if step < 1e-9 * np.median(time):
             continue  # every double lies on a fine enough grid
