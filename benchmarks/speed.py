@@ -117,7 +117,7 @@ def _against_r():
     ):
         data = lifetimes(n, censored=censored)
         time = seconds(ours(work.lower(), data))
-        if not r["requireNamespace"](call.split(":")[0], estimate_without_cautions=True)[0]:
+        if not r["requireNamespace"](call.split(":")[0], quietly=True)[0]:
             yield [work, f"{n:,}", _shown(time), call, "not installed", "", ""]
             continue
         # gpava is handed its rates ready made, so only the regression is timed.
@@ -146,7 +146,7 @@ def _smooth_fits():
     )
     data = lifetimes(200)
     values = _session.to_r({"time": data[0], "event": data[1].astype(float), "at": data[0]})
-    if _session.robjects().r["requireNamespace"]("bshazard", estimate_without_cautions=True)[0]:
+    if _session.robjects().r["requireNamespace"]("bshazard", quietly=True)[0]:
         theirs = seconds(partial(smoother("bshazard"), values))
         for shape in ("ifr", "hump"):
             yield row_of(
