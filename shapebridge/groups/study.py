@@ -162,6 +162,8 @@ class Study:
         large = np.flatnonzero(expected >= _LEAST_EXPECTED).tolist()
         if len(large) < 2:
             return np.nan
+        if len(large) == len(expected):
+            return self.log_rank_p
         sets = sets.among(large)
         return p_value_of(*excess_and_covariance(sets.at_risk, sets.deaths))
 

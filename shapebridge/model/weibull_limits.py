@@ -1,5 +1,7 @@
 """A question's answer if the law is Weibull, with likelihood ratio limits."""
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -8,7 +10,11 @@ from shapebridge.limits.weibull_region import Laws, best_and_edge
 from shapebridge.model.question import Question
 from shapebridge.model.safe_limits import SafeLimits
 
-_NODES, _WEIGHTS = legendre.leggauss(400)
+
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    """Nodes and weights, which take too long to work out on import."""
+    return legendre.leggauss(400)
 
 
 def _mean(ask: Question, laws: Laws, start: Array) -> Array:
@@ -20,10 +26,11 @@ def _mean(ask: Question, laws: Laws, start: Array) -> Array:
         ask.at,
         curve.end * np.exp(np.minimum((np.log(start + 40 + 4 / shape) - level) / shape, 600)),
     )
+    nodes, weights = _quadrature()
     span = np.log(np.maximum(last / first, 1.0))
-    times = first * np.exp(span * (1 + _NODES) / 2)
+    times = first * np.exp(span * (1 + nodes) / 2)
     alive = np.exp(start - np.exp(level) * (times / curve.end) ** shape)
-    return (span / 2 * times * alive) @ _WEIGHTS[:, None]
+    return (span / 2 * times * alive) @ weights[:, None]
 
 
 def _values(ask: Question, laws: Laws, atom: float) -> Array:
