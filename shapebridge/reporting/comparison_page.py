@@ -13,20 +13,11 @@ from shapebridge.groups.study import Pair
 from shapebridge.messages import p_value_text, percent, with_limits
 from shapebridge.model.background import in_years
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.comparison_words import COURSES, ratio_texts
+from shapebridge.reporting.comparison_words import COURSES, Detail, ratio_texts
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
 from shapebridge.samples import sample_of
-
-_OF_ONE_PAIR = (
-    "The hazard ratio",
-    "Its average",
-    "It is not",
-    "There is a hint",
-    "Up to",
-    "Limits that",
-)
 
 
 def _course(pair: Pair) -> str:
@@ -56,8 +47,7 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
             }
         rows.append(row)
     headline, *rest = found.sentences
-    # With several pairs, each one's numbers would swamp the box.
-    details = [x for x in rest if len(rows) > 2 and not found.cause and x.startswith(_OF_ONE_PAIR)]
+    details = [x for x in rest if len(rows) > 2 and isinstance(x, Detail)]
     return {
         "headline": headline,
         "rest": " ".join(x for x in rest if x not in details),

@@ -23,7 +23,12 @@ _WAYS = {
     RISE: "is higher for {} than for {}",
     None: "differs for a time between {} and {}",
 }
+_STEADY = "It is not shown to change over time, which does not make it constant."
 Difference = tuple[float, float, float, float]  # the time, the estimate and its limits
+
+
+class Detail(str):
+    """A sentence on one pair's numbers. With several pairs, a page keeps these out of its box."""
 
 
 def ratio_texts(ratio: Ratio) -> tuple[str, str]:
@@ -104,7 +109,7 @@ def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -
             f"({p_value_text(pair.changes.p_value)}), which would mean that they differ after all."
         )
     elif not np.isnan(pair.changes.p_value):
-        sentences.append("It is not shown to change over time, which does not make it constant.")
+        sentences.append(_STEADY)
     return sentences
 
 
@@ -137,9 +142,36 @@ def _lead_of_many(study: Study) -> list[str]:
     )
 
 
+def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> list[str]:
+    """Each pair's ratio and difference; with many pairs, only the ratios that change."""
+    arms, level, details = study.arms, percent(1 - study.alpha), []
+    are_few = len(study.pairs) <= _MOST_SPELT_OUT
+    for place, pair in study.pairs.items():
+        name = arms.names[place]
+        if are_few or pair.pattern != "unclear":
+            details += _on_ratio(pair, name, arms.names[arms.reference], arms.clock, level)
+        if are_few and place in differences:
+            details.append(_difference(name, differences[place], arms.clock, level))
+    if are_few and any(
+        not study.pairs[place].differs and not lower <= 0 <= upper
+        for place, (_, _, lower, upper) in differences.items()
+    ):
+        details.append(
+            "Limits that exclude 0 where the test shows nothing are a hint, as each further look "
+            "at the data is another chance of a false claim."
+        )
+    if details.count(_STEADY) < 2:
+        return list(map(Detail, details))
+    other = "other " * any(pair.changes.pattern != "unclear" for pair in study.pairs.values())
+    return [
+        *(Detail(text) for text in details if text != _STEADY),
+        f"No {other}ratio is shown to change over time, which does not make it constant.",
+    ]
+
+
 def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
     """A few sentences, of which the first is the answer."""
-    arms, level = study.arms, percent(1 - study.alpha)
+    arms = study.arms
     reference, clock = arms.names[arms.reference], arms.clock
     if np.isnan(study.p_value):
         why = "no failure compares them" if arms.has_whole_weights else "the weights are not counts"
@@ -151,20 +183,7 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
         sentences = [_lead(pair, arms.names[place], reference, clock)]
     if study.p_value > study.alpha and not any(pair.differs for pair in study.pairs.values()):
         sentences.append(f"That does not show them to be alike ({p_value_text(study.p_value)}).")
-    for place, pair in study.pairs.items():
-        name = arms.names[place]
-        if len(study.pairs) <= _MOST_SPELT_OUT or pair.pattern != "unclear":
-            sentences += _on_ratio(pair, name, reference, clock, level)
-        if len(study.pairs) <= _MOST_SPELT_OUT and place in differences:
-            sentences.append(_difference(name, differences[place], clock, level))
-    if len(study.pairs) <= _MOST_SPELT_OUT and any(
-        not study.pairs[place].differs and not lower <= 0 <= upper
-        for place, (_, _, lower, upper) in differences.items()
-    ):
-        sentences.append(
-            "Limits that exclude 0 where the test shows nothing are a hint, as each further look "
-            "at the data is another chance of a false claim."
-        )
+    sentences += _on_pairs(study, differences)
     if clock.origin > 0:
         sentences.append(f"All is conditional on reaching {clock.at(clock.origin, 4)}.")
     if len(arms.strata) > 1:
@@ -175,20 +194,7 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
         sentences.append(
             "The test takes the groups to be inspected alike, and the means assume smooth hazards."
         )
-    return _without_repeats(sentences)
-
-
-def _without_repeats(sentences: list[str]) -> list[str]:
-    """Say once, of all the ratios, what would be said of each."""
-    steady = [x for x in sentences if x.startswith("It is not shown to change")]
-    if len(steady) < 2:
-        return sentences
-    other = "other " * any("therefore depends" in x or "a hint" in x for x in sentences)
-    rest = [x for x in sentences if x not in steady]
-    return [
-        *rest,
-        f"No {other}ratio is shown to change over time, which does not make it constant.",
-    ]
+    return sentences
 
 
 def on_cause(study: Study, cause: str) -> list[str]:
