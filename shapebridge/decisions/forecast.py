@@ -26,6 +26,8 @@ from shapebridge.messages import Message, name_of_cause, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, tail_name
 
+_FAR = 3  # times the oldest age seen, past which a fleet's ages may be in another unit
+
 
 @dataclass(frozen=True, repr=False)
 class Forecast:
@@ -128,6 +130,11 @@ def forecast(
         advice += " It trusts that tail past the data."
     if held.widened and not fewest - 1 < expected < most + 1:
         advice += doubt_of_widening("forecast", f"{fewest:,} to {most:,}")
+    if _is_far_older(fleet):
+        caution(
+            f"Most of the units are over {_FAR} times as old as any in the data. Check that their "
+            f"ages are in {model.unit or 'the same unit'}."
+        )
     if fleet.beyond and tail is None:
         caution(
             Message(
@@ -153,6 +160,10 @@ def forecast(
     )
 
 
+def _is_far_older(fleet: Fleet) -> bool:
+    return bool(fleet.counts[fleet.ages > _FAR * fleet.end].sum() > fleet.counts.sum() / 2)
+
+
 def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, interval: str) -> str:
     span = f"the next {rounded(fleet.period, 6)} {model.unit or 'units of time'}"
     if fleet.period == 1 and model.unit:
@@ -160,6 +171,9 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
     units = f"{fleet.counts.sum():,.0f} units in {span}"
     oldest = model.clock.at(model.curve.end, 4)
     passing = f"{fleet.beyond:,} of them would pass the oldest age seen, {oldest}"
+    if _is_far_older(fleet):
+        unit = model.unit or "the data's unit"
+        passing += f" (most are already over {_FAR} times that: are their ages in {unit}?)"
     if fleet.beyond and tail is None:
         advice = (
             f"There is no forecast for {units} without a tail: {passing}. The {interval} lets all "

@@ -130,3 +130,13 @@ def test_a_smaller_alpha_widens_the_interval_or_is_refused():
     ):
         with pytest.raises(ValueError, match="alpha"):
             call()
+
+
+@pytest.mark.parametrize("tail", [None, "constant"])
+def test_a_fleet_far_older_than_the_data_is_asked_for_its_unit(tail):
+    fit = sb.fit(np.array([1, 2, 3, 4], "m8[D]"), [1, 1, 1, 0], shape="ifr")
+    with pytest.warns(sb.EstimationWarning, match="Check that their ages are in days"):
+        found = sb.forecast(fit, [1, 12.1], 1, [2, 3], tail)
+    assert "are their ages in days?" in found.advice
+    for ages, counts in ([1, 11.9], [2, 3]), ([1, 12.1], [3, 3]):
+        assert "their ages" not in sb.forecast(fit, ages, 1, counts, tail).advice
