@@ -1,6 +1,7 @@
 """`shapebridge report`."""
 
 import argparse
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,7 +12,6 @@ from shapebridge.files.reader import Data
 from shapebridge.files.side_tables import read_fleet
 from shapebridge.files.units import plain_unit
 from shapebridge.messages import RefusalError, worded
-from shapebridge.model.background import Background
 from shapebridge.reporting import causes_page, page
 from shapebridge.reporting.causes import found_of
 from shapebridge.reporting.compared import Compared
@@ -31,9 +31,10 @@ def _axis(data: Data) -> str | None:
     return data.name if is_said else f"{data.name} ({data.unit})"
 
 
-def _request(arguments: argparse.Namespace, background: Background | None) -> Request:
+def _request(arguments: argparse.Namespace, unit: str | None, rows: Mapping[str, Any]) -> Request:
     asked = (arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail)
-    fleet = None if arguments.fleet is None else read_fleet(arguments.fleet, arguments.time)
+    fleet = None if arguments.fleet is None else read_fleet(arguments.fleet, arguments.time, unit)
+    background = files.background_for(arguments, rows)
     return Request.checked(
         None, *asked, arguments.side, arguments.method, arguments.age, fleet, background
     )
@@ -49,7 +50,7 @@ class _Result(NamedTuple):
 
 
 def _of_causes(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Result:
-    request = _request(arguments, files.background_for(arguments, data.rows))
+    request = _request(arguments, data.unit, data.rows)
     with collected_cautions() as cautions:
         causes = causes_of(data, arguments, arguments.assume)
         record, decisions = record_of(causes, request)
@@ -73,10 +74,7 @@ def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Resu
         )
     if arguments.fleet is not None and len(groups) > 1:
         raise RefusalError("--fleet is one list of units, so it cannot go with --by.")
-    requests = {
-        key: _request(arguments, files.background_for(arguments, rows))
-        for key, rows in groups.items()
-    }
+    requests = {key: _request(arguments, data.unit, rows) for key, rows in groups.items()}
     options = {name: getattr(arguments, name) for name in ("alpha", "wording", "assume")}
     assessed, results = assess_each(groups, requests, "command", rng=arguments.seed, **options)
     texts = [

@@ -11,7 +11,8 @@ from shapebridge.files import cells
 from shapebridge.files.columns import Layout, position_of
 from shapebridge.files.gathering import gather
 from shapebridge.files.reader import open_sheet
-from shapebridge.files.tables import Sheet, folded
+from shapebridge.files.tables import Sheet, folded, name_and_unit
+from shapebridge.files.units import unit_in_name
 from shapebridge.messages import RefusalError
 
 _COUNTS = r"count|qty|quantity|units|^(n|num|number|weights?)(?![a-z])"
@@ -47,9 +48,18 @@ def _named(sheet: Sheet, pattern: str) -> list[int]:
     return [at for at, name in enumerate(sheet.header) if re.search(pattern, folded(name))]
 
 
-def read_fleet(path: str, time: str) -> dict[str, Array]:
+def _require_unit(path: str, header: str, unit: str | None) -> None:
+    """Refuse a column of ages whose name gives another unit than the one needed."""
+    name, bracketed = name_and_unit(header)
+    stated = unit_in_name(bracketed or name)
+    if stated and unit and stated != (unit_in_name(unit) or unit):
+        raise RefusalError(f"In {path}, {header!r} is in {stated}: give the ages in {unit}.")
+
+
+def read_fleet(path: str, time: str, unit: str | None = None) -> dict[str, Array]:
     """The `age` of each row, from a column of that name or of the data's own, and any `count`."""
     sheet, age = _opened(path, list(dict.fromkeys(["age", time, "time"])))
+    _require_unit(path, sheet.header[age], unit)
     counts = _named(sheet, _COUNTS)
     if len(counts) > 1 or _named(sheet, "^(event|status|failed)$"):
         raise RefusalError(
@@ -67,6 +77,7 @@ def read_fleet(path: str, time: str) -> dict[str, Array]:
 def read_rates(path: str) -> tuple[Array, Array]:
     """Ages, and deaths per person-year from each. A column `qx` holds the chance of dying within a year."""
     sheet, age = _opened(path, ["age", "ages", "years", "x"])
+    _require_unit(path, sheet.header[age], "years")
     rates = _named(sheet, _RATES)
     columns = rates or _named(sheet, _CHANCES)
     if len(columns) != 1:

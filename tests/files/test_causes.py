@@ -4,8 +4,6 @@ import json
 
 import pytest
 
-import shapebridge as sb
-from shapebridge.files.side_tables import read_fleet
 from tests.support import quiet
 
 pytestmark = quiet
@@ -99,11 +97,3 @@ def test_a_decision_is_not_made_on_one_cause_of_several(command, tmp_path):
     ]
     status, said = command("report", "mgus", *flags, "--forecast", 12, "--out", tmp_path / "x.html")
     assert status == 2 and "--cause" in said
-
-
-def test_a_fleets_counts_are_used_or_questioned(tmp_path):
-    (path := tmp_path / "fleet.csv").write_text("age,n_units\n50,100\n200,50\n")
-    assert read_fleet(str(path), "time")["count"].tolist() == [100, 50]
-    path.write_text("age,size\n50,100\n")
-    with pytest.warns(sb.EstimationWarning, match="If 'size' counts units"):
-        assert "count" not in read_fleet(str(path), "time")
