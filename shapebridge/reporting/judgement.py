@@ -86,7 +86,7 @@ def judged(table: Table, options: Options) -> Judgement:
     else:
         smooth = smooth_fit(table, trends.pattern, options.alpha)
         chosen, advice = verdict.recommended(smooth, trends.pattern)
-        sentences = verdict.verdict(evidence, trends, smooth, clock)
+        sentences = verdict.verdict(evidence, trends, smooth, clock, options.wording == "patients")
         if len(visits := verdict.visits_behind(smooth)):  # this says all that one of heaping would
             cautions = [x for x in cautions if "heaped" not in x] + [
                 verdict.offer_of_grouping(visits)

@@ -8,12 +8,12 @@ from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.choice import misses, reversal, unshaped_fit
 from shapebridge.messages import Clock, Message, percent, rounded
+from shapebridge.reporting import steady_words
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.trends import HazardTrends, grouped_by
 from shapebridge.samples import Sample
 
-_NEARLY_CONSTANT = (0.8, 1.25)  # Weibull shapes
-_VERY_FEW, _FEW = 10, 30  # failures
+_VERY_FEW = 10  # failures
 
 
 def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
@@ -43,13 +43,6 @@ def recommended(smooth: ShapeFitter, pattern: str) -> tuple[ShapeFitter, list[st
     return plain, [f"Use the {plain.label} curve, as {reason}."]
 
 
-def _is_nearly_constant(evidence: Evidence) -> bool:
-    if np.isnan(evidence.scan.p_value):
-        return False
-    low, high = evidence.steady_trend
-    return _NEARLY_CONSTANT[0] <= low and high <= _NEARLY_CONSTANT[1]
-
-
 def finding(evidence: Evidence) -> str:
     """The one-word outcome."""
     pattern = evidence.scan.pattern
@@ -60,7 +53,7 @@ def finding(evidence: Evidence) -> str:
     ):
         return "mixed"
     if pattern == "unclear":
-        return "near-constant" if _is_nearly_constant(evidence) else "undetermined"
+        return "near-constant" if steady_words.is_nearly_constant(evidence) else "undetermined"
     return "wear-out" if pattern == "rises" else "improvement"
 
 
@@ -90,7 +83,7 @@ def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[st
     if (turn := reversal(smooth, trends.pattern)) is not None:
         opening = f"The risk {trends.pattern} at first, and may {other} later."
         if turn < trends.stretches["stop"].max():
-            opening = f"The risk {trends.pattern} for a time, and may {other} before that."
+            opening = f"The risk {trends.pattern} later on, and may {other} before that."
         elif _resumes(smooth, turn, trends.pattern):
             opening = f"The risk {trends.pattern}, and may waver on the way."
     return [
@@ -107,48 +100,6 @@ def _waves(trends: HazardTrends, clock: Clock) -> list[str]:
     return [
         f"The risk turns more than once: it {course}.",
         f"That is shown {reach} ({percent(1 - trends.alpha)} confidence).",
-    ]
-
-
-def _range(low: float, high: float) -> str:
-    return f"{low:.2f} to {high:.2f}" if high < 100 else f"{low:.2f} or more"
-
-
-def _if_weibull(evidence: Evidence) -> str:
-    low, high = evidence.weibull_shapes
-    says = "it rises" if low > 1 else "it falls" if high < 1 else "it could go either way"
-    return f"If a Weibull law is assumed, {says} (shape {_range(low, high)}; 1 is constant)."
-
-
-def _no_trend(evidence: Evidence) -> list[str]:
-    if _is_nearly_constant(evidence):
-        timed = " from the earliest entry" if evidence.sample.data.time[0] > 0 else ""
-        shapes = f"a Weibull shape of {_range(*evidence.steady_trend)}{timed}, where 1 is constant"
-        return [
-            "The risk is close to constant.",
-            f"No rise or fall is shown, and any steady trend is small (like {shapes}), but that "
-            "does not prove there is none.",
-        ]
-    sentences = ["The data do not show whether the risk rises or falls."]
-    low, high = evidence.weibull_shapes
-    if evidence.failures >= _FEW and not low <= 1 <= high:
-        sentences.append(_if_weibull(evidence))
-    elif evidence.failures >= _FEW:
-        shapes = f"a Weibull shape of {_range(low, high)}, where 1 is constant"
-        sentences.append(f"It need not be constant: a trend like {shapes}, would fit.")
-    return sentences
-
-
-def _few_failures(evidence: Evidence) -> list[str]:
-    """What little the data can show by themselves, and what a Weibull law would add."""
-    sample, failures = evidence.sample, evidence.failures
-    if failures >= _FEW:
-        return []
-    censored = sample.censored / sample.units
-    return [
-        f"There are only {failures} failures"
-        + (f", with {percent(censored)} censored." if censored >= 0.5 else "."),
-        _if_weibull(evidence),
     ]
 
 
@@ -196,7 +147,7 @@ def _on_visits(smooth: ShapeFitter, clock: Clock) -> list[str]:
 
 
 def verdict(
-    evidence: Evidence, trends: HazardTrends, smooth: ShapeFitter, clock: Clock
+    evidence: Evidence, trends: HazardTrends, smooth: ShapeFitter, clock: Clock, for_patients: bool
 ) -> list[str]:
     """A few plain sentences, of which the first can stand alone."""
     if trends.turn_interval is not None:
@@ -205,9 +156,11 @@ def verdict(
         sentences = _waves(trends, clock)
     else:
         sentences = (
-            _no_trend(evidence) if trends.pattern == "unclear" else _one_way(trends, smooth, clock)
+            steady_words.no_trend(evidence, for_patients)
+            if trends.pattern == "unclear"
+            else _one_way(trends, smooth, clock)
         )
-        sentences += _few_failures(evidence)
+        sentences += steady_words.few_failures(evidence, for_patients)
         if evidence.transition is not None:
             sentences.append(
                 "A test of remaining life does find a turn, near "

@@ -215,3 +215,18 @@ def test_a_tail_for_a_forecast_puts_no_mean_in_the_box():
     result = sb.assess(np.minimum(lives, 1), lives < 1)
     assert "Mean life" in box_of(result.to_html(tail="constant"))
     assert "Mean life" not in box_of(result.to_html(tail="constant", forecast=0.1))
+
+
+@pytest.mark.parametrize(("shape", "n"), [(1, 12), (1, 40), (1, 600), (3, 20), (40, 20)])
+def test_patients_get_a_steady_trend_as_a_factor_on_the_risk(shape, n):
+    lives = ideal(stats.weibull_min(shape), n)
+    theirs, ours = (sb.assess(lives, wording=name).verdict for name in ("time", "patients"))
+    shapes = re.search(r"shape (?:of )?([\d.]+) to (\d+\.\d+)", theirs).groups()
+    factors = re.search(r"the risk by ([\d.,]+) (?:to (\d+(?:\.\d+)?)|or more)", ours).groups()
+    assert "Weibull" not in ours
+    for k, factor in zip(map(float, shapes), factors, strict=True):
+        hazard = stats.weibull_min(k).pdf([0.5, 1]) / stats.weibull_min(k).sf([0.5, 1])
+        if k < 11:
+            assert float(factor) == pytest.approx(hazard[1] / hazard[0], rel=0.05)
+        else:
+            assert factor in (None, "1,000")
