@@ -1,6 +1,7 @@
 """`shapebridge report`."""
 
 import argparse
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,13 +23,16 @@ from shapebridge.reporting.groups import assess_each, compare_assessed
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.wording import Wording
 
+# Such as "futime", "os.time", "t2", "tte" or "pfs_months".
+_SHORTHAND = re.compile(r"([a-z]{1,4}[_.]?)?time[_.]?\d*|(tte|fu|os|.fs|[a-z])\d*([_.]\w+)?", re.I)
+
 
 def _axis(data: Data) -> str | None:
-    """The column's own name, where that says more than "time" and its unit do."""
-    if data.name.casefold() == "time" or plain_unit(data.name) == data.unit:
+    """The column's own name in words, where that says more than "time" and its unit do."""
+    if _SHORTHAND.fullmatch(data.name) or plain_unit(data.name) == data.unit:
         return None
-    is_said = not data.unit or data.unit == data.likely_unit
-    return data.name if is_said else f"{data.name} ({data.unit})"
+    name = re.sub(r"(?<=\w)[_.]+(?=[^\W\d])", " ", data.name)
+    return name if not data.unit or data.unit == data.likely_unit else f"{name} ({data.unit})"
 
 
 def _request(arguments: argparse.Namespace, unit: str | None, rows: Mapping[str, Any]) -> Request:

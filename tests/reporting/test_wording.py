@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.axes import Axes
 from scipy import stats
 
 import shapebridge as sb
@@ -230,3 +231,21 @@ def test_patients_get_a_steady_trend_as_a_factor_on_the_risk(shape, n):
             assert float(factor) == pytest.approx(hazard[1] / hazard[0], rel=0.05)
         else:
             assert factor in (None, "1,000")
+
+
+@pytest.mark.parametrize(
+    ("header", "axis"),
+    [
+        ("futime (days)", "time (days)"),
+        ("pfs_months", "time (months)"),
+        ("t2", "time"),
+        ("days_in_service", "days in service"),
+        ("distance (km)", "distance (km)"),
+    ],
+)
+def test_an_axis_has_words_and_no_shorthand(command, tmp_path, monkeypatch, header, axis):
+    labels = set()
+    monkeypatch.setattr(Axes, "set_xlabel", lambda _, text, **__: labels.add(text))
+    pd.DataFrame({header: range(1, 9), "event": 1}).to_csv(tmp_path / "lives.csv", index=False)
+    command("report", tmp_path / "lives.csv", "--time", header, "--out", tmp_path / "page.html")
+    assert axis in labels and not labels & {header} - {axis}
