@@ -263,3 +263,9 @@ def sentences_of(text: str) -> list[str]:
 def name_of_cause(name: object) -> str:
     """A bare code would not read as a name."""
     return str(name) if len(str(name)) > 1 and any(map(str.isalpha, str(name))) else f"cause {name}"
+
+
+def cause_in_prose(name: object) -> str:
+    """A label of several words, such as "Dead: cancer", needs quotes within a sentence."""
+    text = name_of_cause(name)
+    return f'"{text}"' if text == name and re.search(r"[^\w-]", text) else text

@@ -22,7 +22,7 @@ from shapebridge.decisions.fleet import (
 )
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
-from shapebridge.messages import Message, name_of_cause, percent, rounded
+from shapebridge.messages import Message, cause_in_prose, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, tail_name
 
@@ -195,9 +195,10 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
 
 def _on_causes(model: Model, by_cause: dict[Any, float]) -> str:
     parts = (
-        f"{rounded(round(count, 2))} from {name_of_cause(name)}" for name, count in by_cause.items()
+        f"{rounded(round(count, 2))} from {cause_in_prose(name)}"
+        for name, count in by_cause.items()
     )
     text = f" That is {', '.join(parts)}."
-    if stepped := [name_of_cause(part.label) for part in model.parts if not part.is_smooth]:
+    if stepped := [cause_in_prose(part.label) for part in model.parts if not part.is_smooth]:
         text += f" The share of {' and '.join(stepped)} follows single failures, and is rough."
     return text

@@ -12,7 +12,7 @@ from shapebridge._base import collected_cautions
 from shapebridge.causes.fitted import FittedCauses
 from shapebridge.causes.groups import GroupedCauses
 from shapebridge.groups.study import Study
-from shapebridge.messages import Clock, name_of_cause
+from shapebridge.messages import Clock, cause_in_prose, name_of_cause
 from shapebridge.reporting import causes_words
 from shapebridge.reporting.compared import Compared
 
@@ -67,14 +67,19 @@ class CausesFound:
         for place, name in enumerate(names):
             study = Study(self.groups.arms(place), self.fitted.alpha, self.seed, len(names))
             study.require_overlap()
-            found[name] = Compared(study, name_of_cause(name))
+            found[name] = Compared(study, cause_in_prose(name))
         return found
 
     @cached_property
+    def paragraphs(self) -> list[list[str]]:
+        """The verdict: the main cause, the risks, the shares, and then each comparison."""
+        compared = [found.sentences for found in self.comparisons.values()]
+        return causes_words.verdict(self.fitted, self.clock) + compared
+
+    @property
     def sentences(self) -> list[str]:
-        """The verdict."""
-        sentences = causes_words.verdict(self.fitted, self.clock)
-        return sentences + [part for found in self.comparisons.values() for part in found.sentences]
+        """The same in one run."""
+        return [sentence for paragraph in self.paragraphs for sentence in paragraph]
 
     @property
     def summary(self) -> pd.DataFrame:

@@ -66,7 +66,7 @@ def render(frame: Frame, found: CausesFound, request: Request) -> str:
         "causes.html",
         "Causes of failure",
         headline=found.sentences[0],
-        rest=" ".join(found.sentences[1:]),
+        paragraphs=[" ".join(part) for part in found.paragraphs[1:]],
         level=percent(1 - fitted.alpha),
         hazards=hazards,
         incidence=incidence,

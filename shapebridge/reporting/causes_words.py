@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from shapebridge.causes.fitted import RARE, FittedCauses
-from shapebridge.messages import Clock, name_of_cause, percent, rounded
+from shapebridge.messages import Clock, cause_in_prose, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.reporting.comparison_words import COURSES, joined
 from shapebridge.trends.scan import Scan
@@ -49,11 +49,11 @@ def _dominance(found: FittedCauses, clock: Clock) -> str:
         share = (
             f"{rounded(seen[cause], 9)} of {rounded(seen.sum(), 9)}{'' if parts else ' failures'}"
         )
-        parts.append(f"{name_of_cause(counts.names[cause])}{when} ({share})")
+        parts.append(f"{cause_in_prose(counts.names[cause])}{when} ({share})")
     if not any(are_clear):
         totals = counts.deaths.sum(axis=1)
         most = f"{rounded(totals.max(), 9)} of {rounded(totals.sum(), 9)} failures"
-        name = name_of_cause(counts.names[totals.argmax()])
+        name = cause_in_prose(counts.names[totals.argmax()])
         return f"No cause clearly dominates; the most frequent is {name} ({most})."
     parts = [
         part if clear else f"perhaps {part}" for part, clear in zip(parts, are_clear, strict=True)
@@ -67,7 +67,7 @@ def course_of(scan: Scan) -> str:
 
 
 def _on_risk(model: Model, scan: Scan) -> str:
-    name = name_of_cause(model.label)
+    name = cause_in_prose(model.label)
     if np.isnan(scan.p_value):
         text = f"The risk of {name} cannot be tested for a trend, as "
         text += (
@@ -94,20 +94,18 @@ def horizon_of(found: FittedCauses) -> float:
     )
 
 
-def verdict(found: FittedCauses, clock: Clock) -> list[str]:
-    """Which cause dominates when, what each one's risk does, and how many each takes."""
-    names, until = list(map(name_of_cause, found.counts.names)), horizon_of(found)
+def verdict(found: FittedCauses, clock: Clock) -> list[list[str]]:
+    """Three paragraphs: which cause dominates when, what each one's risk does, and how many each takes."""
+    names, until = list(map(cause_in_prose, found.counts.names)), horizon_of(found)
     shares = found.competing(np.array([until])).incidence(np.array([until]))[:, 0]
     lost = joined(
         [f"{percent(x)} from {name}" for x, name in zip(shares, names, strict=True)], len(names)
     )
-    sentences = [_dominance(found, clock) if len(names) > 1 else f"The only cause is {names[0]}."]
-    sentences += [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
+    main = _dominance(found, clock) if len(names) > 1 else f"The only cause is {names[0]}."
+    risks = [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
     if any(scan.pattern != "unclear" for scan in found.scans):
-        sentences.append(f"That has {percent(1 - found.alpha)} confidence, over all the causes.")
+        risks.append(f"That has {percent(1 - found.alpha)} confidence, over all the causes.")
     among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
     alive = percent(max(1 - shares.sum(), 0))
-    return [
-        *sentences,
-        f"By {clock.at(until, 3)}{among}, the share that has failed is {lost}; about {alive} have not.",
-    ]
+    by = f"By {clock.at(until, 3)}{among}"
+    return [[main], risks, [f"{by}, the share that has failed is {lost}; about {alive} have not."]]

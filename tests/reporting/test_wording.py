@@ -249,3 +249,12 @@ def test_an_axis_has_words_and_no_shorthand(command, tmp_path, monkeypatch, head
     pd.DataFrame({header: range(1, 9), "event": 1}).to_csv(tmp_path / "lives.csv", index=False)
     command("report", tmp_path / "lives.csv", "--time", header, "--out", tmp_path / "page.html")
     assert axis in labels and not labels & {header} - {axis}
+
+
+def test_a_cause_of_several_words_is_quoted_in_sentences_and_not_in_tables():
+    causes = sb.fit_causes(
+        np.arange(1, 61), np.tile(["graft failure", "graft failure", "other"], 20)
+    )
+    page = html.unescape(causes.to_html(wording="patients"))
+    assert 'main cause is "graft failure"' in page and "from other;" in page
+    assert '<th scope="row">graft failure</th>' in page
