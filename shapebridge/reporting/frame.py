@@ -9,7 +9,7 @@ from shapebridge.messages import sentences_of
 from shapebridge.model.background import in_years
 from shapebridge.model.model import Model
 from shapebridge.reporting.decided import Decision
-from shapebridge.reporting.quoted import Quoted, assumptions
+from shapebridge.reporting.quoted import Quoted, assumptions, quoted_survival
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.wording import Wording, for_reader
 
@@ -45,38 +45,37 @@ class Frame(NamedTuple):
         return self.wording.keeping([self.title or ""]).page(html)
 
 
-def number_rows(model: Model, numbers: Sequence[Quoted], request: Request) -> dict[str, Any]:
-    """The quoted numbers as a page shows them. Those that were asked for also go in its box."""
-    rows = []
-    for number in numbers:
-        value, limits = number.texts(model.unit)
-        beside = ""
-        if number.name.startswith("Median") and model.name != "none":
-            plain = number._replace(
-                estimate=number.unconstrained if number.unconstrained < math.inf else math.nan
-            )
-            beside = f"{model.sample.terms.curve}: {plain.texts(model.unit)[0]}"
-        if number.of == "mean" and (years := in_years(number.estimate, model.unit)):
-            value += f", or {years}"
-        # A tail that was named for a forecast is no request for the mean.
-        wants_mean = request.forecast is None or request.background is not None
-        is_asked = number.of == "survival" or (number.of == "mean" and wants_mean)
-        rows.append(
-            {
-                "name": number.name,
-                "value": value,
-                "limits": limits,
-                "beside": beside,
-                "is_asked": is_asked,
-            }
+def _row(model: Model, number: Quoted) -> dict[str, str]:
+    value, limits = number.texts(model.unit)
+    beside = ""
+    if number.name.startswith("Median") and model.name != "none":
+        plain = number.unconstrained if number.unconstrained < math.inf else math.nan
+        beside = (
+            f"{model.sample.terms.curve}: {number._replace(estimate=plain).texts(model.unit)[0]}"
         )
-    if not any(row["is_asked"] for row in rows):
-        known = [
-            row for row, x in zip(rows[:2], numbers, strict=False) if not math.isnan(x.estimate)
-        ]
-        for row in known[-1:]:  # the median, or failing that B10
-            row["is_asked"] = True
-    return {"rows": rows, "limits": numbers[0].level(model.alpha), "assumes": assumptions(numbers)}
+    if number.of == "mean" and (years := in_years(number.estimate, model.unit)):
+        value += f", or {years}"
+    return {"name": number.name, "value": value, "limits": limits, "beside": beside}
+
+
+def number_rows(model: Model, numbers: Sequence[Quoted], request: Request) -> dict[str, Any]:
+    """The quoted numbers as a page shows them. Those that were asked for also go in its box.
+
+    If none was, the box gets a number from within the data: the median, B10, or survival at the end.
+    """
+    # A tail that was named for a forecast is no request for the mean.
+    wants_mean = request.forecast is None or request.background is not None
+    asked = [x for x in numbers if x.of == "survival" or (x.of == "mean" and wants_mean)]
+    boxed = asked or [x for x in numbers[:2] if x.estimate <= model.curve.end][-1:]
+    if not boxed:
+        boxed = [quoted_survival(model, model.curve.end, request.terms(model))]
+    return {
+        "rows": [_row(model, x) for x in numbers],
+        "boxed": [_row(model, x) for x in boxed],
+        "is_asked": bool(asked),
+        "limits": numbers[0].level(model.alpha),
+        "assumes": assumptions(numbers),
+    }
 
 
 def decision_rows(decisions: dict[str, Decision]) -> list[dict[str, str]]:

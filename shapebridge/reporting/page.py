@@ -20,6 +20,7 @@ from shapebridge.shapes import SHAPES
 
 TITLE = "Ageing assessment"
 _FAR = 1000  # times the follow-up, past which a time is not worth printing
+_MOST_BOXED = 6  # groups, past which the numbers asked for are left to their table
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
     "nwue-nbue": "used is better than new, then worse",
@@ -68,11 +69,7 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "level": percent(1 - model.alpha),
         "cautions": found.cautions,
         "on_lifetime": found.on_lifetime(wording.is_for_patients),
-        "numbers": number_rows(
-            model,
-            found.numbers + [found.headline] * (found.headline not in found.numbers),
-            found.request,
-        ),
+        "numbers": number_rows(model, found.numbers, found.request),
         "sensitivity": _sensitivity(found),
         "decisions": decision_rows(found.decisions),
         "hazard": model.sample.failures > 0
@@ -142,6 +139,8 @@ def render(
         gains=lifetime_gains(groups, comparison) if isinstance(comparison, Compared) else [],
         on_lifetime=_on_lifetimes([x for x in sections if not x["error"]]),
         no_comparison=comparison if isinstance(comparison, str) else "",
+        asked=[x for x in sections if not x["error"] and x["numbers"]["is_asked"]]
+        * (len(sections) <= _MOST_BOXED),
         columns=first and _columns(first),
         sections=sections,
         titles={name: shape.title for name, shape in SHAPES.items()},

@@ -218,6 +218,14 @@ def test_a_tail_for_a_forecast_puts_no_mean_in_the_box():
     assert "Mean life" not in box_of(result.to_html(tail="constant", forecast=0.1))
 
 
+def test_the_box_leads_with_no_number_from_past_the_data_unless_it_is_asked_for():
+    lives = ideal(stats.weibull_min(1.5, scale=7), 2000)  # 5% fail by time 1
+    result = sb.assess(np.minimum(lives, 1), lives < 1)
+    for options in {}, {"tail": "constant", "forecast": 0.1}:
+        box = box_of(result.to_html(**options))
+        assert "Survival at time 1: <strong>94." in box and "Median" not in box and "B10" not in box
+
+
 @pytest.mark.parametrize(("shape", "n"), [(1, 12), (1, 40), (1, 600), (3, 20), (40, 20)])
 def test_patients_get_a_steady_trend_as_a_factor_on_the_risk(shape, n):
     lives = ideal(stats.weibull_min(shape), n)
@@ -258,3 +266,15 @@ def test_a_cause_of_several_words_is_quoted_in_sentences_and_not_in_tables():
     page = html.unescape(causes.to_html(wording="patients"))
     assert 'main cause is "graft failure"' in page and "from other;" in page
     assert '<th scope="row">graft failure</th>' in page
+
+
+@pytest.mark.parametrize("groups", [6, 7])
+def test_the_box_says_whose_its_numbers_are_or_leaves_many_to_the_table(command, tmp_path, groups):
+    lives = np.tile(ideal(stats.weibull_min(3), 20), groups)
+    rows = pd.DataFrame({"time": lives, "event": 1, "lot": np.repeat([*"abcdefg"][:groups], 20)})
+    rows.to_csv(tmp_path / "lots.csv", index=False)
+    command("report", tmp_path / "lots.csv", "--by", "lot", "--at", 1, "--out", tmp_path / "x.html")
+    page = (tmp_path / "x.html").read_text()
+    assert box_of(page).count("Survival at time 1, ") == (6 if groups == 6 else 0)
+    assert ("own fitted curve" in box_of(page)) == (groups == 6)
+    assert '<th class="number">Survival at time 1</th>' in page
