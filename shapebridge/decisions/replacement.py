@@ -95,7 +95,10 @@ def _cost(model: Model, rate: float) -> str:
 
 def _rival(model: Model, costs: Costs) -> _Rival:
     if is_open_ended(model.curve):
-        name = f"replacing at {_clock(model).at(model.curve.end, 4)}, the last time seen"
+        last = _clock(model).at(model.curve.end, 4)
+        name = f"replacing at {last}, the last time seen"
+        if model.sample.alive_at_end == 0:  # a smooth curve stops above 0 though all have failed
+            name = f"running to failure, or to the longest life seen, {last}"
         return _Rival(rate_at_end(model.curve, costs), name)
     return _Rival(costs.failure / model.mean, "running to failure")
 

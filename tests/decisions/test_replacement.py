@@ -140,3 +140,15 @@ def test_the_savings_limits_are_the_bayesian_bootstraps(n):
     middle, error = np.mean(savings), np.std(savings)
     assert plan.saving_interval[1] == pytest.approx(middle + 1.96 * error, abs=0.4 * error)
     assert middle - 4.5 * error < plan.saving_interval[0] < middle - 2.3 * error
+
+
+def test_where_all_have_failed_the_rival_is_running_to_failure():
+    lives = ideal(stats.weibull_min(0.6), 30)
+    whole, cut = (
+        sb.optimal_replacement(
+            sb.fit(lives, np.arange(30) < last, shape="smooth"), planned_cost=1, failure_cost=5
+        )
+        for last in (30, 29)
+    )
+    assert "no earlier age beats running to failure" in whole.advice
+    assert "no earlier age beats replacing at" in cut.advice
