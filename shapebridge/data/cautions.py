@@ -7,7 +7,7 @@ from shapebridge.data import counting
 from shapebridge.data.grid import coarse_cells, failure_times
 from shapebridge.data.intervals import Table
 from shapebridge.data.risk import RiskTable
-from shapebridge.messages import Clock, Message, in_full, percent
+from shapebridge.messages import Clock, Message, in_full, percent, rounded
 
 
 def coarse_row(table: RiskTable) -> int | None:
@@ -51,12 +51,12 @@ def coarse_times(table: RiskTable, spread: bool = False) -> None:
         )
         caution(
             Message(
-                "Times are coarse: {tied:g} of the {at_risk:g} at risk are tied at {time}. "
-                "{effect}",
+                "Times are coarse: {tied} of the {at_risk} at risk are tied at {time}, so the "
+                "curve shows no finer detail. {effect}",
                 "If each failure came at some time in the step before its record, use "
                 "{@grouped=True}.",
-                tied=table.observed[row],
-                at_risk=table.at_risk[row],
+                tied=rounded(table.observed[row], 9),
+                at_risk=rounded(table.at_risk[row], 9),
                 time=Clock.of(table).at(table.time[row], 6),
                 effect=effect,
             )

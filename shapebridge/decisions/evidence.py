@@ -36,12 +36,13 @@ class Support(NamedTuple):
             text = f" No {self.direction} in the {risk} is shown, so the {benefit} may be chance."
         if text:
             caution(text.strip())
-        if model.parts and not model.is_smooth:
-            text += " Some cause has a step fit, which follows single failures; "
-            text += "`shapes` can name a smooth one."
-        elif not model.is_smooth:
-            text += " This step fit's best age follows single failures; "
-            text += "a smooth fit usually chooses better."
+        if not model.is_smooth:
+            text += " The best age follows single failures, so it is rough."
+            text += (
+                " Some cause has a step fit; `shapes` can name a smooth one."
+                if model.parts
+                else " A smooth fit usually chooses better than this step fit."
+            )
         return text
 
 

@@ -168,7 +168,6 @@ def prediction_interval(
         assumed = "no shape"
         if table.has_failures and fleet.later_ages.max() > well_watched(table)[1]:
             assumed += ", which makes it wide at ages that few were seen to reach"
-            assumed += "" if model.is_smooth else "; a smooth fit narrows it"
         return Interval(*_interval_from(free, groups, alpha, rng), "safe", assumed)
     # A smooth fit, or a tail, already trusts the smooth hazard at the oldest ages.
     smooth = smooth_curves(model, count, rng, tail)

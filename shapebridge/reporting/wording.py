@@ -113,7 +113,7 @@ def is_for_analyst(sentence: str) -> bool:
     """Whether a sentence is advice on using the library, which the reader of a page cannot act on."""
     return bool(
         re.search(
-            r"^Use the |--[a-z]|[a-z]{3} ?= ?\S|`|step fit|is not used|smooth fit narrows|"
+            r"^Use the |--[a-z]|[a-z]{3} ?= ?\S|`|step fit|is not used|"
             r"them as intervals|1 or yes is taken as",
             sentence,
         )

@@ -22,7 +22,7 @@ def test_a_replacement_has_a_range_and_limits(smooth):
     assert_allclose(plan.age_range, ages[costs <= 1.02 * costs.min()][[0, -1]], atol=0.005)
     low, high = plan.saving_interval
     assert low < 1 - costs.min() * np.pi**0.5 / 20 < high < low + 0.1
-    assert "chance" not in repr(plan) and ("a smooth fit" in plan.advice) != smooth
+    assert "chance" not in repr(plan) and ("A smooth fit" in plan.advice) != smooth
 
 
 def test_a_saving_with_no_rise_shown_says_so_in_print():

@@ -11,6 +11,9 @@ from matplotlib.axes import Axes
 from scipy import stats
 
 import shapebridge as sb
+from shapebridge._base import collected_cautions
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
 from shapebridge.reporting.quoted import Quoted
 from shapebridge.reporting.wording import Wording, for_reader
 from tests.support import ideal, quiet
@@ -49,6 +52,43 @@ def test_the_users_own_labels_are_left_alone():
 def test_advice_for_the_analyst_leaves_a_caution_that_the_reader_needs():
     text = "Times are coarse (p = 0.2). If so, use grouped=True. Use the smooth fit. Pass --by."
     assert for_reader(text) == "Times are coarse (p = 0.2)."
+
+
+def test_the_librarys_own_advice_is_told_from_its_cautions(tmp_path):
+    """`for_reader` goes by words, so this holds it to the words that are really written."""
+    lives = ideal(stats.weibull_min(3), 60)
+    steps = sb.fit(lives, np.arange(60) < 59, shape="ifr")
+    rows = {"time": np.ceil(3 * lives), "x": [0, 1, 1] * 20, "weight": [1, 2] * 30}
+    pd.DataFrame(rows).to_csv(tmp_path / "lives.csv", index=False)
+    with collected_cautions() as cautions:
+        sb.fit(rows["time"], shape="ifr")
+        sb.hazard_trends(np.append(ideal(stats.expon(), 100), [1.0] * 30))
+        read_lifetimes(str(tmp_path / "lives.csv"), Layout(event="x"))
+    text = " ".join(
+        [
+            sb.assess(lives).verdict,
+            sb.optimal_replacement(steps, planned_cost=1, failure_cost=10).advice,
+            sb.forecast(steps, [1.5], 0.05, [50]).advice,
+            *cautions,
+        ]
+    )
+    advice = [
+        "Use the",
+        "chooses better",
+        "grouped=",
+        "as intervals",
+        "1 or yes",
+        "not used",
+    ]
+    kept = [
+        "The risk rises",
+        "so it is rough",
+        "assumes no shape",
+        "no finer detail",
+        "look heaped",
+    ]
+    assert [x for x in advice + kept if x in text] == advice + kept
+    assert [x for x in advice + kept if x in for_reader(text)] == kept
 
 
 def test_the_page_opens_with_its_answers(command, tmp_path):
