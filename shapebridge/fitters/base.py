@@ -70,7 +70,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     horizon_ : float
         Time up to which the shape is imposed.
     time_unit_ : str or None
-        "days" if the times were timedeltas.
+        The `unit` that was given, or "days" if the times were timedeltas.
     log_likelihood_ : float
         Only where the fit maximises one. It leaves out atoms, so it cannot compare shapes.
     kaplan_meier_ : lifelines.KaplanMeierFitter
@@ -280,7 +280,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
 
     @property
     def time_unit_(self) -> str | None:
-        """The unit to which timedeltas were converted; None if the times were numbers."""
+        """The unit that was given, or to which timedeltas were converted; otherwise None."""
         return self._model.data.unit
 
     @property

@@ -119,6 +119,7 @@ def fit_groups(
     upper_col: str | None = None,
     start_time: Any = None,
     grouped: Any = False,
+    unit: str | None = None,
     n_jobs: int | None = None,
     **fitter_options: Any,
 ) -> GroupFits:
@@ -137,7 +138,7 @@ def fit_groups(
         For inspection data, in place of the first two; see `IntervalTable.from_bounds`.
     by : str or list of str
         The columns that define the groups.
-    shape, start_time, grouped, **fitter_options
+    shape, start_time, grouped, unit, **fitter_options
         As for `fit`. Each fit's label is its group's key.
     n_jobs : int, optional
         Number of joblib workers, which may be a Dask cluster's.
@@ -155,8 +156,8 @@ def fit_groups(
     """
     columns = {"entry": entry_col, "weights": weights_col, "id": id_col}
     groups = groups_in(df, by, duration_col, event_col, lower_col, upper_col, columns)
-    groups = [(key, {**data, "start_time": start_time, "grouped": grouped}) for key, data in groups]
-    return fit_each(groups, shape, fitter_options, n_jobs)
+    shared = {"start_time": start_time, "grouped": grouped, "unit": unit}
+    return fit_each([(key, data | shared) for key, data in groups], shape, fitter_options, n_jobs)
 
 
 def fit_each(

@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from shapebridge.data.checks import check_choice
+from shapebridge.data.sources import any_table
 from shapebridge.fitters.base import FITTERS, ShapeFitter
 from shapebridge.messages import fitter_terms, listed, named, refusal
 from shapebridge.shapes import SHAPES
@@ -34,6 +35,7 @@ def fit(
     id: Any = None,
     start_time: Any = None,
     grouped: Any = False,
+    unit: str | None = None,
     **fitter_options: Any,
 ) -> ShapeFitter:
     """Fit a survival curve of the named shape.
@@ -45,6 +47,8 @@ def fit(
     grouped : bool or float, default False
         Read each failure time as the end of a cell in which the failure came, as inspection data.
         True finds the cells from the times; a number gives their width.
+    unit : str, optional
+        What the times are in, such as "hours", for sentences and axes. Nothing is converted.
     shape : str
         "ifr", "dfr", "ifra", "dfra", "nbu", "nwu", "dmrl", "imrl", "nbue", "nwue", "ior", "dor",
         "bathtub", "hump" or "log-concave". Also "smooth" for `SmoothHazardFitter`; "none" for
@@ -64,11 +68,5 @@ def fit(
     """
     fitter = make_fitter(shape, fitter_options)
     return fitter.fit(
-        durations,
-        event_observed,
-        entry=entry,
-        weights=weights,
-        id=id,
-        start_time=start_time,
-        grouped=grouped,
+        any_table(durations, event_observed, entry, weights, id, start_time, unit, grouped)
     )
