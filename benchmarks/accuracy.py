@@ -23,9 +23,9 @@ def _errors(sampler, law, fitters, rng):
     ]
 
 
-def _ratios(law, design, fitters, runs=1000):
+def _ratios(law, design, fitters):
     trial = partial(_errors, design.sampler(law), law, fitters)
-    errors = repeat(f"error {law.name} {design}", trial, runs).T
+    errors = repeat(f"error {law.name} {design}", trial, 1000).T
     return [ratio_with_error(column, errors[0]) for column in errors[1:]]
 
 

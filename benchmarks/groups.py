@@ -64,7 +64,7 @@ def _is_false(direction, start, stop, ratio):
     return not (changes[direction] > 0).any()
 
 
-def _claims(ratio, ways, design, rng):
+def _claims(ratio, design, rng):
     rows = two_arms(ratio, design, rng)
     result = sb.compare_groups(rows, "time", "event", by="arm", rng=rng)
     row = result.summary.iloc[0]
@@ -84,7 +84,7 @@ def claims():
         for size, design in DESIGNS.items():
             found = repeat(
                 f"groups {name} {size}",
-                partial(_claims, ratio, ways, design),
+                partial(_claims, ratio, design),
                 500 if ways else 1000,
             )
             rows.append([name, size, *map(percent, found.T)])

@@ -82,10 +82,10 @@ def setting(name: str, value: float) -> Message:
     return Message("{@" + name + "}{joint}{value!r}", joint=Terms("=", " = ", " "), value=value)
 
 
-def listed(parts: list[Any], separator: str = ", ") -> Message:
+def listed(parts: list[Any]) -> Message:
     """Several fields, one after another."""
     fields = {f"part{number}": part for number, part in enumerate(parts)}
-    return Message(separator.join("{" + name + "}" for name in fields), **fields)
+    return Message(", ".join("{" + name + "}" for name in fields), **fields)
 
 
 def message_of(error: BaseException) -> str:

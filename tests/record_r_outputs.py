@@ -9,9 +9,9 @@ import shapebridge as sb
 from r_compare._checks import STEP_FIT, shape_of
 from r_compare._comparison import ask_r, tabulate
 from shapebridge._base import collected_cautions
-from shapebridge.data.bundled import CATALOGUE, INSPECTED
+from shapebridge.data.bundled import CATALOGUE
 from shapebridge.shapes import SHAPES
-from tests.support import DATA_SETS, ROOT, load
+from tests.support import DATA_SETS, INSPECTED, ROOT, load
 
 PATH = ROOT / "tests/fixtures/r_outputs.json"
 CALLS = {

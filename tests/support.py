@@ -18,7 +18,8 @@ from shapebridge.simulation.matched_null import MatchedNull, Observed
 ROOT = Path(__file__).parent.parent
 # Keys that name an R package hold its output; the rest come from a separate literal implementation.
 KNOWN = json.loads((ROOT / "tests/fixtures/known_values.json").read_text())
-DATA_SETS = [name for name in bundled.CATALOGUE if name not in bundled.INSPECTED]
+INSPECTED = ("angina", "turbine_parts", "turbine_wheels")
+DATA_SETS = [name for name in bundled.CATALOGUE if name not in INSPECTED]
 quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
 
 # Every kind of fit, as a function of the data.
@@ -41,7 +42,7 @@ TESTS = {
 
 def load(name):
     data = bundled.load(name)
-    if name in bundled.INSPECTED:
+    if name in INSPECTED:
         return sb.IntervalTable.from_bounds(*data.to_numpy().T)
     return sb.EventTable.from_lifetimes(data["time"], data["event"], weights=data.get("count"))
 

@@ -26,11 +26,11 @@ def _around(fitted: Array, lower: Array, upper: Array) -> Limits:
     return np.where(unknown, np.nan, held.lower), np.where(unknown, np.nan, held.upper)
 
 
-def limits_name(model: Model, method: str, alpha: float | None = None) -> str:
+def limits_name(model: Model, method: str) -> str:
     """Such as "95% safe limits", for a legend or a note."""
     kind = checked_method(model, method)
     name = "pointwise interval" if kind == "pointwise" else f"{kind} limits"
-    return f"{100 * (1 - (alpha or model.alpha)):g}% {name}"
+    return f"{100 * (1 - model.alpha):g}% {name}"
 
 
 def pointwise_interval(model: Model, times: Array, method: str = "pointwise") -> Limits:

@@ -11,11 +11,12 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import shapebridge as sb
-from shapebridge.data import bundled, intervals
+from shapebridge.data import intervals
 from shapebridge.estimators.inspected import shaped, turnbull
 from tests import literal
 from tests.support import (
     FITS,
+    INSPECTED,
     ROOT,
     SPLINES,
     inner_times,
@@ -42,7 +43,7 @@ each_fit = pytest.mark.parametrize("name", [*STEPS, *SPLINES])
 INF = np.inf
 
 
-@pytest.mark.parametrize("data", bundled.INSPECTED)
+@pytest.mark.parametrize("data", INSPECTED)
 @pytest.mark.parametrize("name", STEPS)
 def test_known_log_likelihoods(data, name):
     fit = FITS[name](load(data))

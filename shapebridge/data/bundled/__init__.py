@@ -55,9 +55,6 @@ CATALOGUE = {
 }
 
 
-INSPECTED = ("angina", "turbine_parts", "turbine_wheels")
-
-
 def path(name: str) -> Path:
     """Where a data set's CSV file is."""
     return Path(__file__).with_name(f"{name}.csv")
