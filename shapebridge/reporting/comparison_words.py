@@ -52,13 +52,16 @@ def _ratio(ratio: Ratio, level: str) -> str:
 
 def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
     time, *numbers = found
-    size, lower, upper = with_limits(
-        *(numbers if numbers[0] >= 0 else -np.array(numbers)[[0, 2, 1]])
+    unit = f" {clock.unit}" if clock.unit else ""
+    size, lower, upper = (
+        f"{text.removeprefix('-')}{unit} {'shorter' if text.startswith('-') else 'longer'}"
+        for text in with_limits(*numbers)
     )
-    unit, way = f" {clock.unit}" if clock.unit else "", "longer" if numbers[0] >= 0 else "shorter"
-    change = "about the same" if size == "0" else f"{size}{unit} {way}"
-    limits = f"{lower} to {upper}{unit}" + f" {way}" * (size == "0" or way == "shorter")
-    return f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits {limits})."
+    change = "about the same" if size.startswith("0 ") else size
+    return (
+        f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits from "
+        f"{lower} to {upper})."
+    )
 
 
 def _reach(scan: Scan, way: int, clock: Clock) -> str:

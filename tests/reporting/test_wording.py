@@ -14,6 +14,8 @@ import shapebridge as sb
 from shapebridge._base import collected_cautions
 from shapebridge.files.columns import Layout
 from shapebridge.files.reader import read_lifetimes
+from shapebridge.messages import Clock
+from shapebridge.reporting import comparison_words
 from shapebridge.reporting.quoted import Quoted
 from shapebridge.reporting.wording import Wording, for_reader
 from tests.support import ideal, quiet
@@ -318,3 +320,21 @@ def test_the_box_says_whose_its_numbers_are_or_leaves_many_to_the_table(command,
     assert box_of(page).count("Survival at time 1, ") == (6 if groups == 6 else 0)
     assert ("own fitted curve" in box_of(page)) == (groups == 6)
     assert '<th class="number">Survival at time 1</th>' in page
+
+
+@pytest.mark.parametrize(
+    ("found", "words"),
+    [
+        (
+            (9, -3.4, -7.8, 1.1),
+            "3.4 days shorter (95% limits from 7.8 days shorter to 1.1 days longer)",
+        ),
+        (
+            (9, 3.4, 1.1, 7.8),
+            "3.4 days longer (95% limits from 1.1 days longer to 7.8 days longer)",
+        ),
+        ((9, 0.0, -2.0, 2.0), "about the same (95% limits from 2 days shorter to 2 days longer)"),
+    ],
+)
+def test_a_difference_has_its_direction_in_words_and_no_sign(found, words):
+    assert words in comparison_words._difference("b", found, Clock("days", 0, 9), "95%")
