@@ -10,6 +10,7 @@ from shapebridge._base import Array
 from shapebridge.curves.competing import Competing
 from shapebridge.drawing import canvas, pictures, report_figures
 from shapebridge.estimators import crude_rates
+from shapebridge.model.curve_limits import limits_name
 from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def incidence_picture(models: Sequence[Model]) -> tuple[Array, Array]:
 
 def draw_hazards(ax: "Axes", models: Sequence[Model], names: Sequence[str], axis: str) -> None:
     """One line to a cause."""
-    frames = [hazard_picture(model) for model in models]
+    frames, is_shaded = [hazard_picture(model) for model in models], len(models) <= 4
     for frame, model, name, colour in zip(
         frames, models, names, report_figures.palette(len(names)), strict=True
     ):
@@ -55,13 +56,14 @@ def draw_hazards(ax: "Axes", models: Sequence[Model], names: Sequence[str], axis
             lw=2 if model.is_smooth else 1,
             label=label,
         )
-        if len(models) <= 4:
+        if is_shaded:
             ax.fill_between(
                 frame["time"], frame["lower"], frame["upper"], color=colour, alpha=0.15, lw=0
             )
-    ax.set_ylim(
-        0, 1.4 * max(frame["hazard"].iloc[6:].max() for frame in frames)
-    )  # past any first spike
+    highest = max(frame["hazard"].iloc[6:].max() for frame in frames)  # past any first spike
+    ax.set(xlim=(models[0].curve.origin, models[0].curve.end), ylim=(0, 1.4 * highest))
+    if is_shaded and (smooth := next((x for x in models if x.is_smooth), None)):
+        ax.fill_between([], [], color="grey", alpha=0.15, label=limits_name(smooth, "model"))
     ax.legend()
     report_figures.label_hazard(ax, models[0].unit)
     report_figures.finish(ax, axis)
