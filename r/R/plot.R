@@ -38,6 +38,7 @@ plot.shape_fit <- function(x,
   named <- one_name(of, if (!missing(what)) what)
   what <- match.arg(named, eval(formals(plot.shape_fit)$what))
   if ("fun" %in% ...names()) fail("Choose the function to draw with `of`, not `fun`.")
+  method <- method_to_shade(method, until, band)
   traces <- traces_of(x, what, conf.int, band, unconstrained, method)
   values <- unlist(lapply(traces, function(trace) c(trace$fit[[what]], trace$reference[[what]])))
   room <- if (band || what == "hazard") 1.5 else 1
@@ -50,6 +51,11 @@ plot.shape_fit <- function(x,
   if (!is.null(c(until, tail))) draw_beyond(x, what, until, tail, method, col)
   graphics::mtext(shading_note(x, traces, what, band, method), 3, adj = 0, cex = 0.8)
   draw_legend(x, legend, col = col, lty = lty, lwd = lwd)
+}
+
+# Past the data the limits are safe ones, so the shading that leads up to them is too.
+method_to_shade <- function(method, until, band) {
+  if (is.null(method) && !is.null(until) && !band) "safe" else method
 }
 
 draw_legend <- function(x, place, ...) {

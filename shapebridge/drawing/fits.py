@@ -103,6 +103,8 @@ def plot(
     """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
     if quantity == "mean_residual_life":
         model.caution_on_means()
+    if until is not None and not band:  # as past the data, so that the two parts meet
+        method = method or "safe"
     if style.pop("loglog", False):
         logx = style["logy"] = True
     start, stop = _range(model, timeline, quantity, loc, iloc)

@@ -739,7 +739,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             Shade the simultaneous `confidence_band` instead of the pointwise interval.
         method : {"pointwise", "safe", "model"}, optional
             The kind of limits to shade, as for `estimate`; the legend then names it. By default
-            they are pointwise for survival, and the model's for a smooth hazard.
+            they are pointwise for survival, or safe with `until`; and the model's for a smooth hazard.
         rng : int or numpy.random.Generator, optional
             For the band of mean residual life.
         until : float, optional

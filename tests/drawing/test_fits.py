@@ -12,6 +12,14 @@ from tests.support import HEARTS, cut_off, load, quiet
 pytestmark = quiet
 
 
+def test_the_shading_that_leads_past_the_data_is_of_the_same_safe_limits():
+    fit = sb.fit(range(1, 21), [1] * 10 + [0] * 10, shape="ifr")
+    ax = fit.plot(until=30)
+    lowest = ax.collections[0].get_paths()[0].vertices[:, 1].min()
+    assert lowest == pytest.approx(fit.estimate("survival", at=20)["lower"].item())
+    assert "95% safe limits" in ax.get_legend_handles_labels()[1]
+
+
 def test_plots_past_the_data_and_on_weibull_paper():
     law = stats.weibull_min(2)
     fit = sb.fit(*cut_off(law), shape="ifr", smooth=True)
