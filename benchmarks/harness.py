@@ -24,9 +24,10 @@ def _chunk(trial, seed, runs):
 
 def repeat(name, trial, runs):
     """Stack the results of `trial(rng)`. The seed is fixed by the cell's name."""
-    chunks = max(1, round(runs * OPTIONS.scale / _CHUNK))
-    seeds = np.random.SeedSequence(zlib.crc32(name.encode())).spawn(chunks)
-    done = Parallel(OPTIONS.jobs)(delayed(_chunk)(trial, seed, _CHUNK) for seed in seeds)
+    wanted = max(2, round(runs * OPTIONS.scale))
+    size = min(wanted, _CHUNK)
+    seeds = np.random.SeedSequence(zlib.crc32(name.encode())).spawn(round(wanted / size))
+    done = Parallel(OPTIONS.jobs)(delayed(_chunk)(trial, seed, size) for seed in seeds)
     return np.array([result for chunk in done for result in chunk], dtype=float)
 
 

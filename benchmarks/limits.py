@@ -83,7 +83,7 @@ def _others(sampler, law, shape, rng):
     grid = np.linspace(origin, stop, 200)
     mean = origin + integrate.trapezoid(law.survival(grid), grid) / law.survival(origin)
     later, (low, high) = SafeLimits(model, 0.025, times[0]), safe.area(stop)
-    lower, upper = safe.hazard(times)
+    lower, upper, *_ = safe.hazard(times)
     grid = np.linspace(times[0], min(stop, table.time[-1]), 30)
     band = sb.fit(table, shape=shape, smooth=False).confidence_band("hazard", grid)
     return [
