@@ -62,6 +62,8 @@ def draw_hazards(ax: "Axes", models: Sequence[Model], names: Sequence[str], axis
             )
     highest = max(frame["hazard"].iloc[6:].max() for frame in frames)  # past any first spike
     ax.set(xlim=(models[0].curve.origin, models[0].curve.end), ylim=(0, 1.4 * highest))
+    if max(frame["hazard"].max() for frame in frames) > 1.4 * highest:
+        report_figures.note_peak(ax)
     if is_shaded and (smooth := next((x for x in models if x.is_smooth), None)):
         ax.fill_between([], [], color="grey", alpha=0.15, label=limits_name(smooth, "model"))
     ax.legend()
@@ -83,3 +85,4 @@ def draw_incidence(ax: "Axes", models: Sequence[Model], names: Sequence[str], ax
     ax.legend()
     report_figures.plain_numbers(ax.yaxis, 100, "%")
     report_figures.finish(ax, axis)
+    canvas.legend_below(ax, report_figures.count_at_risk(ax, models[:1], ["black"], ()))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 MOST_NAMED, _MOST_COUNTED = 20, 6  # groups in a legend, and in the numbers at risk
 _FEWEST_AT_RISK = 10  # for a mean residual life
 _MOST_UNSEEN = 0.05  # of those whose residual life is averaged, the share that may outlive the data
+_ALIKE = 3  # the factor within which hazards are drawn to one height
 _LINE = 13  # points
 
 
@@ -44,9 +45,9 @@ def finish(ax: "Axes", axis: str, gap: float = 36) -> None:
     canvas.legend_below(ax, gap)
 
 
-def label_hazard(ax: "Axes", unit: str | None) -> None:
-    """Give a hazard per as many units of time as make its numbers plain."""
-    scale = 10.0 ** max(0, math.ceil(-math.log10(ax.get_ylim()[1] / 5)))
+def label_hazard(ax: "Axes", unit: str | None, top: float | None = None) -> None:
+    """Give a hazard per as many units of time as make the top of its axis, or `top`, a plain number."""
+    scale = 10.0 ** max(0, math.ceil(-math.log10((top or ax.get_ylim()[1]) / 5)))
     name = unit or "units of time"
     if scale > 1 or unit:
         per = f"{rounded(scale)} {name}" if scale > 1 else name.removesuffix("s")
@@ -54,10 +55,22 @@ def label_hazard(ax: "Axes", unit: str | None) -> None:
     plain_numbers(ax.yaxis, scale)
 
 
-def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None:
-    """The recommended hazard in its limits, above the stretches in which it is shown to move."""
+def note_peak(ax: "Axes") -> None:
+    """Say that the axis is cut."""
+    style: dict[str, Any] = {"color": canvas.GREY, "fontsize": "small", "va": "top"}
+    ax.text(0.08, 0.99, "the early peak runs off the top", transform=ax.transAxes, **style)
+
+
+def hazard(
+    ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str, tops: Sequence[float] = ()
+) -> None:
+    """The recommended hazard in its limits, above the stretches in which it is shown to move.
+
+    `tops` are the heights of all the hazards on its page. They share a unit, and if alike a range.
+    """
     picture = pictures.recommended_picture(model)
     time, top = picture["time"], pictures.hazard_top(picture)
+    top = max([top, *tops]) if max(tops, default=0) <= _ALIKE * top else top
     name = canvas.plain(model.label) if model.is_smooth else "crude rates"
     (line,) = ax.plot(time, picture["hazard"], lw=2, label=name)
     if model.is_smooth:
@@ -76,16 +89,15 @@ def hazard(ax: "Axes", model: Model, stretches: pd.DataFrame, axis: str) -> None
             label=name,
         )
     if picture["hazard"].max() > top:
-        style: dict[str, Any] = {"color": canvas.GREY, "fontsize": "small", "va": "top"}
-        ax.text(0.08, 0.99, "the early peak runs off the top", transform=ax.transAxes, **style)
+        note_peak(ax)
     ax.set_ylim(0, top)
     canvas.draw_stretches(ax, stretches.itertuples(index=False))
     ax.legend()
-    label_hazard(ax, model.unit)
+    label_hazard(ax, model.unit, min(tops, default=None))
     finish(ax, axis)
 
 
-def _count_at_risk(
+def count_at_risk(
     ax: "Axes", models: Sequence[Model], colours: Sequence[Any], names: Sequence[str]
 ) -> float:
     """Write a row of counts for each fit under the axis' label; return the points that they reach."""
@@ -137,8 +149,9 @@ def survival(
             legend=len(models) <= MOST_NAMED,
             **named,
         )
-    # With few failures the curve would hug the top of a whole axis.
-    bottom = ax.get_ylim()[0] if ax.get_ylim()[0] > 0.6 else 0.0
+    # With few failures the curve would hug the top of a whole axis, even if its last limit is low.
+    bottom, failed = ax.get_ylim()[0], 1 - min(x.sample.alive_at_end for x in models)
+    bottom = bottom if bottom > 0.6 else 0.6 if 0 < failed < 0.1 else 0.0
     ax.set(
         ylim=(bottom, 1 + 0.02 * (1 - bottom)),
         ylabel="surviving (axis cut)" if bottom else "surviving",
@@ -146,7 +159,7 @@ def survival(
     plain_numbers(ax.yaxis, 100, "%")
     finish(ax, axis)
     if len(models) <= _MOST_COUNTED:
-        canvas.legend_below(ax, _count_at_risk(ax, models, colours if names else ["black"], names))
+        canvas.legend_below(ax, count_at_risk(ax, models, colours if names else ["black"], names))
 
 
 def weibull(ax: "Axes", model: Model, axis: str, method: str = "safe") -> None:

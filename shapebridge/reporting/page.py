@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shapebridge.drawing import report_figures
+from shapebridge.drawing.pictures import hazard_top, recommended_picture
 from shapebridge.messages import p_value_text, percent
 from shapebridge.model import summary
 from shapebridge.reporting.compared import Compared
@@ -51,7 +52,7 @@ def _sensitivity(found: Findings) -> dict[str, Any]:
     return {"name": found.headline.name.removesuffix(", by the assumed tail"), "rows": rows}
 
 
-def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
+def _section(found: Findings, axis: str, wording: Wording, tops: list[float]) -> dict[str, Any]:
     model, method = found.model, found.headline.method
     headline, rest = found.sentences
 
@@ -73,7 +74,9 @@ def _section(found: Findings, axis: str, wording: Wording) -> dict[str, Any]:
         "sensitivity": _sensitivity(found),
         "decisions": decision_rows(found.decisions),
         "hazard": model.sample.failures > 0
-        and drawn(report_figures.hazard, 3.9, model=model, stretches=found.trends.stretches),
+        and drawn(
+            report_figures.hazard, 3.9, model=model, stretches=found.trends.stretches, tops=tops
+        ),
         "is_smooth": model.is_smooth,
         "is_shaped": model.is_smooth and model.pattern is not None,
         "is_chosen": model.basis == "chosen",
@@ -123,12 +126,14 @@ def render(
     wording = frame.wording.keeping(name for key, name in names.items() if key is not None)
     if isinstance(comparison, Compared):
         part = comparison_part(comparison, axis, wording)
+    models = [found.model for found in groups.values() if isinstance(found, Findings)]
+    tops = [hazard_top(recommended_picture(x)) for x in models if x.sample.failures and models[1:]]
     sections = [
         {
             "name": None if key is None else names[key],
             "error": found if isinstance(found, str) else None,
         }
-        | ({} if isinstance(found, str) else _section(found, axis, wording))
+        | ({} if isinstance(found, str) else _section(found, axis, wording, tops))
         for key, found in groups.items()
     ]
     return frame._replace(wording=wording).filled(

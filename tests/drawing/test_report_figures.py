@@ -1,13 +1,15 @@
 """The report's figures. Each keeps its legend below the data and its numbers free of exponents."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from scipy import stats
 
 import shapebridge as sb
 from shapebridge.drawing import report_figures
 from shapebridge.fitters.base import model_of
-from tests.support import load, quiet
+from tests.support import ideal, load, quiet
 
 pytestmark = quiet
 
@@ -33,3 +35,20 @@ def test_the_figure_has_four_panels_and_residual_life_only_with_follow_up(name):
     figure = sb.assess(load(name), rng=0).plot()
     assert len(figure.axes) == 4
     assert ("residual" in figure.axes[3].get_ylabel()) == (name == "guinea_pigs")
+
+
+@pytest.mark.parametrize(("slower", "is_one_range"), [(2, True), (20, False)])
+def test_the_hazards_of_groups_share_a_unit_and_if_alike_a_range(
+    command, tmp_path, monkeypatch, slower, is_one_range
+):
+    drawn, draw = [], report_figures.hazard
+    monkeypatch.setattr(report_figures, "hazard", lambda ax, **x: drawn.append(ax) or draw(ax, **x))
+    lives = 30 * np.outer([1, slower], ideal(stats.weibull_min(1), 60)).ravel()
+    rows = pd.DataFrame({"months": lives, "event": 1, "arm": np.repeat(["a", "b"], 60)})
+    rows.to_csv(tmp_path / "arms.csv", index=False)
+    command(
+        "report", tmp_path / "arms.csv", "--time", "months", "--by", "arm", "--out", tmp_path / "x"
+    )
+    first, second = drawn
+    assert first.get_ylabel() == second.get_ylabel() and "months at risk" in first.get_ylabel()
+    assert (first.get_ylim() == second.get_ylim()) == is_one_range
