@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from shapebridge.fitters.base import model_of
 from shapebridge.trends import multiscale
 
 OURS = "our R code on survival"
-STEP_FIT = {"hump": {"smooth": False}}  # R has no reference for a smooth fit
+STEP_FIT: dict[str, dict[str, Any]] = {
+    "hump": {"smooth": False}
+}  # R has no reference for a smooth fit
 MAX_ROWS = 5000  # the references are quadratic
 Values = Callable[[sb.ShapeFitter, Array], Array]
 

@@ -166,3 +166,8 @@ def draws(seed, count=10):
 
 
 LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]
+
+
+def box_of(page):
+    """A report's HTML up to its first chart, on one line."""
+    return " ".join(page.split("<img")[0].split())

@@ -1,6 +1,6 @@
 """The part of a page that compares groups."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,10 +10,16 @@ from shapebridge._base import collected_cautions
 from shapebridge.decisions.difference import difference
 from shapebridge.drawing import report_figures
 from shapebridge.groups.study import Pair
-from shapebridge.messages import p_value_text, percent, with_limits
+from shapebridge.messages import p_value_text, percent
 from shapebridge.model.background import in_years
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.comparison_words import COURSES, Detail, ratio_texts
+from shapebridge.reporting.comparison_words import (
+    COURSES,
+    Detail,
+    difference_texts,
+    ratio_texts,
+    signed_texts,
+)
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.images import image
 from shapebridge.reporting.wording import Wording
@@ -41,7 +47,7 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
             row |= {
                 "ratio": ratio_texts(pair.ratio),
                 "course": _course(pair),
-                "difference": more and with_limits(*more[1:]),
+                "difference": more and difference_texts(*more[1:]),
                 "until": more and arms.clock.at(more[0], 4),
                 "p_value": pair.advantages.p_value,
             }
@@ -69,6 +75,18 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
     }
 
 
+def _gain(name: str, gain: Sequence[float], unit: str | None, level: str) -> str:
+    value, lower, upper = gain
+    size, low, high = signed_texts(value, lower, upper, unit)
+    years = in_years(abs(value), unit)
+    found = f"mean life for {name} is {size}{years and ', which is ' + years}"
+    is_bounded = np.isfinite([lower, upper]).all()
+    limits = f"{level} from {low} to {high}" if is_bounded else "the data set no limits on that"
+    if lower > 0 or upper < 0:
+        return f"Over a lifetime, by the assumed tail, {found} ({limits})."
+    return f"No difference over a lifetime is shown. By the assumed tail, {found} ({limits})."
+
+
 def lifetime_gains(groups: Mapping[Any, Findings | str], comparison: Compared) -> list[str]:
     """Each group's lifetime mean less the reference's, where a tail gives one."""
     arms, sentences = comparison.study.arms, []
@@ -90,17 +108,8 @@ def lifetime_gains(groups: Mapping[Any, Findings | str], comparison: Compared) -
                     tail=terms[0].tail,
                     background=backgrounds,
                 )
-            value, lower, upper = with_limits(*gain.iloc[0])
-            unit = f" {arms.clock.unit}" if arms.clock.unit else ""
-            years = in_years(gain["estimate"].iloc[0], arms.clock.unit)
-            limits = (
-                f"{percent(1 - comparison.study.alpha)} {method} limits {lower} to {upper}{unit}"
-            )
-            limits = (
-                limits if np.isfinite(gain.to_numpy()).all() else "the data set no limits on that"
-            )
+            level = f"{percent(1 - comparison.study.alpha)} {method} limits"
             sentences.append(
-                f"Over a lifetime, by the assumed tail, the gain in mean life for {arms.names[place]} "
-                f"is {value}{unit}{years and ', or ' + years} ({limits})."
+                _gain(arms.names[place], gain.iloc[0].tolist(), arms.clock.unit, level)
             )
     return sentences

@@ -1,7 +1,7 @@
 """A comparison of groups in plain words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def ratio_texts(ratio: Ratio) -> tuple[str, str]:
     if ratio.estimate == 0:
         return "0", f"at most {rounded(ratio.upper, 2, rounding=math.ceil)}"
     if ratio.estimate == np.inf:
-        return "no bound", f"at least {rounded(ratio.lower, 2, rounding=math.floor)}"
+        return "no estimate", f"at least {rounded(ratio.lower, 2, rounding=math.floor)}"
     value, lower, upper = (f"{x:.2f}" if 0.1 <= x < 10 else rounded(x, 2 + (x > 1)) for x in ratio)
     return value, f"{lower} to {upper}"
 
@@ -50,14 +50,30 @@ def _ratio(ratio: Ratio, level: str) -> str:
     return f"{limits} (a one-sided {level} limit, as only one group has failures to compare)"
 
 
-def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
-    time, *numbers = found
-    unit = f" {clock.unit}" if clock.unit else ""
-    size, lower, upper = (
-        f"{text.removeprefix('-')}{unit} {'shorter' if text.startswith('-') else 'longer'}"
-        for text in with_limits(*numbers)
+def difference_texts(value: float, lower: float, upper: float) -> list[str]:
+    """A difference and its limits. One that is tiny beside their spread gets few digits."""
+    if not 0 < upper - lower < np.inf:
+        return with_limits(value, lower, upper)
+
+    def text(number: float, rounding: Callable[[float], int]) -> str:
+        spread = upper - lower
+        return rounded(number, 2, min(max(abs(number), spread / 4), spread), rounding)
+
+    return [text(value, round), text(lower, math.floor), text(upper, math.ceil)]
+
+
+def signed_texts(value: float, lower: float, upper: float, unit: str | None) -> list[str]:
+    """A difference in time and its limits, each with its direction in words."""
+    size, low, high = (
+        f"{text.removeprefix('-')}{' ' + unit if unit else ''} "
+        + ("shorter" if text.startswith("-") else "longer")
+        for text in difference_texts(value, lower, upper)
     )
-    change = "about the same" if size.startswith("0 ") else size
+    return ["about the same" if size.startswith("0 ") else size, low, high]
+
+
+def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
+    time, (change, lower, upper) = found[0], signed_texts(*found[1:], clock.unit)
     return (
         f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits from "
         f"{lower} to {upper})."
@@ -160,8 +176,7 @@ def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> list[str]:
         for place, (_, _, lower, upper) in differences.items()
     ):
         details.append(
-            "Limits that exclude 0 where the test shows nothing are a hint, as each further look "
-            "at the data is another chance of a false claim."
+            "Where the test shows nothing, limits that are both on one side are only a hint."
         )
     if details.count(_STEADY) < 2:
         return list(map(Detail, details))
@@ -184,8 +199,11 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
     else:
         ((place, pair),) = study.pairs.items()
         sentences = [_lead(pair, arms.names[place], reference, clock)]
+    test = f"A test of any difference gives {p_value_text(study.p_value)}"
     if study.p_value > study.alpha and not any(pair.differs for pair in study.pairs.values()):
-        sentences.append(f"That does not show them to be alike ({p_value_text(study.p_value)}).")
+        sentences.append(f"{test}, which does not show them to be alike.")
+    elif study.p_value <= study.alpha:
+        sentences.append(f"{test}.")
     sentences += _on_pairs(study, differences)
     if clock.origin > 0:
         sentences.append(f"All is conditional on reaching {clock.at(clock.origin, 4)}.")

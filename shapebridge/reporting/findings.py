@@ -20,7 +20,7 @@ from shapebridge.model.background import Population
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
 from shapebridge.reporting.decided import Decision, decisions_for
-from shapebridge.reporting.quoted import Quoted, fit_record, quoted, quoted_survival
+from shapebridge.reporting.quoted import Quoted, fit_record, late_time, quoted, quoted_survival
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.trends import HazardTrends
 
@@ -82,7 +82,7 @@ class Findings:
     def headline(self) -> Quoted:
         """The number of most interest: survival at the first time asked for, or else a quantile.
 
-        If hardly any have failed, it is survival at the last time.
+        If hardly any have failed, it is survival at a late time.
         """
         model, (b10, median, *_) = self.model, self.numbers
         if asked := [row for row in self.numbers if row.of == "survival"]:
@@ -91,7 +91,7 @@ class Findings:
             return median
         if model.sample.alive_at_end < (0.9 if self.prefers_median else _HARDLY_ANY):
             return b10
-        return quoted_survival(model, model.curve.end, self.request.terms(model))
+        return quoted_survival(model, late_time(model.sample.outline), self.request.terms(model))
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from shapebridge.messages import sentences_of
 from shapebridge.model.background import in_years
 from shapebridge.model.model import Model
 from shapebridge.reporting.decided import Decision
-from shapebridge.reporting.quoted import Quoted, assumptions, quoted_survival
+from shapebridge.reporting.quoted import BY_TAIL, Quoted, assumptions, late_time, quoted_survival
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.wording import Wording, for_reader
 
@@ -40,39 +40,50 @@ class Frame(NamedTuple):
             notes=self.notes,
             version=__version__,
             for_patients=self.wording.is_for_patients,
+            explains_survival=self.wording.is_for_patients and not self.wording.is_one_cause,
             **content,
         )
         return self.wording.keeping([self.title or ""]).page(html)
 
 
-def _row(model: Model, number: Quoted) -> dict[str, str]:
+def number_row(model: Model, number: Quoted) -> dict[str, str]:
+    """One number in words. Kaplan-Meier's stands beside a median, and beside another if it differs."""
     value, limits = number.texts(model.unit)
     beside = ""
-    if number.name.startswith("Median") and model.name != "none":
+    if (model.name != "none" or model.parts) and not math.isnan(number.unconstrained):
         plain = number.unconstrained if number.unconstrained < math.inf else math.nan
-        beside = (
-            f"{model.sample.terms.curve}: {number._replace(estimate=plain).texts(model.unit)[0]}"
-        )
+        text = number._replace(estimate=plain).texts(model.unit)[0]
+        if text != value or number.name.startswith("Median"):
+            beside = f"{model.sample.terms.curve}: {text}"
     if number.of == "mean" and (years := in_years(number.estimate, model.unit)):
         value += f", or {years}"
-    return {"name": number.name, "value": value, "limits": limits, "beside": beside}
+    note = "by the assumed tail" * number.name.endswith(BY_TAIL)
+    return {"name": number.name, "value": value, "limits": limits, "beside": beside, "note": note}
+
+
+def asked_for(numbers: Sequence[Quoted], request: Request) -> list[Quoted]:
+    """Survival at the times that were named, and any lifetime mean."""
+    # A tail that was named for a forecast is no request for the mean.
+    wants_mean = request.forecast is None or request.background is not None
+    return [
+        x for x in numbers if (x.of == "survival" and request.at) or (x.of == "mean" and wants_mean)
+    ]
 
 
 def number_rows(model: Model, numbers: Sequence[Quoted], request: Request) -> dict[str, Any]:
     """The quoted numbers as a page shows them. Those that were asked for also go in its box.
 
-    If none was, the box gets a number from within the data: the median, B10, or survival at the end.
+    If none was, the box gets a number from within the data: the median, B10, or survival at a late time.
     """
-    # A tail that was named for a forecast is no request for the mean.
-    wants_mean = request.forecast is None or request.background is not None
-    asked = [x for x in numbers if x.of == "survival" or (x.of == "mean" and wants_mean)]
-    boxed = asked or [x for x in numbers[:2] if x.estimate <= model.curve.end][-1:]
-    if not boxed:
-        boxed = [quoted_survival(model, model.curve.end, request.terms(model))]
+    boxed = (
+        asked_for(numbers, request)
+        or [x for x in numbers[:2] if x.estimate <= model.curve.end][-1:]
+        or [quoted_survival(model, late_time(model.sample.outline), request.terms(model))]
+    )
     return {
-        "rows": [_row(model, x) for x in numbers],
-        "boxed": [_row(model, x) for x in boxed],
-        "is_asked": bool(asked),
+        "rows": [number_row(model, x) for x in numbers],
+        "boxed": [number_row(model, x) for x in boxed],
+        "origin": model.curve.origin > 0 and model.clock.at(model.curve.origin, 4),
         "limits": numbers[0].level(model.alpha),
         "assumes": assumptions(numbers),
     }

@@ -15,13 +15,14 @@ from shapebridge.reporting.comparison_page import comparison_part, lifetime_gain
 from shapebridge.reporting.comparison_words import COURSES, joined
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import Frame, decision_rows, number_rows
+from shapebridge.reporting.group_box import decisions_of_groups, numbers_of_groups
 from shapebridge.reporting.images import image
+from shapebridge.reporting.quoted import BY_TAIL
 from shapebridge.reporting.wording import Wording
 from shapebridge.shapes import SHAPES
 
 TITLE = "Ageing assessment"
 _FAR = 1000  # times the follow-up, past which a time is not worth printing
-_MOST_BOXED = 6  # groups, past which the numbers asked for are left to their table
 _TRANSITIONS = {
     "nbue-nwue": "used is worse than new, then better",
     "nwue-nbue": "used is better than new, then worse",
@@ -49,7 +50,7 @@ def _sensitivity(found: Findings) -> dict[str, Any]:
             test = "rejected" if p_value <= model.alpha else "not rejected"
             test = "" if np.isnan(p_value) else f"{test} ({p_value_text(p_value)})"
             rows.append((names[key], *row.texts(model.unit), test))
-    return {"name": found.headline.name.removesuffix(", by the assumed tail"), "rows": rows}
+    return {"name": found.headline.name.removesuffix(BY_TAIL), "rows": rows}
 
 
 def _section(found: Findings, axis: str, wording: Wording, tops: list[float]) -> dict[str, Any]:
@@ -107,7 +108,7 @@ def _on_lifetimes(sections: list[dict[str, Any]]) -> list[str]:
 def _columns(first: Findings) -> list[str]:
     """The headings of the numbers that every group has."""
     shared = first.numbers[: 2 + len(first.request.at)]
-    return [row.name.removesuffix(", by the assumed tail") for row in shared]
+    return [row.name.removesuffix(BY_TAIL) for row in shared]
 
 
 def render(
@@ -144,8 +145,8 @@ def render(
         gains=lifetime_gains(groups, comparison) if isinstance(comparison, Compared) else [],
         on_lifetime=_on_lifetimes([x for x in sections if not x["error"]]),
         no_comparison=comparison if isinstance(comparison, str) else "",
-        asked=[x for x in sections if not x["error"] and x["numbers"]["is_asked"]]
-        * (len(sections) <= _MOST_BOXED),
+        side_by_side=isinstance(comparison, Compared) and numbers_of_groups(groups, comparison),
+        decided=decisions_of_groups(groups, names),
         columns=first and _columns(first),
         sections=sections,
         titles={name: shape.title for name, shape in SHAPES.items()},

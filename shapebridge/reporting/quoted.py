@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge.messages import percent, rounded, sentences_of, with_limits
+from shapebridge.data.risk import RiskTable
+from shapebridge.messages import Clock, percent, rounded, sentences_of, with_limits
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
 
+BY_TAIL = ", by the assumed tail"  # ends the name of a number that rests on one
 _WIDE = 0.1  # limits for a share that are this far apart deserve only whole points
 _TINY = 1e-5  # a share that is not worth its digits
 
@@ -42,7 +44,7 @@ class Quoted(NamedTuple):
     assumes: str
     side: str = "both"
     method: str = "safe"
-    unconstrained: float = math.nan  # for the median, that of Kaplan-Meier or Turnbull
+    unconstrained: float = math.nan  # for a quantile or survival, Kaplan-Meier's or Turnbull's
 
     def level(self, alpha: float) -> str:
         """Such as "95% safe limits"."""
@@ -74,7 +76,8 @@ class Quoted(NamedTuple):
             lower += suffix if self.side == "lower" or self.upper == math.inf else ""
         if math.isnan(self.estimate):
             value = "not reached" if self.of == "quantile" else "outside the data"
-        if self.side == "upper":
+        is_open_below = self.lower == 0 and (self.upper == math.inf or self.name.endswith(BY_TAIL))
+        if self.side == "upper" or (is_open_below and self.side == "both"):
             return value, f"at most {upper}" if self.upper < math.inf else "none"
         if self.side == "lower":
             return value, f"at least {lower}"
@@ -89,7 +92,12 @@ def _quote(
     if of == "survival" and point < model.curve.origin:
         estimate, lower, upper = math.nan, 0.0, 1.0
     if terms.tail and (estimate if of == "quantile" else point) > model.curve.end:
-        name += ", by the assumed tail"
+        name += BY_TAIL
+    plain = math.nan
+    if of == "quantile":
+        plain = float(model.unconstrained.quantile(np.array([1 - point]))[0])
+    elif of == "survival" and model.curve.origin <= point <= model.curve.end:
+        plain = float(model.unconstrained.survival(np.array([point]))[0])
     return Quoted(
         name,
         of,
@@ -100,7 +108,17 @@ def _quote(
         found.attrs["assumes"],
         terms.side,
         found.attrs["method"],
+        plain,
     )
+
+
+def late_time(table: RiskTable) -> float:
+    """A round time, near the last at which a tenth are still at risk; or the last of all, if that will do."""
+    watched = float(table.time[table.at_risk >= table.at_risk.max() / 10][-1])
+    if table.is_complete or watched in table.time[[0, -1]]:
+        return float(table.time[-1])
+    near = float(Clock.of(table).number(watched, 2, math.floor).replace(",", ""))
+    return near if near > table.time[0] else watched
 
 
 def quoted_survival(
@@ -119,9 +137,7 @@ def quoted(model: Model, at: Sequence[float], terms: LimitTerms) -> list[Quoted]
         terms, at = terms._replace(tail=None), at or [end]
     rows = [
         _quote(model, "B10 (10% failed)", "quantile", 0.1, terms),
-        _quote(model, "Median", "quantile", 0.5, terms)._replace(
-            unconstrained=float(model.unconstrained.quantile(np.array([0.5]))[0])
-        ),
+        _quote(model, "Median", "quantile", 0.5, terms),
         *(quoted_survival(model, time, terms) for time in at),
         _quote(model, f"Mean life up to {model.clock.at(end, 4)}", "restricted_mean", end, terms),
     ]

@@ -38,9 +38,13 @@ def crossing(t):
         (
             lambda t: 1 + 0 * t,
             "unclear",
-            "The data do not show that new and old differ. That does not",
+            "The data do not show that new and old differ. A test",
         ),
-        (lambda t: 0.7 + 0 * t, "unclear", "Overall, new does better than old. The hazard ratio"),
+        (
+            lambda t: 0.7 + 0 * t,
+            "unclear",
+            "Overall, new does better than old. A test of any difference gives p < 0.001. The hazard ratio",
+        ),
         (lambda t: 1.5 + 0 * t, "unclear", "Overall, old does better than new."),
         (
             lambda t: 1 - 0.8 * np.exp(-1.5 * t),

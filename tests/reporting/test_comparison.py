@@ -23,7 +23,8 @@ def compare(rows=TRIAL, **options):
 def test_the_verdict_leads_with_the_answer():
     result = compare(reference="placebo", unit="weeks")
     assert result.verdict.startswith(
-        "Overall, 6-MP does better than placebo. The hazard ratio of 6-MP to placebo is 0.21 (95% limits 0.09"
+        "Overall, 6-MP does better than placebo. A test of any difference gives p < 0.001. "
+        "The hazard ratio of 6-MP to placebo is 0.21 (95% limits 0.09"
     )
     # The areas under the two Kaplan-Meier curves to week 23 are 17.909 and 8.667.
     assert result.difference()["estimate"].tolist() == pytest.approx([9.242], abs=1e-3)
@@ -84,6 +85,6 @@ def test_a_report_of_groups_opens_with_the_comparison(command, tmp_path):
     result = compare(reference="placebo", strata_col="sex")
     assert (found["verdict"], found["p_value"]) == (result.verdict, result.p_value)
     top = (tmp_path / "page.html").read_text().split("Each group on its own")[0]
-    assert "6-MP does better" in top and (top.count("<img"), top.count("<table")) == (2, 1)
+    assert "6-MP does better" in top and (top.count("<img"), top.count("<table")) == (2, 2)
     status, said = command("report", path, *flags, "--reference", "x")
     assert status == 2 and "--reference must be one of" in said

@@ -149,7 +149,7 @@ def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_pat
     assert [group.get("pattern") for group in found["groups"]] == ["falls", "rises", None]
     assert "could not be assessed" in found["warnings"][-1]
     top = (tmp_path / "page.html").read_text("utf-8").split("<section")[0]
-    assert top.count("<img") == top.count("<table") == 2
+    assert (top.count("<img"), top.count("<table")) == (2, 3)
     assert "The advantage changes sides" in top and "are left out" in top
 
 

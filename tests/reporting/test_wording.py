@@ -18,7 +18,7 @@ from shapebridge.messages import Clock
 from shapebridge.reporting import comparison_words
 from shapebridge.reporting.quoted import Quoted
 from shapebridge.reporting.wording import Wording, for_reader
-from tests.support import ideal, quiet
+from tests.support import box_of, ideal, quiet
 
 pytestmark = quiet
 
@@ -210,12 +210,10 @@ def test_two_arms_with_a_background_get_the_life_gained(command, tmp_path):
         tmp_path / "page.html",
     )
     box = (tmp_path / "page.html").read_text().split("<img")[0]
-    assert all("the gain in mean life for drug is" in text for text in (said, box))
+    assert all(
+        re.search(r"mean life for drug is [\d.]+ years longer", text) for text in (said, box)
+    )
     assert "The assumed tail keeps for life the excess risk" in box
-
-
-def box_of(page):
-    return " ".join(page.split("<img")[0].split())
 
 
 def test_what_a_lifetime_mean_rests_on_stands_beside_it():
@@ -308,18 +306,6 @@ def test_a_cause_of_several_words_is_quoted_in_sentences_and_not_in_tables():
     page = html.unescape(causes.to_html(wording="patients"))
     assert 'main cause is "graft failure"' in page and "from other;" in page
     assert '<th scope="row">graft failure</th>' in page
-
-
-@pytest.mark.parametrize("groups", [6, 7])
-def test_the_box_says_whose_its_numbers_are_or_leaves_many_to_the_table(command, tmp_path, groups):
-    lives = np.tile(ideal(stats.weibull_min(3), 20), groups)
-    rows = pd.DataFrame({"time": lives, "event": 1, "lot": np.repeat([*"abcdefg"][:groups], 20)})
-    rows.to_csv(tmp_path / "lots.csv", index=False)
-    command("report", tmp_path / "lots.csv", "--by", "lot", "--at", 1, "--out", tmp_path / "x.html")
-    page = (tmp_path / "x.html").read_text()
-    assert box_of(page).count("Survival at time 1, ") == (6 if groups == 6 else 0)
-    assert ("own fitted curve" in box_of(page)) == (groups == 6)
-    assert '<th class="number">Survival at time 1</th>' in page
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,55 @@
+"""The groups' numbers and decisions, side by side in a page's box."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from lifelines import KaplanMeierFitter
+from scipy import stats
+
+import shapebridge as sb
+from tests.support import box_of, ideal, quiet
+
+pytestmark = quiet
+
+
+@pytest.fixture
+def box(command, tmp_path):
+    def made(rows, *flags):
+        rows.to_csv(data := tmp_path / "arms.csv", index=False)
+        status, said = command("report", data, "--by", "arm", *flags, "--out", tmp_path / "x.html")
+        assert status == 0, said
+        return box_of((tmp_path / "x.html").read_text())
+
+    return made
+
+
+def trial():
+    return sb.datasets.load_tamoxifen()[["time", "event", "arm"]]
+
+
+def test_the_numbers_are_kaplan_meiers_unless_a_shape_is_assumed(box):
+    wanted = [
+        100 * KaplanMeierFitter().fit(arm["time"], arm["event"]).predict(2000)
+        for _, arm in trial().groupby("arm")
+    ]
+    plain, assumed = (box(trial(), "--at", 2000, *more) for more in ([], ["--assume", "ifr"]))
+    assert re.findall(r"<strong>([\d.]+)%", plain) == [f"{x:.0f}" for x in wanted]
+    assert "Kaplan-Meier&#39;s estimates" in plain and "own fit" in assumed
+
+
+def test_a_group_with_no_failure_does_not_stand_alone_and_every_group_gets_its_decision(box):
+    lives = np.append(ideal(stats.weibull_min(3), 20), [2.0] * 20)
+    rows = pd.DataFrame(
+        {"time": lives, "event": 1 * (lives < 2), "arm": np.repeat(["hot", "cold"], 20)}
+    )
+    found = box(rows, "--mission", 1)
+    assert "Median" in found and "Survival at" not in found
+    assert all(f"{name}: The chance of lasting to time 1 is" in found for name in ("hot", "cold"))
+
+
+@pytest.mark.parametrize(("groups", "shown"), [(6, 6), (7, 0)])
+def test_many_groups_are_left_to_the_table(groups, shown):
+    rows = pd.DataFrame({"time": np.tile(range(1, 10), groups), "lot": np.repeat(range(groups), 9)})
+    assert box_of(sb.compare_groups(rows, "time", by="lot").to_html()).count("<strong>5<") == shown
