@@ -14,6 +14,7 @@ _SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
 _REVERSAL = 1.4  # the factor by which it must go the other way
+_COSTLY = 2.0  # log-likelihood that one way may give up to the fit of no set shape
 
 
 def shaped_fit(table: Table, shape: str, alpha: float) -> ShapeFitter:
@@ -35,13 +36,14 @@ def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
             if pattern not in _SHAPE_OF or reversal(free, pattern) is not None:
                 return free
         shaped = shaped_fit(table, _SHAPE_OF[pattern], alpha)
-        if pattern in ("rises", "falls") and misses(shaped) and not misses(free):
-            return free
+        if pattern in ("rises", "falls") and not misses(free):
+            cost = free.log_likelihood_ - shaped.log_likelihood_
+            return free if misses(shaped) or cost > _COSTLY else shaped
         return shaped
 
 
-def reversal(smooth: ShapeFitter, pattern: str) -> float | None:
-    """A time at which a smooth hazard goes well against the one way that is shown, if there is one.
+def reversal(smooth: ShapeFitter, pattern: str, factor: float = _REVERSAL) -> float | None:
+    """A time at which a smooth hazard goes by this factor against the one way that is shown, if any.
 
     Half of a hump is often all that a sample can show, and must not be passed off as a steady trend.
     """
@@ -52,7 +54,7 @@ def reversal(smooth: ShapeFitter, pattern: str) -> float | None:
     times = np.linspace(start, stop, 200)
     logs = np.log(model.curve.hazard(times) + 1e-300) * (1 if pattern == "rises" else -1)
     against = np.maximum.accumulate(logs) - logs
-    return float(times[against.argmax()]) if against.max() > np.log(_REVERSAL) else None
+    return float(times[against.argmax()]) if against.max() > np.log(factor) else None
 
 
 def misses(smooth: ShapeFitter) -> bool:

@@ -13,6 +13,7 @@ from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.trends import HazardTrends, grouped_by
 from shapebridge.samples import Sample
 
+_VISIBLE = 1.1  # a factor; a fit of no set shape that turns by this much is said to
 _VERY_FEW = 10  # failures
 
 
@@ -80,7 +81,7 @@ def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[st
     opening = f"The risk {trends.pattern} over time."
     if clock.name == "age":
         opening = f"The risk {trends.pattern} with age: {'wear-out' if this == 'rise' else 'improvement'}."
-    if (turn := reversal(smooth, trends.pattern)) is not None:
+    if (turn := reversal(smooth, trends.pattern, _VISIBLE)) is not None:
         opening = f"The risk {trends.pattern} at first, and may {other} later."
         if turn < trends.stretches["stop"].max():
             opening = f"The risk {trends.pattern} later on, and may {other} before that."

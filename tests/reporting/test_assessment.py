@@ -193,3 +193,14 @@ def test_an_assumption_that_the_data_contradict_is_flagged_wherever_it_is_used(s
         result = sb.assess(*cut_short(), assume=shape, n_resamples=99, rng=0)
     assert "data contradict" in result.verdict
     assert "data contradict" in result.fit.estimate("survival", 0.5).attrs["assumes"]
+
+
+def test_one_way_is_not_recommended_where_it_fits_much_worse_than_no_shape():
+    """The risk drops at first, as after a diagnosis, and then creeps up by too little to be shown."""
+    times = np.linspace(0, 15, 3001)
+    met = 0.25 * 0.3 * -np.expm1(-times / 0.3) + 0.058 * times + 0.0014 * times**2
+    lives = np.interp(ideal(stats.expon(), 1500), met, times)
+    limit = np.random.default_rng(0).permutation(np.linspace(0.01, 15, 1500))
+    result = sb.assess(np.minimum(lives, limit), lives < limit)
+    assert result.verdict.startswith("The risk falls at first, and may rise later")
+    assert result.fit.hazard_at_times(12).item() == pytest.approx(0.058 + 0.0028 * 12, rel=0.1)
