@@ -93,17 +93,21 @@ as_assessment <- function(rows, result, call, alpha) {
       transition = as_transition(result$transition),
       pattern = result$trends$pattern,
       trends = as_trends(result$trends),
+      doubt = result$doubt,
       picture = if (length(result$picture)) as.data.frame(result$picture)
     ),
     class = "shape_assessment"
   )
 }
 
+# The verdict, and any doubt that the slower tests cast on the recommended shape.
+in_full <- function(x) trimws(paste(x$verdict, x$doubt))
+
 #' @export
 print.shape_assessments <- function(x, ...) {
   unused(...)
   if (length(attr(x, "comparison"))) writeLines(c(strwrap(attr(x, "comparison")), ""))
-  for (name in names(x)) writeLines(c(strwrap(paste0(name, ": ", x[[name]]$verdict)), ""))
+  for (name in names(x)) writeLines(c(strwrap(paste0(name, ": ", in_full(x[[name]]))), ""))
   cat("A trend shown in one group and not in another does not show that they differ.\n")
   invisible(x)
 }
@@ -116,7 +120,7 @@ summary.shape_assessments <- function(object, ...) {
 
 #' @export
 summary.shape_assessment <- function(object, ...) {
-  parts <- list(verdict = object$verdict, fit = summary(object$fit, ...), tests = object$summary)
+  parts <- list(verdict = in_full(object), fit = summary(object$fit, ...), tests = object$summary)
   structure(parts, class = "summary.shape_assessment")
 }
 
@@ -142,7 +146,7 @@ plot.shape_assessments <- function(x, ...) {
 
 #' @export
 print.shape_assessment <- function(x, ...) {
-  writeLines(c(strwrap(x$verdict), ""))
+  writeLines(c(strwrap(in_full(x)), ""))
   print(checked_fit(x), ...)
   cat("\nsummary() adds limits and the tests.\n")
   invisible(x)

@@ -14,6 +14,7 @@ from shapebridge.hypotheses.transition import TransitionPoint, psi_curve
 from shapebridge.reporting import page
 from shapebridge.reporting.assessment import Assessment
 from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.findings import doubt_of_shape
 from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.groups import assess_each, compare_assessed
 from shapebridge.reporting.request import Request
@@ -46,6 +47,7 @@ def _assessment(result: Assessment) -> dict[str, Any]:
         },
         "model": {"shape": model.name, **model.settings, "basis": model.basis},
         "label": model.label,
+        "doubt": " ".join(doubt_of_shape(model, result.summary)),
         "trends": trends_reply(result.trends),
         "picture": recommended_picture(model) if model.sample.failures else None,
         "fit": described(result.fit),

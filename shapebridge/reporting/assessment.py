@@ -25,7 +25,7 @@ from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
 from shapebridge.reporting import page, verdict
-from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.findings import Findings, doubt_of_shape
 from shapebridge.reporting.frame import Frame
 from shapebridge.reporting.judgement import Options, judged
 from shapebridge.reporting.request import Request, arguments_text
@@ -124,7 +124,8 @@ class Assessment:
         table = self.summary.to_string(
             index=False, na_rep="", float_format=lambda p: f"{p:.4f}" if p >= 1e-4 else "<0.0001"
         )
-        return f"{textwrap.fill(self.verdict, 92)}\n\n{table}"
+        doubts = doubt_of_shape(model_of(self.fit), self.summary)
+        return f"{textwrap.fill(' '.join([self.verdict, *doubts]), 92)}\n\n{table}"
 
     def plot(self) -> "Figure":
         """Draw the total time on test, survival, the hazard, and mean residual life.

@@ -39,6 +39,22 @@ _SCENARIOS = {
 }
 
 
+def is_rejected(model: Model, tests: pd.DataFrame) -> bool:
+    """Whether an assessment's table of tests rejects the model's shape, or a wider class."""
+    own = tests[(tests["question"] == "class holds?") & (tests["shape"] == model.name)]
+    return bool(own["conclusion"].str.startswith("rejected").any())
+
+
+def doubt_of_shape(model: Model, tests: pd.DataFrame) -> list[str]:
+    """What to say if the data chose that shape."""
+    if model.shape is None or model.basis != "chosen" or not is_rejected(model, tests):
+        return []
+    return [
+        f"A further test rejects the curve's shape, that {model.shape.meaning}. Read the curve as "
+        "the main trend, and for a number that must stand up, assume no shape."
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class Findings:
     """An assessment's results, and on demand what a request adds to them."""

@@ -13,7 +13,7 @@ from shapebridge.model import summary
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison_page import comparison_part, lifetime_gains
 from shapebridge.reporting.comparison_words import COURSES, joined
-from shapebridge.reporting.findings import Findings
+from shapebridge.reporting.findings import Findings, doubt_of_shape, is_rejected
 from shapebridge.reporting.frame import Frame, decision_rows, number_rows
 from shapebridge.reporting.group_box import decisions_of_groups, numbers_of_groups
 from shapebridge.reporting.images import image
@@ -49,6 +49,8 @@ def _sensitivity(found: Findings) -> dict[str, Any]:
                 )
             test = "rejected" if p_value <= model.alpha else "not rejected"
             test = "" if np.isnan(p_value) else f"{test} ({p_value_text(p_value)})"
+            if key == "shape" and not p_value <= model.alpha and is_rejected(model, found.tests):
+                test = "rejected by a further test"
             rows.append((names[key], *row.texts(model.unit), test))
     return {"name": found.headline.name.removesuffix(BY_TAIL), "rows": rows}
 
@@ -69,7 +71,7 @@ def _section(found: Findings, axis: str, wording: Wording, tops: list[float]) ->
         "failures": f"{model.sample.failures:,.0f}",
         "pattern": COURSES.get(found.trends.pattern, "no trend shown"),
         "level": percent(1 - model.alpha),
-        "cautions": found.cautions,
+        "cautions": found.cautions + doubt_of_shape(model, found.tests),
         "on_lifetime": found.on_lifetime(wording.is_for_patients),
         "numbers": number_rows(model, found.numbers, found.request),
         "sensitivity": _sensitivity(found),

@@ -1,5 +1,7 @@
 """All that a report says of one sample, before it is laid out."""
 
+import dataclasses
+
 import pandas as pd
 import pytest
 
@@ -27,3 +29,17 @@ def test_a_unit_that_moves_on_to_another_group_is_in_use_only_there(grouped):
     assert "No unit is still in use" in pages["early"] and "among 10 units" in pages["late"]
     whole = sb.assess(rows["time"], rows["event"], entry=rows["start"], id=rows["id"], rng=0)
     assert "among 10 units" in whole.to_html(forecast=1, tail="constant")
+
+
+@pytest.mark.parametrize("assume", [None, "ifr"])
+def test_a_chosen_shape_that_a_wider_test_rejects_is_doubted_beside_its_numbers(assume):
+    result = sb.assess(sb.datasets.load_guinea_pigs()["time"], n_resamples=99, rng=0, assume=assume)
+    tests = result.summary.copy()
+    own = (tests["question"] == "class holds?") & (tests["shape"] == "ifr")
+    tests.loc[own, "conclusion"] = "rejected, as it lies within NBUE"
+    doubted = dataclasses.replace(result, summary=tests)
+    page = doubted.to_html().split("<details>")[0]
+    assert "further test" not in repr(result) + result.to_html()
+    assert "<td>rejected by a further test" in page
+    for text in repr(doubted), page:  # the verdict itself speaks of a shape that was assumed
+        assert ("A further test rejects" in " ".join(text.split())) == (assume is None)
