@@ -26,7 +26,7 @@ def _chained(plain, registry, people):
 
 
 def means(trial, background, registry):
-    people, rows = sb.Background(*background.to_numpy().T, year=1), []
+    people, rows = sb.Background(*background.to_numpy().T, 0, year=1), []
     for arm, part in trial.groupby("treat"):
         data = part["months"] / 12, part["died"]
         fit = sb.fit(*data, shape="hump", smooth=True)

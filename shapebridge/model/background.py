@@ -31,8 +31,8 @@ class Background:
         Increasing ages, in years.
     rates : array-like
         Deaths per person-year from each of those ages until the next. The last holds from then on.
-    start_ages : float or array-like, default 0
-        The patients' ages at time 0, in years. With the default, `ages` are years of follow-up.
+    start_ages : float or array-like
+        The patients' ages at time 0, in years. Give 0 if `ages` are years of follow-up.
     year : float, optional
         A year in the unit of the data's times, such as 365.25 for days. It is needed unless the
         data know their unit.
@@ -50,7 +50,7 @@ class Background:
         self,
         ages: Any,
         rates: Any,
-        start_ages: Any = 0.0,
+        start_ages: Any = None,
         year: float | None = None,
         *,
         weights: Any = None,
@@ -69,6 +69,11 @@ class Background:
         refuse_rows(
             self._rates > 5, "rates", self._rates, "give deaths per person-year, not per 1,000."
         )
+        if start_ages is None:  # with 0 as a default, a life table would make them all newborn
+            raise refusal(
+                "Give {@start_ages}, the patients' ages at time 0.",
+                "If the rates are by year of follow-up, give 0.",
+            )
         start, _ = non_negative("start_ages", np.atleast_1d(start_ages))
         counts = (
             np.ones(len(start))
@@ -89,6 +94,7 @@ class Background:
             start = np.maximum(np.rint(start * 12) / 12, self._ages[0])
         self._start, place = np.unique(start[counts > 0], return_inverse=True)
         self._shares = np.bincount(place, counts[counts > 0]) / counts.sum()
+        self._patients = float(counts.sum())
         self._year = None if year is None else check_positive("year", year)
 
     def __repr__(self) -> str:
@@ -127,7 +133,7 @@ class Background:
 
         Examples
         --------
-        >>> sb.Background([0], [0.1], year=1).survival([0, 10]).round(3).tolist()
+        >>> sb.Background([0], [0.1], 0, year=1).survival([0, 10]).round(3).tolist()
         [1.0, 0.368]
         """
         return np.exp(
@@ -142,6 +148,11 @@ class Population:
         if not isinstance(background, Background):
             raise refusal("{@background} must be a Background.")
         self._background, self._year, self.end = background, background._year_in(unit), end
+
+    @property
+    def patients(self) -> float:
+        """The number whose ages the background was given."""
+        return self._background._patients
 
     def _cohort(self, times: Array) -> tuple[Array, Array]:
         years = np.clip(times, self.end, 1e6 * self._year) / self._year

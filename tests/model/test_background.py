@@ -115,9 +115,19 @@ def test_it_warns_of_patients_healthier_than_the_population_and_of_a_short_table
         (lambda: sb.Background(AGES, RATES * 1000, 60), "per person-year"),
         (lambda: sb.Background(AGES, RATES, 60 * 365), "in years"),
         (lambda: sb.Background(AGES[:50], RATES[:50], 57), "by year of follow-up"),
-        (lambda: sb.Background([0, 1, 0, 1], [0.1] * 4), "one sex"),
+        (lambda: sb.Background([0, 1, 0, 1], [0.1] * 4, 0), "one sex"),
+        (lambda: sb.Background(AGES, RATES, year=1), "Give start_ages"),
     ],
 )
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_background_of_more_patients_than_the_curve_is_questioned():
+    lives = ideal(stats.weibull_min(0.7, scale=4), 100)
+    fit = sb.fit(np.minimum(lives, 5), lives < 5, shape="dfr", smooth=True)
+    own, pooled = (sb.Background(AGES, RATES, np.linspace(50, 70, n), year=1) for n in (110, 111))
+    assert "of its own" not in fit.estimate("mean", tail="cured", background=own).attrs["assumes"]
+    with pytest.warns(sb.EstimationWarning, match="of 111 patients, and this curve of 100"):
+        sb.difference(fit, fit, "mean", tail="cured", background=pooled)
