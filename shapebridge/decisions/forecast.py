@@ -24,7 +24,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
 from shapebridge.messages import Message, cause_in_prose, percent, rounded
 from shapebridge.model.model import Model
-from shapebridge.model.tails import TAILS, tail_name
+from shapebridge.model.tails import TAILS, doubt_of_tail, tail_name
 
 _FAR = 3  # times the oldest age seen, past which a fleet's ages may be in another unit
 
@@ -168,7 +168,7 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
     span = f"the next {rounded(fleet.period, 6)} {model.unit or 'units of time'}"
     if fleet.period == 1 and model.unit:
         span = f"the next {model.unit.removesuffix('s')}"
-    units = f"{fleet.counts.sum():,.0f} units in {span}"
+    units = f"{fleet.counts.sum():,.0f} unit{'s' * int(fleet.counts.sum() != 1)} in {span}"
     oldest = model.clock.at(model.curve.end, 4)
     passing = f"{fleet.beyond:,} of them would pass the oldest age seen, {oldest}"
     if _is_far_older(fleet):
@@ -176,8 +176,8 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
         passing += f" (most are already over {_FAR} times that: are their ages in {unit}?)"
     if fleet.beyond and tail is None:
         advice = (
-            f"There is no forecast for {units} without a tail: {passing}. The {interval} lets all "
-            "or none of those fail."
+            f"For {units}, the data give only a range of failures ({interval}). {passing}, and "
+            "the range lets all or none of those fail."
         )
         if expected > 0:
             advice += f" At the ages that the data cover, expect {rounded(expected)} failures."
@@ -185,6 +185,7 @@ def _advice(model: Model, fleet: Fleet, tail: str | None, expected: float, inter
         advice = f"Expect {rounded(expected)} failures among {units} ({interval})."
     if fleet.beyond and tail is not None:
         advice += f" {passing}; past that this rests on an unchecked {tail_name(tail)} tail."
+        advice = f"{advice} {doubt_of_tail(model, tail)}".strip()
     if model.curve.atom and fleet.ages.min() == model.curve.origin:
         at_once = percent(-np.expm1(-model.curve.atom))
         advice += (

@@ -4,7 +4,7 @@ from shapebridge.messages import percent
 from shapebridge.model.background import Population
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
-from shapebridge.model.tails import tail_name
+from shapebridge.model.tails import doubt_of_tail, tail_name
 
 
 def past_the_data(ask: Question) -> list[str]:
@@ -18,6 +18,7 @@ def past_the_data(ask: Question) -> list[str]:
             f"Past {end} {whose} on a {tail_name(ask.tail)} tail: a scenario, which the data "
             "cannot check."
         )
+        notes.append(doubt_of_tail(ask.model, ask.tail))
     if not ask.trusts_tail:
         allowed = "that shape" if ask.model.is_shaped_throughout else "any curve"
         notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")

@@ -83,6 +83,17 @@ def _weibull(model: Model) -> Parametric:
     return replace(laws[0], shape=shares @ [law.shape for law in laws], shape_error=float(error))
 
 
+def doubt_of_tail(model: Model, kind: str | None) -> str:
+    """What to say if a Weibull tail goes one way, and the fit's own shape ends going the other."""
+    ends = {"rises": "rises", "bathtub": "rises", "falls": "falls", "hump": "falls"}
+    if kind != "weibull" or model.pattern not in ends or not model.sample.failures:
+        return ""
+    way = "rises" if _weibull(model).shape > 1 else "falls"
+    if way == ends[model.pattern]:
+        return ""
+    return f"In that tail the risk {way}, though in the fit it {ends[model.pattern]} at the end."
+
+
 def excess_tail(
     model: Model, kind: str, population: Population, last: Array | None = None
 ) -> ExcessTail:

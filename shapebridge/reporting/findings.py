@@ -26,9 +26,13 @@ from shapebridge.reporting.trends import HazardTrends
 
 _HARDLY_ANY = 0.97  # surviving, past which B10 is too far from the data to lead with
 _FEW = 30  # failures, below which the test of a Weibull law seldom rejects anything
+_TURNS = ("hump", "bathtub", "wavy")
 _NO_BACKGROUND = (
     "The assumed tail ignores that people grow old and die of other things, so a mean by it can be "
     "far too long. A background of the population's death rates would allow for that."
+)
+_POOR_TAIL = (
+    "The assumed tail is a Weibull law's, but no such law fits these data, so it is a poor guide."
 )
 _SCENARIOS = {
     "": "With no tail assumed, the lifetime mean has limits but no estimate.",
@@ -86,10 +90,11 @@ class Findings:
         return quoted(self.model, self.request.at, self.request.terms(self.model))
 
     def on_lifetime(self, of_patients: bool) -> list[str]:
-        """What must stand beside a lifetime mean, if one is quoted."""
+        """What must stand beside a lifetime mean, or any other number that rests on a tail."""
         model, terms = self.model, self.request.terms(self.model)
         if terms.background is None:
-            return [_NO_BACKGROUND] if terms.tail and of_patients else []
+            is_poor = terms.tail == "weibull" and self._rules_out_weibull
+            return [_POOR_TAIL] * is_poor + [_NO_BACKGROUND] * bool(terms.tail and of_patients)
         population = Population(terms.background, model.curve.end, model.unit)
         scenario = _SCENARIOS[terms.tail or ""]
         return [scenario, *doubts_of_population(model, population)]
@@ -135,7 +140,7 @@ class Findings:
             return Decision(question, "That cannot be judged, as no Weibull law fits best.", {})
         if p_value <= self.model.alpha:
             answer = f"No. The data reject a Weibull law ({p_value_text(p_value)})."
-        elif self.trends.pattern in ("hump", "bathtub", "wavy"):
+        elif self.trends.pattern in _TURNS:
             answer = "No. The risk is shown to turn, which a Weibull law's never does."
         elif np.isnan(p_value):
             answer = (
@@ -154,6 +159,11 @@ class Findings:
             best += f" and scale {rounded(scale, 2)}{' ' + unit if unit else ''}"
         numbers = {"p_value": p_value, "shape": law.shape, "scale": scale}
         return Decision(question, f"{answer} {best}.", numbers)
+
+    @property
+    def _rules_out_weibull(self) -> bool:
+        p_value = self.weibull.numbers.get("p_value", np.nan)
+        return bool(p_value <= self.model.alpha) or self.trends.pattern in _TURNS
 
     @property
     def _failures(self) -> int:

@@ -62,7 +62,9 @@ def test_bad_forecasts(options, message):
 def test_a_forecast_says_when_its_interval_trusts_the_tail():
     fit = sb.fit([4, 5, 6, 7, 7], [1, 1, 1, 0, 0], shape="ifr")
     assert "trusts that tail" in sb.forecast(fit, [7], 10, tail="weibull").advice
-    assert sb.forecast(fit, [7], 10).advice.startswith("There is no forecast")
+    assert sb.forecast(fit, [7], 10).advice.startswith(
+        "For 1 unit in the next 10 units of time, the data give only a range"
+    )
 
 
 def binomial_interval(counts, chances):

@@ -157,7 +157,7 @@ def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_pat
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
-        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "for 793 units"]),
+        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "For 793 units"]),
         ("turbine_wheels", {"mission": 60}, ["no test of that", "has no estimate"]),
         ("insulating_fluid", {"forecast": 1}, ["Every unit in the data has failed"]),
         ("bearing_cages", {"costs": (1, 20)}, ["do not show that replacing early pays"]),

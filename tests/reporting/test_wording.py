@@ -324,3 +324,15 @@ def test_a_cause_of_several_words_is_quoted_in_sentences_and_not_in_tables():
 )
 def test_a_difference_has_its_direction_in_words_and_no_sign(found, words):
     assert words in comparison_words._difference("b", found, Clock("days", 0, 9), "95%")
+
+
+def test_a_weibull_tail_is_doubted_where_it_goes_against_the_data():
+    lives = ideal(stats.lognorm(0.8), 1500)
+    humped = sb.assess(np.minimum(lives, 6), lives < 6)
+    against = "In that tail the risk rises, though in the fit it falls at the end."
+    assert against in humped.fit.estimate("mean", tail="weibull").attrs["assumes"]
+    assert against in sb.forecast(humped.fit, [6], 1, tail="weibull").advice
+    assert "so it is a poor guide" in box_of(humped.to_html(tail="weibull"))
+    lives = ideal(stats.weibull_min(2), 100)
+    page = sb.assess(np.minimum(lives, 1), lives < 1).to_html(tail="weibull")
+    assert "poor guide" not in page and "In that tail" not in page
