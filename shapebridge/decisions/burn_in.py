@@ -132,8 +132,8 @@ def burn_in(
         )
     elif is_longest:
         advice = (
-            "The data give no best burn-in: the gain still grows at the longest that was tried. "
-            f"That one, until {until}, {effect}"
+            "A burn-in helps, but the data give no best length, as the gain still grows at the "
+            f"longest that they can judge: one until {until} {effect}"
         )
     else:
         advice = f"Burn in until {until}. That {effect}"

@@ -110,9 +110,9 @@ def _no_early_age(model: Model, costs: Costs, rival: _Rival) -> Replacement:
     elif follow_up_is_short(model.sample.outline) and not _never_pays(model):
         at_end = rate_at_end(model.curve, costs)
         advice = (
-            "Follow-up is too short to find the best age. It is not before "
-            f"{_clock(model).at(model.curve.end, 6)}, the last observed time, and may be later or never. The "
-            f"cost rate of replacing at that time is {_cost(model, at_end)}."
+            f"By this curve, replacing does not pay before {_clock(model).at(model.curve.end, 6)}, "
+            "where the data end. Follow-up is too short to find the best age, which may be later or "
+            f"never. The cost rate of replacing at the end is {_cost(model, at_end)}."
         )
         caution(advice)
         return Replacement(np.nan, at_end, 0.0, with_caveat(advice, model))
