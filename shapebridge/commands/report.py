@@ -17,8 +17,8 @@ from shapebridge.reporting import causes_page, page
 from shapebridge.reporting.causes import found_of
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.comparison_page import lifetime_gains
-from shapebridge.reporting.findings import Findings
-from shapebridge.reporting.frame import Frame
+from shapebridge.reporting.findings import Findings, doubt_of_shape
+from shapebridge.reporting.frame import Frame, number_rows
 from shapebridge.reporting.groups import assess_each, compare_assessed
 from shapebridge.reporting.request import Request
 from shapebridge.reporting.wording import Wording
@@ -69,6 +69,22 @@ def _of_causes(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Resu
     return _Result(html, texts, {None: record}, found.record(request.at))
 
 
+def _said(found: Findings, wording: Wording) -> str:
+    """For the terminal: the verdict, the numbers of the page's box, what they rest on, and the advice."""
+    numbers = number_rows(found.model, found.numbers, found.request)
+    lines = [
+        f"{row['name']}: {row['value']} ({numbers['limits']} {row['limits']})"
+        for row in numbers["boxed"]
+    ]
+    parts = [
+        " ".join([found.verdict, *doubt_of_shape(found.model, found.tests)]),
+        "\n".join(lines),
+        " ".join(found.on_lifetime(wording.is_for_patients)),
+        *(x.advice for x in found.decisions.values()),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
 def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Result:
     groups = dict(files.samples(data, arguments))
     if data.is_one_cause and any(getattr(arguments, x) for x in ("costs", "mission", "forecast")):
@@ -82,8 +98,7 @@ def _of_groups(data: Data, arguments: argparse.Namespace, frame: Frame) -> _Resu
     options = {name: getattr(arguments, name) for name in ("alpha", "wording", "assume")}
     assessed, results = assess_each(groups, requests, "command", rng=arguments.seed, **options)
     texts = [
-        ("" if name is None else f"{name}: ")
-        + "\n\n".join([found.verdict, *(x.advice for x in found.decisions.values())])
+        ("" if name is None else f"{name}: ") + _said(found, frame.wording)
         for name, found in results.items()
         if isinstance(found, Findings)
     ]

@@ -15,6 +15,7 @@ from shapebridge.groups.study import Study
 from shapebridge.messages import Clock, cause_in_prose, name_of_cause
 from shapebridge.reporting import causes_words
 from shapebridge.reporting.compared import Compared
+from shapebridge.reporting.quoted import late_time
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class CausesFound:
     @property
     def horizon(self) -> float:
         """The time at which the verdict gives the incidences."""
-        return causes_words.horizon_of(self.fitted)
+        return late_time(self.fitted.counts.table)
 
     @cached_property
     def of_groups(self) -> dict[Hashable, "CausesFound"]:

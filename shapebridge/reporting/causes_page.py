@@ -10,7 +10,7 @@ from shapebridge.drawing.causes import draw_hazards, draw_incidence
 from shapebridge.fitters.base import fitter_of, model_of
 from shapebridge.messages import percent, rounded
 from shapebridge.reporting.causes_found import CausesFound
-from shapebridge.reporting.causes_words import course_of
+from shapebridge.reporting.causes_words import course_of, on_shares
 from shapebridge.reporting.comparison_page import comparison_part
 from shapebridge.reporting.decided import decisions_for
 from shapebridge.reporting.frame import Frame, decision_rows, number_rows
@@ -61,12 +61,13 @@ def render(frame: Frame, found: CausesFound, request: Request) -> str:
         image(partial(draw, models=fitted.models, names=found.names, axis=axis), wording)
         for draw in (draw_hazards, draw_incidence)
     )
-    until = min(times.max(), clock.end)
+    until, (_, risks, shares, *compared) = min(times.max(), clock.end), found.paragraphs
+    asked = [on_shares(fitted, clock, x) for x in request.at if clock.origin < x <= clock.end]
     return frame._replace(wording=wording).filled(
         "causes.html",
         "Causes of failure",
         headline=found.sentences[0],
-        paragraphs=[" ".join(part) for part in found.paragraphs[1:]],
+        paragraphs=[" ".join(part) for part in (risks, asked or shares, *compared)],
         level=percent(1 - fitted.alpha),
         hazards=hazards,
         incidence=incidence,

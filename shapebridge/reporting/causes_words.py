@@ -9,9 +9,11 @@ from shapebridge.causes.fitted import RARE, FittedCauses
 from shapebridge.messages import Clock, cause_in_prose, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.reporting.comparison_words import COURSES, joined
+from shapebridge.reporting.quoted import late_time
 from shapebridge.trends.scan import Scan
 
 _PERIODS, _SHORTEST = 40, 4  # parts of the failures; and how many of them make a lead worth telling
+_OTHER_WAY = {"rises": "fall", "falls": "rise"}
 
 
 def _leads(found: FittedCauses) -> list[tuple[int, float]]:
@@ -78,34 +80,34 @@ def _on_risk(model: Model, scan: Scan) -> str:
     elif scan.pattern == "unclear":
         text = f"No trend is shown for {name}, which does not show its risk to be constant."
     else:
-        text = f"The risk of {name} {COURSES[scan.pattern]}."
+        text = f"The risk of {name} {COURSES[scan.pattern]}"
+        may_turn = scan.pattern in _OTHER_WAY and model.is_smooth and model.shape is None
+        text += f", and may also {_OTHER_WAY[scan.pattern]} for a time." if may_turn else "."
     if model.shape is not None and model.basis != "chosen":
         text += f" For it, it is assumed {model.assumption}"
         text += ", and the data contradict that." if model.basis == "contradicted" else "."
     return text
 
 
-def horizon_of(found: FittedCauses) -> float:
-    """The last time at which a few are still at risk; or the last of all, if none is left after it."""
-    table = found.counts.table
-    watched = table.time[table.at_risk >= min(10, table.at_risk.max() / 10)]
-    return float(
-        table.time[-1] if table.is_complete or watched[-1] == table.time[0] else watched[-1]
+def on_shares(found: FittedCauses, clock: Clock, time: float) -> str:
+    """How many each cause has taken by a time within the data."""
+    names = list(map(cause_in_prose, found.counts.names))
+    shares = found.competing(np.array([time])).incidence(np.array([time]))[:, 0]
+    lost = [f"{percent(x)} from {name}" for x, name in zip(shares, names, strict=True)]
+    among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
+    return (
+        f"By {clock.at(time, 4)}{among}, the share that has failed is {joined(lost, len(lost))}; "
+        f"about {percent(max(1 - shares.sum(), 0))} have not."
     )
 
 
 def verdict(found: FittedCauses, clock: Clock) -> list[list[str]]:
     """Three paragraphs: which cause dominates when, what each one's risk does, and how many each takes."""
-    names, until = list(map(cause_in_prose, found.counts.names)), horizon_of(found)
-    shares = found.competing(np.array([until])).incidence(np.array([until]))[:, 0]
-    lost = joined(
-        [f"{percent(x)} from {name}" for x, name in zip(shares, names, strict=True)], len(names)
-    )
-    main = _dominance(found, clock) if len(names) > 1 else f"The only cause is {names[0]}."
+    first = cause_in_prose(found.counts.names[0])
+    main = _dominance(found, clock) if len(found.models) > 1 else f"The only cause is {first}."
     risks = [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
     if any(scan.pattern != "unclear" for scan in found.scans):
-        risks.append(f"That has {percent(1 - found.alpha)} confidence, over all the causes.")
-    among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
-    alive = percent(max(1 - shares.sum(), 0))
-    by = f"By {clock.at(until, 3)}{among}"
-    return [[main], risks, [f"{by}, the share that has failed is {lost}; about {alive} have not."]]
+        risks.append(
+            f"The trends shown have {percent(1 - found.alpha)} confidence, taken together."
+        )
+    return [[main], risks, [on_shares(found, clock, late_time(found.counts.table))]]

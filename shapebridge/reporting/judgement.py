@@ -89,7 +89,7 @@ def judged(table: Table, options: Options) -> Judgement:
         sentences = verdict.verdict(evidence, trends, smooth, clock, options.wording == "patients")
         if len(visits := verdict.visits_behind(smooth)):  # this says all that one of heaping would
             cautions = [x for x in cautions if "heaped" not in x] + [
-                verdict.offer_of_grouping(visits)
+                verdict.offer_of_grouping(visits, clock)
             ]
     if options.assume is None:
         if model_of(chosen).shape is not None:

@@ -7,7 +7,7 @@ from shapebridge.data.risk import RiskTable
 from shapebridge.estimators.time_on_test import follow_up_is_short
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.fitters.choice import misses, reversal, unshaped_fit
-from shapebridge.messages import Clock, Message, percent, rounded
+from shapebridge.messages import Clock, Message, percent
 from shapebridge.reporting import steady_words
 from shapebridge.reporting.evidence import Evidence
 from shapebridge.reporting.trends import HazardTrends, grouped_by
@@ -109,10 +109,12 @@ def _reach(table: RiskTable, reference: str, clock: Clock) -> list[str]:
     if table.time[0] > 0:
         sentences.append(f"This concerns only those who reach {clock.at(table.time[0], 4)}.")
     if follow_up_is_short(table):
-        alive = percent(table.survival[-1])
+        alive, last = percent(table.survival[-1]), table.observed.nonzero()[0][-1]
         sentences.append(
             f"Follow-up ends at {clock.at(table.time[-1], 4)}, with {alive} surviving by {reference}."
         )
+        if table.at_risk[last] < _VERY_FEW < table.at_risk.max() / _VERY_FEW:
+            sentences.append("That share is rough, as few were still at risk.")
     return sentences
 
 
@@ -126,12 +128,16 @@ def visits_behind(smooth: ShapeFitter) -> Array:
     return visits if len(visits) and miss and miss[0] <= 1.5 * visits[-1] else visits[:0]
 
 
-def offer_of_grouping(visits: Array) -> Message:
+def _listed(visits: Array, clock: Clock) -> str:
+    return ", ".join(map(clock.number, visits[:5])) + (f" {clock.unit}" if clock.unit else "")
+
+
+def offer_of_grouping(visits: Array, clock: Clock) -> Message:
     """How to read the data if those are visits."""
     return Message(
         "Failure times look heaped near {times}.",
         "If those are visits, each failure came at some time since the one before: use {grouped}.",
-        times=", ".join(rounded(time, 2) for time in visits[:5]),
+        times=_listed(visits, clock),
         grouped=grouped_by(float(np.median(np.diff(visits[:3], prepend=0)))),
     )
 
@@ -140,9 +146,8 @@ def _on_visits(smooth: ShapeFitter, clock: Clock) -> list[str]:
     visits = visits_behind(smooth)
     if not len(visits):
         return []
-    times = ", ".join(map(clock.number, visits[:5])) + (f" {clock.unit}" if clock.unit else "")
     return [
-        f"Failures come in bunches, near {times}, as they do when found at visits.",
+        f"Failures come in bunches, near {_listed(visits, clock)}, as they do when found at visits.",
         "If so, the early rate and any sharp turn are in the records, and may not be in the risk.",
     ]
 

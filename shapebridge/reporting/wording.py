@@ -24,6 +24,8 @@ _FOR_ONE_CAUSE = [
 ]
 _FOR_PATIENTS = [
     (r"B10 \(10% failed\)", "time by which 10% have had the event"),
+    (r"a used (one|unit)", "a survivor"),
+    (r"used is (worse|better) than new", r"survivors do \1 than new patients"),
     (r"no unit failed", "no patient had the event"),
     (r"the share that has failed", "the share with an event"),
     (r"(causes?) of failure", r"\1 of the event"),

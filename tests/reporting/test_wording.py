@@ -178,7 +178,7 @@ def test_no_order_is_given_without_evidence():
     )
     assert sb.burn_in(steady, 0.3).advice.startswith("The data do not show")
     falling = sb.fit(ideal(stats.weibull_min(0.5), 200), shape="dfr", smooth=True)
-    assert sb.burn_in(falling, 0.3).advice.startswith("The data give no best burn-in")
+    assert sb.burn_in(falling, 0.3).advice.startswith("A burn-in helps, but the data give no best")
 
 
 def test_two_arms_with_a_background_get_the_life_gained(command, tmp_path):
@@ -213,7 +213,8 @@ def test_two_arms_with_a_background_get_the_life_gained(command, tmp_path):
     assert all(
         re.search(r"mean life for drug is [\d.]+ years longer", text) for text in (said, box)
     )
-    assert "The assumed tail keeps for life the excess risk" in box
+    assert all("The assumed tail keeps for life the excess risk" in text for text in (said, box))
+    assert said.count("Mean life, by the assumed tail: ") == 2
 
 
 def test_what_a_lifetime_mean_rests_on_stands_beside_it():
@@ -336,3 +337,22 @@ def test_a_weibull_tail_is_doubted_where_it_goes_against_the_data():
     lives = ideal(stats.weibull_min(2), 100)
     page = sb.assess(np.minimum(lives, 1), lives < 1).to_html(tail="weibull")
     assert "poor guide" not in page and "In that tail" not in page
+
+
+def test_the_box_says_when_its_number_is_conditional():
+    lives = 5 + ideal(stats.weibull_min(2), 40)
+    assert "among those who reach <strong>time 5<" in box_of(
+        sb.assess(lives, entry=[5] * 40).to_html()
+    )
+    assert "who reach" not in box_of(sb.assess(lives).to_html())
+
+
+def test_the_box_of_causes_has_the_shares_at_the_times_asked_for():
+    causes = sb.fit_causes(np.arange(1, 41), np.tile(["leak", "crack"], 20), shapes="none")
+    assert "By time 10, the share that has failed is 12% from" in box_of(causes.to_html(at=10))
+
+
+def test_a_last_share_that_rests_on_few_is_called_rough():
+    lives = np.arange(1, 201)
+    thin, wide = (sb.assess(lives, (lives % 5 == 0) & (lives < x)).verdict for x in (196, 191))
+    assert "That share is rough" in thin and "rough" not in wide
