@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from shapebridge._base import Array, Seed
 from shapebridge.data.checks import as_time
@@ -98,6 +99,7 @@ def plot(
     logx: bool = False,
     until: Any = None,
     tail: str | None = None,
+    background: Any = None,
     **style: Any,
 ) -> "Axes":
     """Draw one quantity; `ShapeFitter.plot_survival_function` describes the options."""
@@ -140,8 +142,13 @@ def plot(
     )
     if quantity in _OF_SURVIVAL and (unconstrained or model.name == "none"):
         _draw_undetermined(model, _OF_SURVIVAL[quantity], ax, colour, start, stop)
-    if until is not None or tail is not None:
-        _draw_beyond(model, quantity, ax, until, tail, method, colour)
+    if any(option is not None for option in (until, tail, background)):
+        picture = beyond_picture(model, quantity, until, tail, method, background)
+        allows = "the shape" if model.is_shaped_throughout else "any curve"
+        allows = allows if background is None else "the population"
+        _draw_beyond(
+            ax, picture, "the tail" if tail and method == "model" else allows, tail, colour
+        )
     if show_censors:
         outline = model.sample.outline
         lost = outline.time[outline.censored > 0]
@@ -198,17 +205,10 @@ def _range(
 
 
 def _draw_beyond(
-    model: Model,
-    quantity: str,
-    ax: "Axes",
-    until: Any,
-    tail: str | None,
-    method: str | None,
-    colour: Any,
+    ax: "Axes", picture: pd.DataFrame, allows: str, tail: str | None, colour: Any
 ) -> None:
     """Add the region past the data to a plot of survival."""
-    time, estimate, lower, upper = beyond_picture(model, quantity, until, tail, method).to_numpy().T
-    allowed = "the shape allows" if model.is_shaped_throughout else "any curve allows"
+    time, estimate, lower, upper = picture.to_numpy().T[:4]
     ax.fill_between(
         time,
         lower,
@@ -218,7 +218,7 @@ def _draw_beyond(
         hatch="///",
         alpha=0.4,
         lw=0.5,
-        label=f"past the data: what {'the tail allows' if tail and method == 'model' else allowed}",
+        label=f"past the data: what {allows} allows",
     )
     if tail is not None:
         ax.plot(

@@ -28,7 +28,12 @@ _MOST_POINTS = 200
 
 
 def beyond_picture(
-    model: Model, quantity: str, until: Any, tail: str | None, method: str | None = None
+    model: Model,
+    quantity: str,
+    until: Any = None,
+    tail: str | None = None,
+    method: str | None = None,
+    background: Any = None,
 ) -> pd.DataFrame:
     """Limits for survival from the last time to `until`, and the estimate under any tail."""
     end = model.curve.end
@@ -45,6 +50,7 @@ def beyond_picture(
             np.linspace(end * (1 + 1e-9), stop, 200),
             tail=tail,
             method=method or "safe",
+            background=background,
         )
         .rename_axis("time")
         .reset_index()

@@ -744,8 +744,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             For the band of mean residual life.
         until : float, optional
             For survival: go on past the data to this time, showing what the shape still guarantees.
-        tail : {"constant", "weibull"}, optional
-            With `until`, also draw that scenario; see `estimate`.
+        tail, background : optional
+            With `until`, also draw that scenario, or allow for the population; see `estimate`.
         unconstrained : bool, default True
             Draw the unconstrained estimate as a thin line.
         **kwargs

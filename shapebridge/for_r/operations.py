@@ -242,11 +242,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
             model, "quantile", at.clip(1e-300, 1 - 1e-16), **options
         )
     ),
-    "beyond": _on_model(
-        lambda model, quantity, until=None, tail=None, method=None: pictures.beyond_picture(
-            model, quantity, until, tail, method
-        )
-    ),
+    "beyond": _on_model(pictures.beyond_picture),
     "weibull": _on_model(
         lambda model, **options: dict(
             zip(("lines", "points"), pictures.weibull_picture(model, **options), strict=False)

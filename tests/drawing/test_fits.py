@@ -20,6 +20,13 @@ def test_the_shading_that_leads_past_the_data_is_of_the_same_safe_limits():
     assert "95% safe limits" in ax.get_legend_handles_labels()[1]
 
 
+def test_a_plot_past_the_data_follows_a_background():
+    fit = sb.fit([1, 2, 4, 4], [1, 1, 0, 0], shape="none", unit="years")
+    ax = fit.plot(until=30, tail="cured", background=sb.Background([0], [0.1], 0))
+    times, drawn = ax.lines[-1].get_data()
+    assert_allclose(drawn, 0.5 * np.exp(-0.1 * (times - 4)))
+
+
 def test_plots_past_the_data_and_on_weibull_paper():
     law = stats.weibull_min(2)
     fit = sb.fit(*cut_off(law), shape="ifr", smooth=True)
