@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -167,9 +167,11 @@ class Comparison:
 
         Parameters
         ----------
-        of, at, tail, background
+        of, at, tail
             As for `shapebridge.difference`. The restricted mean is by default for as long as both
             groups are followed.
+        background : Background, or a dict with one for each group, optional
+            The population's death rates, for the life gained. One for all suits a randomised trial.
         group : optional
             By default every group but the reference.
         method : {"safe", "model"}, optional
@@ -191,9 +193,11 @@ class Comparison:
                 "With the other causes censored, these curves are not anyone's survival. Compare "
                 "the groups' incidences, or their overall fits."
             )
-        question = {"of": of, "tail": tail, "background": background}
+        arms, backgrounds = self._study.arms, self._background_of_each(background)
 
         def of_group(place: int) -> Annotated:
+            pair = backgrounds[place], backgrounds[arms.reference]
+            question = {"of": of, "tail": tail, "background": pair}
             shared = at is None and of == "restricted_mean"
             until = self._study.shared_span(place)[1] if shared else at
             return difference_from_reference(
@@ -201,6 +205,17 @@ class Comparison:
             )
 
         return self._for_each(group, of_group)
+
+    def _background_of_each(self, background: Any) -> list[Any]:
+        keys = self._study.arms.keys
+        if not isinstance(background, Mapping):
+            return [background] * len(keys)
+        given = {place_of(key, keys, "background"): x for key, x in background.items()}
+        if len(given) < len(keys):
+            raise refusal(
+                "{@background} must have one for each of the groups, {keys!r}.", keys=keys
+            )
+        return [given[place] for place in range(len(keys))]
 
     def plot(self) -> "Figure":
         """Draw the curves with the numbers at risk, and under them the ratio over time.

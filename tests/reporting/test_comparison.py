@@ -3,6 +3,7 @@
 import json
 import pickle
 
+import numpy as np
 import pandas as pd
 import pytest
 from lifelines.datasets import load_leukemia
@@ -88,3 +89,15 @@ def test_a_report_of_groups_opens_with_the_comparison(command, tmp_path):
     assert "6-MP does better" in top and (top.count("<img"), top.count("<table")) == (2, 2)
     status, said = command("report", path, *flags, "--reference", "x")
     assert status == 2 and "--reference must be one of" in said
+
+
+def test_each_group_can_have_a_background_of_its_own():
+    lives = np.tile(np.arange(1, 41) / 4, 3)
+    rows = pd.DataFrame({"t": np.minimum(lives, 5), "e": lives < 5, "age": np.repeat([*"abc"], 40)})
+    result = sb.compare_groups(rows, "t", "e", by="age", reference="b", unit="years")
+    rates = {"a": 0.02, "b": 0.05, "c": 0.1}
+    people = {key: sb.Background([0], [rate], 0) for key, rate in rates.items()}
+    found = result.difference("mean", tail="cured", background=people)
+    assert found["estimate"].tolist() == pytest.approx([21 / 40 * (50 - 20), 21 / 40 * (10 - 20)])
+    with pytest.raises(ValueError, match="one for each of the groups"):
+        result.difference("mean", tail="cured", background={"a": people["a"]})
