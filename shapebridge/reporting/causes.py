@@ -163,6 +163,8 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         note = f"The {percent(1 - alpha)} limits assume no shape (safe limits)."
         if clock.origin > 0:
             note += f" All is conditional on reaching {clock.at(clock.origin, 4)}."
+        if self._found.groups is not None:
+            note += " These are of all the groups together; `groups` has each one's."
         index = pd.MultiIndex.from_product([self._names, times], names=["cause", "at"])
         return Annotated.of({k: x.ravel() for k, x in found._asdict().items()}, index, note, "safe")
 

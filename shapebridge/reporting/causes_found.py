@@ -17,6 +17,8 @@ from shapebridge.reporting import causes_words
 from shapebridge.reporting.compared import Compared
 from shapebridge.reporting.quoted import late_time
 
+_POOLED = "These findings, and the shares, are of all the groups together."
+
 
 @dataclass(frozen=True, eq=False)
 class CausesFound:
@@ -75,7 +77,8 @@ class CausesFound:
     def paragraphs(self) -> list[list[str]]:
         """The verdict: the main cause, the risks, the shares, and then each comparison."""
         compared = [found.sentences for found in self.comparisons.values()]
-        return causes_words.verdict(self.fitted, self.clock) + compared
+        main, risks, shares = causes_words.verdict(self.fitted, self.clock)
+        return [main, risks + [_POOLED] * bool(self.groups), shares, *compared]
 
     @property
     def sentences(self) -> list[str]:
