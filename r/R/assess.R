@@ -7,20 +7,17 @@
 #' @inheritParams shape_fit
 #' @param alpha Level of the tests.
 #' @param file If given, the assessment is also written there as one HTML page.
-#' @param unit The unit of the times, such as `"days"`, for the verdict and the page.
 #' @param wording With `"age"` the verdict speaks of age and wear-out, as suits parts.
 #'   With `"patients"` it and the page speak of patients and events.
 #' @param title,age,fleet,background For the page: its heading; the age of a used unit, for
-#'   `mission`;
-#'   the ages of other units, or a data frame of `age` and `count`, for `forecast`; and a
-#'   [Background()], for a lifetime mean.
+#'   `mission`; the ages of other units, or a data frame of `age` and `count`, for `forecast`; and
+#'   a [Background()], or a list with one for each stratum, for a lifetime mean.
 #' @param at,costs,mission,forecast,tail What the page adds: survival at the times `at`; the best
 #'   age for replacement at `costs = c(planned, failure)`; the chance of lasting a `mission`; the
 #'   failures among the censored units in the period `forecast`; and a scenario past the data, as
 #'   for [estimate()].
 #' @param assume A shape that you know to hold, such as `"ifr"`. The fit then has that shape,
-#'   and its
-#'   limits reach past the data. A shape that the data chose stops at the last time.
+#'   and its limits reach past the data. A shape that the data chose stops at the last time.
 #' @param reference With strata, the one that the others are compared with; see [compare_groups()].
 #' @param side,method Which limits the page's numbers have, and their kind; see [estimate()].
 #' @param rng A seed for the simulations. By default it comes from R's generator.
@@ -47,7 +44,8 @@ assess <- function(formula, data, weights, subset, na.action, alpha = 0.05, n_re
   if (is.numeric(fleet)) fleet <- list(age = fleet)
   asked <- Filter(Negate(is.null), list(
     at = at, costs = costs, mission = mission, forecast = forecast, tail = tail, side = side,
-    method = method, title = title, age = age, background = background,
+    method = method, title = title, age = age,
+    background = sent_backgrounds(background, names(strata)),
     fleet = if (!is.null(fleet)) as.list(fleet)[intersect(c("age", "count"), names(fleet))]
   ))
   if (is.null(file) && length(asked)) {
@@ -113,9 +111,16 @@ print.shape_assessments <- function(x, ...) {
 }
 
 #' @export
-summary.shape_assessments <- function(object, ...) {
+summary.shape_assessments <- function(object, times = NULL, ..., rmean = NULL) {
   unused(...)
-  side_by_side(checked_fit(object))
+  fit <- checked_fit(object)
+  horizons <- unique(c(times, if (is.numeric(rmean)) rmean))
+  if (length(horizons) < 2) {
+    return(side_by_side(fit, horizons))
+  }
+  tables <- lapply(horizons, side_by_side, fit = fit)
+  rows <- lapply(tables, function(one) data.frame(strata = rownames(one), one, row.names = NULL))
+  annotated(do.call(rbind, rows), unique(unlist(lapply(tables, attr, "assumes"))))
 }
 
 #' @export
@@ -123,6 +128,9 @@ summary.shape_assessment <- function(object, ...) {
   parts <- list(verdict = in_full(object), fit = summary(object$fit, ...), tests = object$summary)
   structure(parts, class = "summary.shape_assessment")
 }
+
+#' @export
+as.data.frame.summary.shape_assessment <- function(x, ...) as.data.frame(x$fit, ...)
 
 #' @export
 print.summary.shape_assessment <- function(x, ...) {

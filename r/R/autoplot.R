@@ -10,6 +10,7 @@
 #'   the hazard is drawn from its recommended fit. A comparison also takes `"ratio"`.
 #' @inheritParams plot.shape_fit
 #' @param risk.table,censor For survival: whether to add the numbers at risk, and censoring marks.
+#'   With either, an assessment draws its survival.
 #' @param ... Not used.
 #' @return A ggplot.
 #' @examplesIf shapebridge_available() && requireNamespace("ggplot2", quietly = TRUE)
@@ -68,7 +69,7 @@ autoplot.shape_fit <- function(object, of = "survival", conf.int = TRUE, band = 
   values <- unlist(lapply(traces, function(trace) trace$fit[[of]]))
   # Limits that run off to infinity must not set the scale.
   top <- if (of == "hazard") c(0, 1.5 * max(values[is.finite(values)]))
-  draw_ggplot(traces, of, "time") + ggplot2::coord_cartesian(ylim = top) +
+  draw_ggplot(traces, of, axis_of(object)) + ggplot2::coord_cartesian(ylim = top) +
     ggplot2::labs(caption = shading_note(object, traces, of, band, method)) +
     survival_extras(object, traces, of, risk.table, censor)
 }
@@ -84,15 +85,8 @@ survival_extras <- function(fit, traces, of, risk.table, censor) {
 }
 
 censoring_marks <- function(fit, traces) {
-  marks <- Map(function(stratum, trace) {
-    rows <- stratum$data
-    lost <- if (is.null(rows$upper)) rows$time[rows$status == 0] else rows$lower[rows$upper == Inf]
-    time <- unique(lost[lost >= stratum$summary$origin])
-    on_curve <- stats::approx(trace$fit$time, trace$fit$survival, time, ties = min)
-    data.frame(time, survival = on_curve$y)
-  }, fit$strata, traces)
   ggplot2::geom_point(
-    data = by_stratum(stats::setNames(marks, names(traces))),
+    data = by_stratum(stats::setNames(censored_points(fit, traces), names(traces))),
     shape = 3, size = 1.5, show.legend = FALSE, na.rm = TRUE
   )
 }
@@ -163,11 +157,13 @@ autoplot.hazard_trends <- function(object, ...) {
 
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
-autoplot.shape_assessment <- function(object, of = "hazard", ...) {
-  if (of == "hazard") {
+autoplot.shape_assessment <- function(object, of = "hazard", ..., risk.table = FALSE,
+                                      censor = FALSE) {
+  if (missing(of) && (risk.table || censor)) of <- "survival"
+  if (of == "hazard" && !risk.table && !censor) {
     return(autoplot.hazard_trends(recommended_trends(object), ...))
   }
-  autoplot.shape_fit(object$fit, of, ...)
+  autoplot.shape_fit(object$fit, of, ..., risk.table = risk.table, censor = censor)
 }
 
 #' @rdname autoplots
@@ -175,8 +171,9 @@ autoplot.shape_assessment <- function(object, of = "hazard", ...) {
 autoplot.shape_assessments <- function(object, of = "hazard", conf.int = TRUE, ...,
                                        risk.table = FALSE, censor = FALSE) {
   unused(...)
+  if (missing(of) && (risk.table || censor)) of <- "survival"
   of <- match.arg(of, eval(formals(plot.shape_fit)$what))
-  if (of == "hazard") {
+  if (of == "hazard" && !risk.table && !censor) {
     trends <- lapply(with_hazards(object), recommended_trends)
     return(trends_ggplot(trends) + ggplot2::facet_wrap("strata"))
   }

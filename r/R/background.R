@@ -5,11 +5,14 @@
 #'
 #' @param ages Increasing ages, in years; or a `ratetable`, such as [survival::survexp.us].
 #' @param rates Deaths per person-year from each of those ages until the next.
-#' @param start_ages The patients' ages at time 0, in years.
+#' @param start_ages The patients' ages at time 0, in years. Give 0 if `ages` are years of
+#'   follow-up.
 #' @param year A year in the unit of the data's times, such as 365.25 for days.
 #' @param ... For a `ratetable`, each patient's value of its other dimensions, such as `sex` and
-#'   the date of entry, which is called `date` here.
-#' @return An object to pass as `background`.
+#'   the `Date` of entry, which is called `date` here.
+#' @return An object to pass as `background`. It is of the patients whose ages it was given. So
+#'   for groups that may differ in age or sex, pass a list with one for each, in their order or
+#'   by name.
 #' @examplesIf shapebridge_available()
 #' colon <- subset(survival::colon, etype == 2)
 #' people <- Background(
@@ -20,9 +23,9 @@
 #' fit <- shape_fit(Surv(time, status) ~ 1, colon, shape = "hump")
 #' estimate(fit, "mean", tail = "constant", background = people)
 #' @export
-Background <- function(ages, rates = NULL, start_ages = 0, year = NULL, ...) {
+Background <- function(ages, rates = NULL, start_ages = NULL, year = NULL, ...) {
   parts <- if (survival::is.ratetable(ages)) {
-    if (!is.null(rates) || missing(start_ages)) {
+    if (!is.null(rates) || is.null(start_ages)) {
       fail("With a ratetable, give `start_ages` and no `rates`.")
     }
     expected_rates(ages, start_ages, list(...))
@@ -43,11 +46,33 @@ expected_rates <- function(table, start_ages, others) {
   names(others)[names(others) == "date"] <- "year"
   lacking <- setdiff(c(names(dimnames(table)), attr(table, "dimid")), c("age", names(others)))
   if (length(lacking)) fail("This ratetable also needs `", sub("^year$", "date", lacking[1]), "`.")
+  if (is.numeric(others$year) && any(attr(table, "type") > 2)) {
+    fail("`date` must be a Date, as in as.Date(\"2002-07-01\"). A number would be read as days.")
+  }
   patients <- data.frame(c(list(age = start_ages * 365.25), others))
   years <- seq(0, max(125 - min(start_ages), 1), 1 / 12)
   alive <- survival::survexp(~1, patients, ratetable = table, times = years * 365.25)$surv
   kept <- seq_len(sum(alive > 1e-12) - 1)
-  list(ages = years[kept], rates = pmin(-12 * diff(log(alive))[kept], 5), start_ages = 0)
+  rates <- pmin(-12 * diff(log(alive))[kept], 5)
+  list(ages = years[kept], rates = rates, start_ages = 0, weights = nrow(patients))
+}
+
+# A list with a background, or NULL, for each of the strata of these names.
+backgrounds_for <- function(background, names) {
+  if (is.null(background) || inherits(background, "shape_background")) {
+    return(rep(list(background), length(names)))
+  }
+  are_all <- is.list(background) && all(vapply(background, inherits, NA, "shape_background"))
+  if (!are_all || length(background) != length(names)) {
+    fail("`background` must come from Background(), or be a list with one for each group.")
+  }
+  given <- if (!is.null(names(background))) chosen_strata(names, names(background))
+  if (is.null(given)) background else background[order(given)]
+}
+
+# The same as the bridge takes it.
+sent_backgrounds <- function(background, names) {
+  if (!is.null(background)) numbered(backgrounds_for(background, names))
 }
 
 #' @export

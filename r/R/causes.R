@@ -20,8 +20,9 @@
 #' @param ... For the page: `title`, `wording`, `at` and the other options of [assess()].
 #' @return A list with `verdict`; `summary`, with a row to a cause; `overall`, a [shape_fit()] of
 #'   all causes together; `fits`, one for each cause's hazard; and with groups, `comparisons`.
-#'   The result
-#'   stands for `overall` in [estimate()] and the decisions, and `x[["wear"]]` is that cause's fit.
+#'   The result stands for `overall` in [estimate()] and the decisions, and `x[["wear"]]` is that
+#'   cause's fit. With groups, the fits, plots and incidences are of each, and `summary` is of all
+#'   together. `lines()` adds each cause's incidence to a plot, such as that of a `survfit`.
 #' @examplesIf shapebridge_available()
 #' melanoma <- MASS::Melanoma
 #' melanoma$end <- factor(melanoma$status, c(2, 1, 3), c("alive", "cancer", "other"))
@@ -51,15 +52,18 @@ fit_causes <- function(formula, data, weights, subset, na.action, id, shapes = N
   page <- if (!is.null(file)) path.expand(file)
   found <- bridge("fit_causes", data = rows, causes = causes, file = page, ...)
   names <- found$summary$cause
-  fit_of <- function(summary, label, ...) part_of_causes(call, rows, causes, label, summary, ...)
-  fits <- Map(function(summary, name) fit_of(summary, name, only = name), found$each, names)
+  parts <- stats::setNames(found$parts, names(strata))
+  whole <- list(call = call, strata = strata, causes = causes)
+  fits <- Map(function(name, place) {
+    part_of_causes(whole, name, lapply(parts, function(part) part$each[[place]]), only = name)
+  }, names, seq_along(names))
+  pictures <- function(name) by_stratum(lapply(parts, function(part) as.data.frame(part[[name]])))
   structure(
     list(
       verdict = found$verdict, summary = as.data.frame(found$summary),
       comparisons = if (length(found$comparisons)) as.data.frame(found$comparisons),
-      overall = fit_of(found$overall, "all causes"), fits = stats::setNames(fits, names),
-      hazards = as.data.frame(found$hazards), stacked = as.data.frame(found$stacked),
-      axis = found$axis, version = 1L
+      overall = part_of_causes(whole, "all causes", lapply(parts, `[[`, "overall")), fits = fits,
+      hazards = pictures("hazards"), stacked = pictures("stacked"), axis = found$axis, version = 1L
     ),
     class = "shape_causes"
   )
@@ -102,32 +106,42 @@ shapes_for <- function(shapes, causes) {
   paste(ifelse(causes %in% names(shapes), shapes[causes], ""), collapse = "\n")
 }
 
-part_of_causes <- function(call, rows, causes, label, summary = NULL, ...) {
-  model <- list(shape = "causes", alpha = causes$alpha, causes = causes, ...)
-  if (is.null(summary)) summary <- bridge("fit", data = rows, model = model)
-  whole <- stats::setNames(list(list(data = rows, summary = summary)), "")
-  new_shape_fit(call, model, whole, NULL, label)
+# A fit with a stratum to each group. Without `summaries`, Python is asked for them.
+part_of_causes <- function(whole, label, summaries = NULL, ...) {
+  model <- list(shape = "causes", alpha = whole$causes$alpha, causes = whole$causes, ...)
+  strata <- lapply(whole$strata, function(rows) list(data = rows))
+  if (length(strata) > 1) {
+    model$whole <- joined_strata(whole$strata)
+    strata <- Map(c, strata, group = strsplit(whole$causes$groups, "\n")[[1]])
+  }
+  fit <- new_shape_fit(whole$call, model, strata, NULL, label)
+  if (is.null(summaries)) summaries <- each_stratum(fit, "fit")
+  fit$strata <- Map(function(one, summary) c(one, list(summary = summary)), strata, summaries)
+  fit
 }
 
 checked_causes <- function(x) {
   if (!inherits(x, "shape_causes")) fail("`x` must come from fit_causes().")
-  list(data = x$overall$strata[[1]]$data, causes = x$overall$model$causes)
+  fit <- x$overall
+  list(call = fit$call, strata = lapply(fit$strata, `[[`, "data"), causes = fit$model$causes)
 }
 
 #' @rdname fit_causes
 #' @export
 incidence <- function(x, at = NULL, alpha = NULL) {
-  found <- do.call(bridge, c("incidence", checked_causes(x), list(at = at, alpha = alpha)))
+  whole <- checked_causes(x)
+  found <- bridge(
+    "incidence",
+    data = joined_strata(whole$strata), causes = whole$causes, at = at, alpha = alpha
+  )
   annotated(as.data.frame(found$frame), found$assumes)
 }
 
 #' @rdname fit_causes
 #' @export
 without <- function(x, causes) {
-  whole <- checked_causes(x)
   label <- paste("without", paste(causes, collapse = " and "))
-  gone <- paste(causes, collapse = "\n")
-  part_of_causes(x$overall$call, whole$data, whole$causes, label, without = gone)
+  part_of_causes(checked_causes(x), label, without = paste(causes, collapse = "\n"))
 }
 
 #' @export
@@ -152,6 +166,9 @@ summary.shape_causes <- function(object, times = NULL, ...) {
 }
 
 #' @export
+as.data.frame.summary.shape_causes <- function(x, ...) as.data.frame(x$incidence, ...)
+
+#' @export
 print.summary.shape_causes <- function(x, digits = 3, ...) {
   print(x$causes, digits = digits, ...)
   cat("\n")
@@ -162,36 +179,12 @@ print.summary.shape_causes <- function(x, digits = 3, ...) {
   invisible(x)
 }
 
-hazards_top <- function(x) 1.4 * max(x$hazards$hazard[x$hazards$time > max(x$hazards$time) / 50])
-
-#' @export
-plot.shape_causes <- function(x, ...) {
-  old <- graphics::par(mfrow = c(1, 2))
-  on.exit(graphics::par(old))
-  names <- x$summary$cause
-  colours <- grDevices::hcl.colors(length(names), "Dark 3")
-  span <- range(x$stacked$time)
-  graphics::plot(span, c(0, hazards_top(x)), type = "n", xlab = x$axis, ylab = "hazard", ...)
-  Map(function(one, col) {
-    if (!anyNA(one$lower)) shade(one, col)
-    graphics::lines(one$time, one$hazard, col = col, lwd = 2)
-  }, split(x$hazards, x$hazards$cause)[names], colours)
-  graphics::legend("top", legend = names, col = colours, lwd = 2, bty = "n")
-  graphics::plot(span, 0:1, type = "n", xlab = x$axis, ylab = "share failed, stacked", ...)
-  time <- unique(x$stacked$time)
-  tops <- Reduce(`+`, split(x$stacked$incidence, x$stacked$cause)[names], accumulate = TRUE)
-  for (i in rev(seq_along(names))) {
-    graphics::polygon(c(time, rev(span)), c(tops[[i]], 0, 0), col = colours[i], border = NA)
-  }
-  invisible(x)
-}
-
 #' @rdname tidiers
 #' @param times For several causes, the times at which to give the incidences.
 #' @exportS3Method generics::tidy
 tidy.shape_causes <- function(x, times = NULL, ...) {
   unused(...)
-  rows <- checked_causes(x)$data
+  rows <- joined_strata(checked_causes(x)$strata)
   if (is.null(times)) times <- sort(unique(rows$time[rows$cause > 0]))
   as_tidy(incidence(x, times))
 }
@@ -200,23 +193,4 @@ tidy.shape_causes <- function(x, times = NULL, ...) {
 #' @exportS3Method generics::glance
 glance.shape_causes <- function(x, ...) {
   data.frame(glance.shape_fit(x$overall, ...), verdict = x$verdict)
-}
-
-#' @rdname autoplots
-#' @exportS3Method ggplot2::autoplot
-autoplot.shape_causes <- function(object, of = c("incidence", "hazard"), ...) {
-  unused(...)
-  labels <- ggplot2::labs(x = object$axis, colour = NULL, fill = NULL)
-  if (match.arg(of) == "incidence") {
-    stacked <- ggplot2::position_stack(reverse = TRUE)
-    areas <- ggplot2::geom_area(stat = "identity", position = stacked)
-    stack <- ggplot2::ggplot(object$stacked, mapping(x = "time", y = "incidence", fill = "cause"))
-    return(stack + areas + labels + ggplot2::labs(y = "share failed, stacked"))
-  }
-  limits <- mapping(ymin = "lower", ymax = "upper", fill = "cause")
-  ggplot2::ggplot(object$hazards, mapping(x = "time", y = "hazard")) +
-    ggplot2::geom_ribbon(limits, stats::na.omit(object$hazards), alpha = 0.18) +
-    ggplot2::geom_line(mapping(colour = "cause"), linewidth = 1) +
-    ggplot2::coord_cartesian(ylim = c(0, hazards_top(object))) +
-    labels
 }

@@ -101,6 +101,9 @@ summary.shape_comparison <- function(object, ...) {
 }
 
 #' @export
+as.data.frame.summary.shape_comparison <- function(x, ...) as.data.frame(x$curves, ...)
+
+#' @export
 print.summary.shape_comparison <- function(x, ...) {
   print(x$comparison)
   if (nrow(x$comparison$stretches)) {
@@ -113,13 +116,13 @@ print.summary.shape_comparison <- function(x, ...) {
 }
 
 #' @export
-plot.shape_comparison <- function(x, ...) {
+plot.shape_comparison <- function(x, ..., xlab = x$axis, method = "safe") {
   if (length(x$pictures)) {
     old <- graphics::par(mfrow = c(1, 2))
     on.exit(graphics::par(old))
   }
-  plot(x$fits, xlab = x$axis, method = "safe", unconstrained = FALSE, ...)
-  if (length(x$pictures)) plot_ratios(x)
+  plot(x$fits, xlab = xlab, method = method, unconstrained = FALSE, ...)
+  if (length(x$pictures)) plot_ratios(x, xlab)
   invisible(x)
 }
 
@@ -128,10 +131,10 @@ ratio_range <- function(x) {
   range(estimates / 2, estimates * 2, 0.5, 2)
 }
 
-plot_ratios <- function(x) {
+plot_ratios <- function(x, xlab) {
   graphics::plot(
     range(lapply(x$pictures, `[[`, "time")), ratio_range(x),
-    type = "n", log = "y", xlab = x$axis, ylab = paste("hazard ratio to", x$reference)
+    type = "n", log = "y", xlab = xlab, ylab = paste("hazard ratio to", x$reference)
   )
   graphics::abline(h = 1)
   Map(function(one, col) {
@@ -160,9 +163,9 @@ glance.shape_comparison <- function(x, ...) {
 
 #' @rdname autoplots
 #' @exportS3Method ggplot2::autoplot
-autoplot.shape_comparison <- function(object, of = "survival", ...) {
+autoplot.shape_comparison <- function(object, of = "survival", ..., method = "safe") {
   if (of != "ratio") {
-    curves <- autoplot.shape_fit(object$fits, of, ..., method = "safe")
+    curves <- autoplot.shape_fit(object$fits, of, ..., method = method)
     return(curves + ggplot2::labs(x = object$axis))
   }
   if (!length(object$pictures)) fail("These data give no ratio over time.")

@@ -1,7 +1,8 @@
 #' Numbers to quote, with limits
 #'
 #' `estimate()` gives survival, quantiles, means or the hazard. `difference()` compares two
-#' independent groups: the first less the second.
+#' independent groups: the first less the second. For a result of [compare_groups()] it is a group
+#' less the reference.
 #'
 #' @param fit,fit_a,fit_b A [shape_fit()]. For `difference()`, give two fits of one group each, or
 #'   one fit of two strata, or a result of [compare_groups()].
@@ -18,7 +19,8 @@
 #'   `"weibull"` lets it change as the fitted Weibull's does. Without one, an estimate there is
 #'   `NA`, with a warning, and the limits are what the shape allows.
 #' @param background A [Background()], which caps survival past the data. `tail = "constant"` then
-#'   keeps the last excess over it, and `"cured"` has none.
+#'   keeps the last excess over it, and `"cured"` has none. With strata, a list can give each its
+#'   own.
 #' @param alpha 1 less the confidence; by default the fit's.
 #' @param rng The seed of any draws. With the default, R and Python give the same numbers.
 #' @return A data frame of `at`, `estimate`, `lower` and `upper`, and with strata `strata`. It
@@ -106,11 +108,14 @@ whole_fits <- function(fit) {
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
                        alpha = NULL, rng = 0, tail = NULL, background = NULL, group = NULL) {
   if (inherits(fit_a, "shape_comparison")) {
-    if (!is.null(fit_b) || !is.null(alpha)) fail("A comparison has its own groups and `alpha`.")
+    if (!is.null(fit_b) || !is.null(alpha)) {
+      fail("A comparison has its own groups and `alpha`. Name the quantity, as in of = \"mean\".")
+    }
     if (missing(method)) method <- NULL
     return(ask_comparison(
       fit_a, "difference", group,
-      of = of, at = at, method = method, tail = tail, background = background
+      of = of, at = at, method = method, tail = tail,
+      background = sent_backgrounds(background, names(fit_a$fits$strata))
     ))
   }
   fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
@@ -120,10 +125,11 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
       if (length(fits) > 2) " Choose two by number or name, as in difference(fit[c(1, 3)])."
     )
   }
+  labels <- vapply(fits, function(one) one$model$label, "")
   found <- bridge(
     "difference",
     fits = stats::setNames(fits, c("a", "b")), of = of, at = at, method = method, alpha = alpha,
-    rng = rng, tail = tail, background = background
+    rng = rng, tail = tail, background = sent_backgrounds(background, labels)
   )
   annotated(as.data.frame(found$frame), found$assumes)
 }

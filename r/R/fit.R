@@ -35,6 +35,7 @@ fit_format <- 2L
 #'   joined, and units are counted as units. A unit that fails twice is refused.
 #' @param grouped Whether to read each failure time as the end of a cell in which the failure came.
 #'   `TRUE` finds the cells from the times; a number gives their width.
+#' @param unit The unit of the times, such as `"days"`, for sentences and axes.
 #' @param start.time A later origin, as in [survival::survfit()]: everything is then conditional on
 #'   reaching this time.
 #' @return A `shape_fit`. Each element of its `strata` has `data` and `summary`; the second holds
@@ -49,7 +50,7 @@ fit_format <- 2L
 shape_fit <- function(formula, data, shape, weights, subset, na.action, horizon = NULL,
                       between = NULL, method = NULL, bandwidth = NULL, intervals = NULL,
                       alpha = 0.05, label = NULL, id, start.time = NULL, smooth = NULL,
-                      grouped = FALSE) {
+                      grouped = FALSE, unit = NULL) {
   if (missing(shape)) fail("Give the shape by name, as in shape = \"ifr\". See assess() to choose.")
   call <- match.call()
   lifetimes <- read_lifetimes(formula, call, parent.frame())
@@ -111,14 +112,19 @@ checked_fit <- function(fit) {
 
 has_strata <- function(fit) nzchar(names(checked_fit(fit)$strata)[1])
 
-model_for <- function(fit, stratum) if (is.null(stratum$model)) fit$model else stratum$model
+model_for <- function(fit, stratum) {
+  c(if (is.null(stratum$model)) fit$model else stratum$model, group = stratum$group)
+}
 
 # One Python operation on each stratum.
-each_stratum <- function(fit, operation, ...) {
+each_stratum <- function(fit, operation, ..., background = NULL) {
   fit <- checked_fit(fit)
-  Map(function(stratum, name) {
-    bridge(operation, data = stratum$data, model = model_for(fit, stratum), ..., stratum = name)
-  }, fit$strata, names(fit$strata))
+  Map(function(stratum, name, people) {
+    bridge(
+      operation,
+      data = stratum$data, model = model_for(fit, stratum), ..., background = people, stratum = name
+    )
+  }, fit$strata, names(fit$strata), backgrounds_for(background, names(fit$strata)))
 }
 
 stacked <- function(fit, pieces) {
@@ -162,7 +168,9 @@ digits_for <- function(shares, digits) {
 print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   unused(...)
   facts <- with_means(checked_fit(x), rmean)
-  cat("Shape ", facts[[1]]$description, "\n\n", sep = "")
+  shapes <- vapply(facts, `[[`, "", "description")
+  if (length(unique(shapes)) > 1) shapes <- paste0("for ", names(facts), ": ", shapes)
+  writeLines(c(paste("Shape", unique(shapes)), ""))
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
   rows <- do.call(rbind, lapply(facts, function(fact) unlist(fact[columns])))
   rows[rows[, "median"] == Inf, "median"] <- NA # not reached
@@ -236,6 +244,9 @@ summary.shape_fit <- function(object, times = NULL, ..., rmean = "individual", m
   parts$method <- limits_kind(object, method)
   structure(parts, class = "summary.shape_fit")
 }
+
+#' @export
+as.data.frame.summary.shape_fit <- function(x, ...) as.data.frame(x$table, ...)
 
 #' @export
 print.summary.shape_fit <- function(x, digits = 4, ...) {

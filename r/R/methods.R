@@ -61,7 +61,4 @@ quantile.shape_causes <- quantile_fit
 median.shape_causes <- median_fit
 
 #' @export
-lines.shape_causes <- lines_fit
-
-#' @export
 as.data.frame.shape_causes <- frame_fit

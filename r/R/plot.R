@@ -5,8 +5,9 @@
 #' @param x A `shape_fit`.
 #' @param of,what The function to draw. `of` also takes `"weibull"`, for the fit and its safe limits
 #'   on paper where a Weibull law is a straight line.
-#' @param until,tail For survival: go on past the data to `until`, hatching what the shape still
-#'   allows, and draw any `tail` of [estimate()] dashed.
+#' @param until,tail,background For survival: go on past the data to `until`, hatching what the
+#'   shape or the `background` still allows, and draw any `tail` of [estimate()] dashed.
+#' @param mark.time Whether to mark the censored times.
 #' @param conf.int Whether to shade the pointwise interval, for survival or a smooth hazard.
 #' @param method The kind of limits to shade, as for [estimate()].
 #' @param band Whether to shade the simultaneous band instead, where there is one.
@@ -31,7 +32,8 @@ plot.shape_fit <- function(x,
                            col = seq_along(x$strata), lty = 1, lwd = 2, legend = "topright",
                            xlab = "time", ylab = gsub("_", " ", what), xlim = NULL, ylim = NULL,
                            log = "", ..., of = NULL, until = NULL, tail = NULL,
-                           method = NULL) {
+                           method = NULL, background = NULL, mark.time = FALSE) {
+  if (missing(xlab)) xlab <- axis_of(x)
   if (identical(of, "weibull")) {
     return(plot_weibull(x, col, if (missing(legend)) "topleft" else legend, xlab, method, ...))
   }
@@ -48,7 +50,8 @@ plot.shape_fit <- function(x,
   if (is.null(xlim)) xlim <- range(times[!grepl("x", log) | times > 1e-6 * max(times)])
   graphics::plot(xlim, ylim, type = "n", log = log, xlab = xlab, ylab = ylab, ...)
   draw_traces(traces, what, col, lty, lwd)
-  if (!is.null(c(until, tail))) draw_beyond(x, what, until, tail, method, col)
+  draw_censoring(x, traces, what, col, mark.time)
+  draw_beyond(x, what, until, tail, method, background, col)
   graphics::mtext(shading_note(x, traces, what, band, method), 3, adj = 0, cex = 0.8)
   draw_legend(x, legend, col = col, lty = lty, lwd = lwd)
 }
@@ -64,12 +67,43 @@ draw_legend <- function(x, place, ...) {
   invisible(x)
 }
 
-draw_beyond <- function(x, what, until, tail, method, col) {
+axis_of <- function(fit) {
+  unit <- checked_fit(fit)$strata[[1]]$data$unit
+  if (is.null(unit)) "time" else paste0("time (", unit, ")")
+}
+
+# For each stratum, where on its curve some are censored.
+censored_points <- function(fit, traces, what = "survival") {
+  Map(function(stratum, trace) {
+    rows <- stratum$data
+    lost <- if (is.null(rows$upper)) rows$time[rows$status == 0] else rows$lower[rows$upper == Inf]
+    time <- unique(lost[lost >= stratum$summary$origin])
+    on_curve <- stats::approx(trace$fit$time, trace$fit[[what]], time, ties = min)
+    stats::setNames(data.frame(time, on_curve$y), c("time", what))
+  }, fit$strata, traces)
+}
+
+draw_censoring <- function(x, traces, what, col, mark.time) {
+  if (!is.logical(mark.time)) caution("Not used: `mark.time` must be TRUE or FALSE.")
+  if (isTRUE(mark.time)) {
+    marks <- censored_points(x, traces, what)
+    Map(graphics::points, marks, col = rep_len(col, length(marks)), pch = 3, cex = 0.6)
+  }
+}
+
+draw_beyond <- function(x, what, until, tail, method, background, col) {
+  if (is.null(c(until, tail, background))) {
+    return()
+  }
+  found <- each_stratum(
+    x, "beyond",
+    quantity = what, until = until, tail = tail, method = method, background = background
+  )
   Map(function(later, col) {
     heights <- c(later$lower, rev(later$upper))
     graphics::polygon(c(later$time, rev(later$time)), heights, 12, col = col, lwd = 0.4)
     if (!is.null(tail)) graphics::lines(later$time, later$estimate, col = col, lty = 2, lwd = 2)
-  }, each_stratum(x, "beyond", quantity = what, until = until, tail = tail, method = method), col)
+  }, found, col)
   scenario <- if (!is.null(tail)) paste0(" Dashed: a ", tail, " tail, which is a scenario.")
   graphics::mtext(paste0("Hatched: past the data.", scenario), 3, line = 1, adj = 1, cex = 0.8)
 }
@@ -101,11 +135,12 @@ plot_weibull <- function(x, col, legend, xlab, method, ...) {
 #' @export
 lines.shape_fit <- function(x, what = "survival", conf.int = FALSE, band = FALSE,
                             unconstrained = FALSE, col = seq_along(x$strata), lty = 1, lwd = 2,
-                            ..., of = NULL, method = NULL) {
+                            ..., of = NULL, method = NULL, mark.time = FALSE) {
   named <- one_name(of, if (!missing(what)) what)
   what <- match.arg(named, eval(formals(plot.shape_fit)$what))
   traces <- traces_of(x, what, conf.int, band, unconstrained, method)
   draw_traces(traces, what, col, lty, lwd, ...)
+  draw_censoring(x, traces, what, col, mark.time)
   invisible(x)
 }
 
@@ -133,12 +168,13 @@ traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
       ))
     }
     if (unconstrained && what == "survival" && !is.null(fit$turnbull)) {
-      trace$boxes <- bridge("undetermined", data = stratum$data, model = x$model)
+      trace$boxes <- bridge("undetermined", data = stratum$data, model = model_for(x, stratum))
     }
     if (band) {
       trace$limits <- bridge(
         "confidence_band",
-        data = stratum$data, model = x$model, of = what, times = fit$time, rng = next_seed()
+        data = stratum$data, model = model_for(x, stratum), of = what, times = fit$time,
+        rng = next_seed()
       )$frame
     }
     trace

@@ -58,9 +58,9 @@ check_terms <- function(columns, groups) {
 #'
 #' `fit[3]` or `fit[c("arm=A", "arm=C")]` is a fit of those strata alone, as for a `survfit`.
 #'
-#' @param x A result of [shape_fit()] or [assess()], with strata.
+#' @param x A result of [shape_fit()], [assess()] or [compare_groups()], with strata.
 #' @param i The strata, by number or by name. With one variable, its levels will do as names.
-#' @return An object like `x`.
+#' @return An object like `x`; for a comparison, the groups' curves.
 #' @examplesIf shapebridge_available()
 #' fit <- shape_fit(Surv(time, status) ~ celltype, survival::veteran, shape = "dfr")
 #' difference(fit[c("large", "adeno")])
@@ -70,8 +70,8 @@ check_terms <- function(columns, groups) {
   if (missing(i)) {
     return(x)
   }
-  if (is.character(i) && length(i) && all(i %in% names(x))) {
-    return(unclass(x)[i]) # the list's own parts
+  if (are_parts(x, i)) {
+    return(unclass(x)[i])
   }
   x$strata <- x$strata[chosen_strata(names(checked_fit(x)$strata), i)]
   x
@@ -82,6 +82,28 @@ check_terms <- function(columns, groups) {
 `[.shape_assessments` <- function(x, i) {
   if (missing(i)) x else structure(unclass(x)[chosen_strata(names(x), i)], class = class(x))
 }
+
+#' @rdname subscripts
+#' @export
+`[.shape_comparison` <- function(x, i) {
+  if (missing(i)) x else if (are_parts(x, i)) unclass(x)[i] else x$fits[i]
+}
+
+#' @rdname subscripts
+#' @param j Not used.
+#' @export
+`[.shape_causes` <- function(x, i, j) {
+  if (nargs() == 2 && !missing(i) && are_parts(x, i)) {
+    return(unclass(x)[i])
+  }
+  fail(
+    "Use incidence(x) for the share who fail of each cause, x[[\"name\"]] for one cause's hazard, ",
+    "and x$overall[i] for some of the groups."
+  )
+}
+
+# Whether a subscript names the list's own parts.
+are_parts <- function(x, i) is.character(i) && length(i) && all(i %in% names(x))
 
 chosen_strata <- function(names, i) {
   if (is.factor(i)) i <- as.character(i)

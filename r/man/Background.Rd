@@ -4,22 +4,25 @@
 \alias{Background}
 \title{Death from other causes, past the data}
 \usage{
-Background(ages, rates = NULL, start_ages = 0, year = NULL, ...)
+Background(ages, rates = NULL, start_ages = NULL, year = NULL, ...)
 }
 \arguments{
 \item{ages}{Increasing ages, in years; or a \code{ratetable}, such as \link[survival:survexp.us]{survival::survexp.us}.}
 
 \item{rates}{Deaths per person-year from each of those ages until the next.}
 
-\item{start_ages}{The patients' ages at time 0, in years.}
+\item{start_ages}{The patients' ages at time 0, in years. Give 0 if \code{ages} are years of
+follow-up.}
 
 \item{year}{A year in the unit of the data's times, such as 365.25 for days.}
 
 \item{...}{For a \code{ratetable}, each patient's value of its other dimensions, such as \code{sex} and
-the date of entry, which is called \code{date} here.}
+the \code{Date} of entry, which is called \code{date} here.}
 }
 \value{
-An object to pass as \code{background}.
+An object to pass as \code{background}. It is of the patients whose ages it was given. So
+for groups that may differ in age or sex, pass a list with one for each, in their order or
+by name.
 }
 \description{
 The general population's death rates, for \code{\link[=estimate]{estimate()}} and \code{\link[=difference]{difference()}}. They cap survival past

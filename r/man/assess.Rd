@@ -57,7 +57,7 @@ joined, and units are counted as units. A unit that fails twice is refused.}
 \item{start.time}{A later origin, as in \code{\link[survival:survfit]{survival::survfit()}}: everything is then conditional on
 reaching this time.}
 
-\item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
+\item{unit}{The unit of the times, such as \code{"days"}, for sentences and axes.}
 
 \item{wording}{With \code{"age"} the verdict speaks of age and wear-out, as suits parts.
 With \code{"patients"} it and the page speak of patients and events.}
@@ -73,17 +73,15 @@ for \code{\link[=estimate]{estimate()}}.}
 \item{rng}{A seed for the simulations. By default it comes from R's generator.}
 
 \item{assume}{A shape that you know to hold, such as \code{"ifr"}. The fit then has that shape,
-and its
-limits reach past the data. A shape that the data chose stops at the last time.}
+and its limits reach past the data. A shape that the data chose stops at the last time.}
 
 \item{side, method}{Which limits the page's numbers have, and their kind; see \code{\link[=estimate]{estimate()}}.}
 
 \item{reference}{With strata, the one that the others are compared with; see \code{\link[=compare_groups]{compare_groups()}}.}
 
 \item{title, age, fleet, background}{For the page: its heading; the age of a used unit, for
-\code{mission};
-the ages of other units, or a data frame of \code{age} and \code{count}, for \code{forecast}; and a
-\code{\link[=Background]{Background()}}, for a lifetime mean.}
+\code{mission}; the ages of other units, or a data frame of \code{age} and \code{count}, for \code{forecast}; and
+a \code{\link[=Background]{Background()}}, or a list with one for each stratum, for a lifetime mean.}
 }
 \value{
 A list with \code{verdict}, a few sentences; \code{pattern} and \code{trends}, as from

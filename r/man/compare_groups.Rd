@@ -44,7 +44,7 @@ reaching this time.}
 \item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
 \code{TRUE} finds the cells from the times; a number gives their width.}
 
-\item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
+\item{unit}{The unit of the times, such as \code{"days"}, for sentences and axes.}
 
 \item{alpha}{The chance of a false claim, and 1 less the confidence of the limits.}
 

@@ -57,7 +57,8 @@ gives Kaplan-Meier's usual interval, as \code{\link[=predict.shape_fit]{predict.
 \item{rng}{The seed of any draws. With the default, R and Python give the same numbers.}
 
 \item{background}{A \code{\link[=Background]{Background()}}, which caps survival past the data. \code{tail = "constant"} then
-keeps the last excess over it, and \code{"cured"} has none.}
+keeps the last excess over it, and \code{"cured"} has none. With strata, a list can give each its
+own.}
 
 \item{group}{For such a result, one of the groups; by default all but the reference.}
 }
@@ -67,7 +68,8 @@ prints what it assumes, which is also its attribute \code{assumes}.
 }
 \description{
 \code{estimate()} gives survival, quantiles, means or the hazard. \code{difference()} compares two
-independent groups: the first less the second.
+independent groups: the first less the second. For a result of \code{\link[=compare_groups]{compare_groups()}} it is a group
+less the reference.
 }
 \examples{
 \dontshow{if (shapebridge_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

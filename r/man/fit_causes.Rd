@@ -51,7 +51,7 @@ reaching this time.}
 \item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
 \code{TRUE} finds the cells from the times; a number gives their width.}
 
-\item{unit}{The unit of the times, such as \code{"days"}, for the verdict and the page.}
+\item{unit}{The unit of the times, such as \code{"days"}, for sentences and axes.}
 
 \item{alpha}{The chance of any false trend, and 1 less the confidence of limits.}
 
@@ -70,8 +70,9 @@ reaching this time.}
 \value{
 A list with \code{verdict}; \code{summary}, with a row to a cause; \code{overall}, a \code{\link[=shape_fit]{shape_fit()}} of
 all causes together; \code{fits}, one for each cause's hazard; and with groups, \code{comparisons}.
-The result
-stands for \code{overall} in \code{\link[=estimate]{estimate()}} and the decisions, and \code{x[["wear"]]} is that cause's fit.
+The result stands for \code{overall} in \code{\link[=estimate]{estimate()}} and the decisions, and \code{x[["wear"]]} is that
+cause's fit. With groups, the fits, plots and incidences are of each, and \code{summary} is of all
+together. \code{lines()} adds each cause's incidence to a plot, such as that of a \code{survfit}.
 }
 \description{
 \code{fit_causes()} says what each cause's risk does, and which dominates when. \code{incidence()} gives

@@ -25,7 +25,9 @@
   of = NULL,
   until = NULL,
   tail = NULL,
-  method = NULL
+  method = NULL,
+  background = NULL,
+  mark.time = FALSE
 )
 
 \method{lines}{shape_fit}(
@@ -39,7 +41,8 @@
   lwd = 2,
   ...,
   of = NULL,
-  method = NULL
+  method = NULL,
+  mark.time = FALSE
 )
 }
 \arguments{
@@ -61,10 +64,12 @@
 \item{of, what}{The function to draw. \code{of} also takes \code{"weibull"}, for the fit and its safe limits
 on paper where a Weibull law is a straight line.}
 
-\item{until, tail}{For survival: go on past the data to \code{until}, hatching what the shape still
-allows, and draw any \code{tail} of \code{\link[=estimate]{estimate()}} dashed.}
+\item{until, tail, background}{For survival: go on past the data to \code{until}, hatching what the
+shape or the \code{background} still allows, and draw any \code{tail} of \code{\link[=estimate]{estimate()}} dashed.}
 
 \item{method}{The kind of limits to shade, as for \code{\link[=estimate]{estimate()}}.}
+
+\item{mark.time}{Whether to mark the censored times.}
 }
 \value{
 \code{x}, invisibly.

@@ -23,7 +23,8 @@ shape_fit(
   id,
   start.time = NULL,
   smooth = NULL,
-  grouped = FALSE
+  grouped = FALSE,
+  unit = NULL
 )
 
 \method{print}{shape_fit}(x, digits = 4, ..., rmean = "individual")
@@ -76,6 +77,8 @@ that shape in place of steps. Only for \code{"hump"} is that the default.}
 
 \item{grouped}{Whether to read each failure time as the end of a cell in which the failure came.
 \code{TRUE} finds the cells from the times; a number gives their width.}
+
+\item{unit}{The unit of the times, such as \code{"days"}, for sentences and axes.}
 
 \item{x, object}{A \code{shape_fit}.}
 

@@ -4,19 +4,27 @@
 \alias{subscripts}
 \alias{[.shape_fit}
 \alias{[.shape_assessments}
+\alias{[.shape_comparison}
+\alias{[.shape_causes}
 \title{Choose some of the strata}
 \usage{
 \method{[}{shape_fit}(x, i)
 
 \method{[}{shape_assessments}(x, i)
+
+\method{[}{shape_comparison}(x, i)
+
+\method{[}{shape_causes}(x, i, j)
 }
 \arguments{
-\item{x}{A result of \code{\link[=shape_fit]{shape_fit()}} or \code{\link[=assess]{assess()}}, with strata.}
+\item{x}{A result of \code{\link[=shape_fit]{shape_fit()}}, \code{\link[=assess]{assess()}} or \code{\link[=compare_groups]{compare_groups()}}, with strata.}
 
 \item{i}{The strata, by number or by name. With one variable, its levels will do as names.}
+
+\item{j}{Not used.}
 }
 \value{
-An object like \code{x}.
+An object like \code{x}; for a comparison, the groups' curves.
 }
 \description{
 \code{fit[3]} or \code{fit[c("arm=A", "arm=C")]} is a fit of those strata alone, as for a \code{survfit}.

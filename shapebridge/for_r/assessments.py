@@ -63,11 +63,9 @@ def assess_reply(data: Any = None, **options: Any) -> Any:
     return {**_assessment(result), "shape": shape}
 
 
-def request_of(options: dict[str, Any]) -> Request:
-    """Take from some options those that are asked of a page."""
-    return Request.checked(
-        None, **{name: options.pop(name) for name in Request()._asdict() if name in options}
-    )
+def _request_of(options: dict[str, Any]) -> Request:
+    """Those of some options that are asked of a page."""
+    return Request.checked(None, **{x: options[x] for x in Request._fields if x in options})
 
 
 def _assess_strata(
@@ -79,12 +77,15 @@ def _assess_strata(
     **options: Any,
 ) -> Any:
     """The assessment of each stratum that has one, under the key by which it came."""
-    request, title = request_of(options), options.pop("title", None)
+    backgrounds = options.pop("background", [None] * len(fits))
+    requests = [_request_of(options | {"background": x}) for x in backgrounds]
+    title = options.pop("title", None)
+    options = {name: x for name, x in options.items() if name not in Request._fields}
     names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
     groups = dict(
         with_units_followed([(names[key], arguments_of(fit["data"])) for key, fit in fits.items()])
     )
-    results, found = assess_each(groups, dict.fromkeys(groups, request), "r", **options)
+    results, found = assess_each(groups, dict(zip(groups, requests, strict=True)), "r", **options)
     comparison: Compared | str = ""
     if len(fits) > 1 and (compare or file is not None):
         level = options.get("alpha", 0.05)

@@ -8,23 +8,14 @@ import pandas as pd
 from shapebridge._base import collected_cautions
 from shapebridge.drawing.causes import hazard_picture, incidence_picture
 from shapebridge.for_r.fits import causes_of, described
-from shapebridge.reporting.causes import found_of
+from shapebridge.reporting.causes import Causes, found_of
 
 
-def causes_reply(data: Any, causes: Any, file: str | None = None, **page: Any) -> dict[str, Any]:
-    """All that R prints and draws; with `file`, the page is written too."""
-    result = causes_of(data, causes)
-    found, models = found_of(result), found_of(result).fitted.models
-    if file is not None:
-        result.to_html(file, **page)
+def _part(result: Causes) -> dict[str, Any]:
+    """The fits and pictures of one group, or of all the data."""
+    models = found_of(result).fitted.models
     time, shares = incidence_picture(models)
-    compared = [
-        x.summary.reset_index().assign(cause=name) for name, x in result.comparisons.items()
-    ]
     return {
-        "verdict": result.verdict,
-        "summary": result.summary.reset_index(),
-        "comparisons": pd.concat(compared) if compared else None,
         "overall": described(result.overall),
         "each": {f"fit{place}": described(fit) for place, fit in enumerate(result.values())},
         "hazards": pd.concat([hazard_picture(x).assign(cause=x.label) for x in models]),
@@ -33,7 +24,24 @@ def causes_reply(data: Any, causes: Any, file: str | None = None, **page: Any) -
             "incidence": shares.ravel(),
             "cause": np.repeat(list(result), len(time)),
         },
-        "axis": found.clock.axis,
+    }
+
+
+def causes_reply(data: Any, causes: Any, file: str | None = None, **page: Any) -> dict[str, Any]:
+    """All that R prints and draws; with `file`, the page is written too."""
+    result = causes_of(data, causes)
+    if file is not None:
+        result.to_html(file, **page)
+    compared = [
+        x.summary.reset_index().assign(cause=name) for name, x in result.comparisons.items()
+    ]
+    groups = result.groups.values() or [result]
+    return {
+        "verdict": result.verdict,
+        "summary": result.summary.reset_index(),
+        "comparisons": pd.concat(compared) if compared else None,
+        "parts": {f"fit{place}": _part(group) for place, group in enumerate(groups)},
+        "axis": found_of(result).clock.axis,
     }
 
 

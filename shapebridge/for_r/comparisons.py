@@ -44,7 +44,10 @@ def comparison_reply(
 
 def ask_comparison(question: str, a: dict[str, Any], **request: Any) -> dict[str, Any]:
     """Its `ratio` or its `difference`, with the arguments `a`."""
-    frame = getattr(Comparison(_compared(**request)), question)(**a)
+    found = _compared(**request)
+    if "background" in a:
+        a = a | {"background": dict(zip(found.study.arms.keys, a["background"], strict=True))}
+    frame = getattr(Comparison(found), question)(**a)
     if frame.index.nlevels == 1:
         return annotated(frame)
     return {"frame": frame.reset_index(), "assumes": frame.attrs["assumes"]}

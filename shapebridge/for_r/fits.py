@@ -47,7 +47,10 @@ def causes_of(data: dict[str, Any], causes: dict[str, Any]) -> Causes:
 
 
 def _part_of_causes(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    causes = causes_of(data, model["causes"])
+    """With groups, the model keeps the rows of them all, as a group alone may lack a cause."""
+    causes = causes_of(model.get("whole", data), model["causes"])
+    if "group" in model:
+        causes = causes.groups[model["group"]]
     if "only" in model:
         return causes[model["only"]]
     return causes.without(model["without"].split("\n")) if "without" in model else causes.overall

@@ -21,3 +21,34 @@ test_that("past the data, the cured follow survexp's expected survival", {
   expect_true(is.finite(estimate(fit, "mean", tail = "constant", background = whole)$upper))
   expect_error(Background(survival::survexp.us, start_ages = 60, sex = "male"), "needs `date`")
 })
+
+test_that("each group can have its own background, and a pooled one is questioned", {
+  lives <- rep(1:40 / 4, 2)
+  rows <- data.frame(t = pmin(lives, 5), e = lives < 5, g = rep(c("old", "young"), each = 40))
+  people <- list(young = Background(0, 0.02, 0, 1), old = Background(0, 0.1, 0, 1))
+  fit <- suppressWarnings(shape_fit(Surv(t, e) ~ g, rows, shape = "none", unit = "years"))
+  means <- function(f, ...) suppressWarnings(f(..., of = "mean", tail = "cured"))$estimate
+  gap <- 21 / 40 * (50 - 10)
+  expect_equal(diff(means(estimate, fit, background = people)), gap)
+  expect_equal(means(difference, fit, background = people), -gap)
+  expect_equal(means(difference, fit[2], fit[1], background = unname(people)), gap)
+  expect_equal(means(difference, compare_groups(Surv(t, e) ~ g, rows), background = people), gap)
+  expect_error(means(estimate, fit, background = people[1]), "one for each group")
+  page <- tempfile(fileext = ".html")
+  suppressWarnings(assess(
+    Surv(t, e) ~ g, rows,
+    n_resamples = 99, file = page, tail = "cured", background = people, unit = "years"
+  ))
+  expect_match(readLines(page), "mean life for young is 2. years longer", all = FALSE)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(fit, until = 30, tail = "cured", background = people, mark.time = TRUE)
+
+  us <- function(date) {
+    Background(survival::survexp.us, NULL, rep(c(80, 40), each = 40), 1, sex = "male", date = date)
+  }
+  pooled <- us(as.Date("2002-07-01"))
+  expect_warning(estimate(fit[1], "mean", tail = "cured", background = pooled), "of 80 patients")
+  expect_error(us(2002), "must be a Date")
+  expect_error(Background(c(0, 60), c(0.01, 0.05)), "Give start_ages")
+})

@@ -33,3 +33,27 @@ test_that("groups are compared on each cause, and the status must say what is ce
   expect_error(fit_causes(Surv(time, status == 1) ~ 1, melanoma), "must be a factor")
   expect_error(fit_causes(Surv(time, relevel(end, "other")) ~ 1, melanoma), "reads as censored")
 })
+
+test_that("with groups, every method answers for each, even one that lacks a cause", {
+  rows <- MASS::Melanoma
+  rows$end <- factor(rows$status, c(2, 1, 3), c("alive", "cancer", "other"))
+  rows <- rows[rows$ulcer == 1 | rows$end != "other", ]
+  causes <- suppressWarnings(fit_causes(Surv(time, end) ~ ulcer, rows, shapes = "none"))
+  plain <- survival::survfit(Surv(time, end != "alive") ~ ulcer, rows)
+  theirs <- summary(plain, times = 1825)$surv
+  expect_equal(predict(causes, 1825)$survival, theirs)
+  expect_identical(levels(estimate(causes, at = 1825)$strata), c("ulcer=0", "ulcer=1"))
+  expect_equal(difference(causes, of = "survival", at = 1825)$estimate, -diff(theirs))
+  expect_equal(predict(causes[["other"]], 1825)$survival[1], 1)
+  expect_equal(predict(without(causes, "other"), 1825)$survival[1], theirs[1])
+  expect_identical(nrow(generics::glance(causes)), 2L)
+  expect_identical(nrow(as.data.frame(summary(causes, c(365, 1825)))), 8L)
+  expect_error(causes[, 2], "Use incidence")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(causes, xlab = "days")
+  expect_identical(lines(causes), causes)
+  drawn <- ggplot2::ggplot_build(ggplot2::autoplot(causes))$data[[1]]
+  lost <- 1 - tapply(plain$surv, rep(1:2, plain$strata), min)
+  expect_equal(as.vector(tapply(drawn$ymax, drawn$PANEL, max)), as.vector(lost))
+})

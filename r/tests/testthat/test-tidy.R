@@ -104,3 +104,23 @@ test_that("an assessment prints its verdict and numbers, and draws the recommend
   drawn <- ggplot2::autoplot(result)$data[c(50, 200), ]
   expect_equal(drawn$hazard, predict(result, drawn$time, "hazard")$hazard)
 })
+
+test_that("assessments and comparisons of groups take what a survfit does", {
+  formula <- Surv(time, status) ~ sex
+  both <- assess(formula, survival::lung, n_resamples = 99, rng = 0)
+  table <- summary(both, times = c(180, 365))
+  expect_equal(table$survival, predict(both, c(180, 365))$survival[c(1, 3, 2, 4)])
+  expect_identical(summary(both, rmean = 365)$at, c(365, 365))
+  for (x in list(both, both[[1]])) {
+    layers <- ggplot2::ggplot_build(ggplot2::autoplot(x, risk.table = TRUE))$data
+    expect_true("138" %in% unlist(lapply(layers, `[[`, "label")))
+    expect_error(ggplot2::autoplot(x, "hazard", censor = TRUE), "for the survival curve")
+  }
+  compared <- compare_groups(formula, survival::lung)
+  theirs <- summary(survival::survfit(formula, survival::lung), times = 365)$surv
+  expect_equal(predict(compared["sex=2"], 365)$survival, theirs[2])
+  expect_equal(as.data.frame(summary(compared, times = 365))$survival, theirs)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(compared, xlab = "days", mark.time = TRUE), compared)
+})
