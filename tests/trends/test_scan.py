@@ -117,6 +117,15 @@ def test_a_peak_in_a_large_sample_is_no_heap(law):
     assert sb.hazard_trends(np.ceil(law.rvs(50_000, random_state=0))).pattern in ("rises", "hump")
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_few_ties_on_a_fine_grid_make_no_period():
+    """The failures of survival's `capacitor`, from Meeker and Escobar (1998), in hours."""
+    times = [216, 241, 258, 315, 332, 347, 380, 435, 439, 455, 473, 572, 588, 628, 690, 904, 959]
+    counts = [1, 3, 2, 4, 1, 1, 1, 1, 2, 2, 1, 1, 1, 1, 1, 2, 1, 2, 1, 1, 1, 1]
+    found = sb.hazard_trends([*times, 1065, 1087, 1090, 1092, 1105], weights=counts)
+    assert "heaped" not in found.conclusion
+
+
 @pytest.mark.parametrize(("rates", "shape"), [([1, 2, 1, 1], "bathtub"), ([2, 1, 1, 2], "hump")])
 def test_a_turn_the_other_way_rejects_a_class(rates, shape):
     rows, other = with_hazard(rates, 1000), ({"hump", "bathtub"} - {shape}).pop()
