@@ -77,11 +77,11 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
 
 def _gain(name: str, gain: Sequence[float], unit: str | None, level: str) -> str:
     value, lower, upper = gain
-    size, low, high = signed_texts(value, lower, upper, unit)
+    size, reach = signed_texts(value, lower, upper, unit)
     years = in_years(abs(value), unit)
     found = f"mean life for {name} is {size}{years and ', which is ' + years}"
     is_bounded = np.isfinite([lower, upper]).all()
-    limits = f"{level} from {low} to {high}" if is_bounded else "the data set no limits on that"
+    limits = f"{level} {reach}" if is_bounded else "the data set no limits on that"
     if lower > 0 or upper < 0:
         return f"Over a lifetime, by the assumed tail, {found} ({limits})."
     return f"No difference over a lifetime is shown. By the assumed tail, {found} ({limits})."

@@ -62,22 +62,24 @@ def difference_texts(value: float, lower: float, upper: float) -> list[str]:
     return [text(value, round), text(lower, math.floor), text(upper, math.ceil)]
 
 
-def signed_texts(value: float, lower: float, upper: float, unit: str | None) -> list[str]:
-    """A difference in time and its limits, each with its direction in words."""
-    size, low, high = (
-        f"{text.removeprefix('-')}{' ' + unit if unit else ''} "
-        + ("shorter" if text.startswith("-") else "longer")
-        for text in difference_texts(value, lower, upper)
-    )
-    return ["about the same" if size.startswith("0 ") else size, low, high]
+def signed_texts(value: float, lower: float, upper: float, unit: str | None) -> tuple[str, str]:
+    """A difference in time, and the range of its limits, with their directions in words."""
+
+    def said(text: str) -> str:
+        way = "shorter" if text.startswith("-") else "longer"
+        return " ".join(filter(None, [text.removeprefix("-"), unit, way]))
+
+    size, low, high = difference_texts(value, lower, upper)
+    if high.startswith("-"):
+        limits = f"{high[1:]} to {said(low)}"
+    else:
+        limits = f"{said(low) if low.startswith('-') else low} to {said(high)}"
+    return "about the same" if size == "0" else said(size), limits
 
 
 def _difference(name: str, found: Difference, clock: Clock, level: str) -> str:
-    time, (change, lower, upper) = found[0], signed_texts(*found[1:], clock.unit)
-    return (
-        f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits from "
-        f"{lower} to {upper})."
-    )
+    time, (change, limits) = found[0], signed_texts(*found[1:], clock.unit)
+    return f"Up to {clock.at(time, 4)}, mean survival for {name} is {change} ({level} limits {limits})."
 
 
 def _reach(scan: Scan, way: int, clock: Clock) -> str:

@@ -314,13 +314,14 @@ def test_a_cause_of_several_words_is_quoted_in_sentences_and_not_in_tables():
     [
         (
             (9, -3.4, -7.8, 1.1),
-            "3.4 days shorter (95% limits from 7.8 days shorter to 1.1 days longer)",
+            "3.4 days shorter (95% limits 7.8 days shorter to 1.1 days longer)",
         ),
         (
             (9, 3.4, 1.1, 7.8),
-            "3.4 days longer (95% limits from 1.1 days longer to 7.8 days longer)",
+            "3.4 days longer (95% limits 1.1 to 7.8 days longer)",
         ),
-        ((9, 0.0, -2.0, 2.0), "about the same (95% limits from 2 days shorter to 2 days longer)"),
+        ((9, -3.4, -7.8, -1.1), "3.4 days shorter (95% limits 1.1 to 7.8 days shorter)"),
+        ((9, 0.0, -2.0, 2.0), "about the same (95% limits 2 days shorter to 2 days longer)"),
     ],
 )
 def test_a_difference_has_its_direction_in_words_and_no_sign(found, words):
