@@ -23,9 +23,9 @@ def agreement():
         rows.append(
             [
                 quantity,
-                f"{package} {version}",
+                f"{package} {version}".strip(),
                 len(group),
-                f"{group['difference'].max():.1e}",
+                "not compared" if pd.isna(most := group["difference"].max()) else f"{most:.1e}",
                 f"{tolerance:.0e}",
                 verdict,
             ]
