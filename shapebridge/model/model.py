@@ -65,7 +65,12 @@ class Model:
     @property
     def unconstrained(self) -> Curve:
         """The curve of no set shape, to show beside this one."""
-        return self.curve if self.name == "none" else self.sample.unconstrained
+        return self.curve if self.is_unconstrained else self.sample.unconstrained
+
+    @property
+    def is_unconstrained(self) -> bool:
+        """Whether the curve is Kaplan-Meier's or Turnbull's. One of several causes may have smooth parts."""
+        return self.name == "none" and not self.parts
 
     @cached_property
     def smooth_curve(self) -> SmoothHazard:

@@ -50,7 +50,7 @@ def number_row(model: Model, number: Quoted) -> dict[str, str]:
     """One number in words. Kaplan-Meier's stands beside a median, and beside another if it differs."""
     value, limits = number.texts(model.unit)
     beside = ""
-    if (model.name != "none" or model.parts) and not math.isnan(number.unconstrained):
+    if not model.is_unconstrained and not math.isnan(number.unconstrained):
         plain = number.unconstrained if number.unconstrained < math.inf else math.nan
         text = number._replace(estimate=plain).texts(model.unit)[0]
         if text != value or number.name.startswith("Median"):

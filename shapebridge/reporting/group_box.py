@@ -50,7 +50,7 @@ def numbers_of_groups(groups: Mapping[Any, Findings | str], comparison: Compared
     if all(np.isnan(x.estimate) and x.of == "quantile" for row in rows for x in row):
         return {}
     fullest, whose = max(rows, key=len), f"These are {arms.pooled.terms.curve}'s estimates"
-    if any(model.name != "none" for model in models):
+    if not all(model.is_unconstrained for model in models):
         whose = "These are from each group's own fit"
     elif fullest[-1].of == "mean":
         whose += ", but the mean is from each group's own fit"

@@ -85,7 +85,7 @@ def _section(found: Findings, axis: str, wording: Wording, tops: list[float]) ->
         "is_chosen": model.basis == "chosen",
         "has_stretches": len(found.trends.stretches) > 0,
         "survival": drawn(report_figures.survival, 4.0, models=[model], method=method),
-        "reference": None if model.name == "none" else model.sample.terms.curve,
+        "reference": None if model.is_unconstrained else model.sample.terms.curve,
         "weibull": found.weibull,
         "starts_late": model.curve.origin > 0,
         "paper": found.weibull.numbers

@@ -12,6 +12,8 @@ from scipy import stats
 
 import r_compare
 import shapebridge as sb
+from shapebridge.fitters.base import model_of
+from shapebridge.model.curve_limits import curve_table
 from tests.support import limits, quiet
 
 pytestmark = quiet
@@ -209,3 +211,15 @@ def test_bad_input(arguments, message):
 def test_a_survivors_word_is_refused_though_other_rows_are_censored(word):
     with pytest.raises(ValueError, match="may mean still working"):
         sb.fit_causes([1, 2, 3, 4], ["wear", None, word, "surge"])
+
+
+def test_kaplan_meier_beside_a_smooth_cause_and_a_rare_one_is_kaplan_meiers():
+    times = np.arange(1.0, 42) ** 0.5
+    causes = sb.fit_causes(times, np.where(np.arange(41) % 20 == 7, "rare", "wear"))
+    at = times[::5] + 1e-9
+    table = curve_table(model_of(causes.overall), at[:-1], "safe")
+    assert_allclose(table["kaplan_meier"], 1 - np.arange(1, 41, 5) / 41)
+    assert not np.allclose(table["survival"], table["kaplan_meier"], atol=0.005)
+    assert f"Kaplan-Meier: {times[20]:.1f}" in causes.to_html()
+    plain = sb.sensitivity(causes.overall, "survival", at[2]).loc["none", "estimate"]
+    assert plain == pytest.approx(1 - 11 / 41)
