@@ -24,6 +24,14 @@ def _resumes(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
     return bool((rates.argmax() if pattern == "rises" else rates.argmin()) == len(rates) - 1)
 
 
+def _starts_against(smooth: ShapeFitter, turn: float, pattern: str) -> bool:
+    """Whether the hazard goes against the shown way from the start, and not after first following it."""
+    curve = model_of(smooth).curve
+    rates = curve.hazard(np.linspace(curve.origin, turn, 200))
+    high, low = (rates.max(), rates[0]) if pattern == "rises" else (rates[0], rates.min())
+    return bool(high <= _VISIBLE * low)
+
+
 def _against_smoothing(smooth: ShapeFitter, pattern: str) -> str | None:
     model = model_of(smooth)
     if model.sample.is_coarse:
@@ -83,9 +91,10 @@ def _one_way(trends: HazardTrends, smooth: ShapeFitter, clock: Clock) -> list[st
         opening = f"The risk {trends.pattern} with age: {'wear-out' if this == 'rise' else 'improvement'}."
     if (turn := reversal(smooth, trends.pattern, _VISIBLE)) is not None:
         opening = f"The risk {trends.pattern} at first, and may {other} later."
-        if turn < trends.stretches["stop"].max():
+        is_shown_later = turn < trends.stretches["stop"].max()
+        if is_shown_later and _starts_against(smooth, turn, trends.pattern):
             opening = f"The risk {trends.pattern} later on, and may {other} before that."
-        elif _resumes(smooth, turn, trends.pattern):
+        elif is_shown_later or _resumes(smooth, turn, trends.pattern):
             opening = f"The risk {trends.pattern}, and may waver on the way."
     return [
         opening,

@@ -204,3 +204,16 @@ def test_one_way_is_not_recommended_where_it_fits_much_worse_than_no_shape():
     result = sb.assess(np.minimum(lives, limit), lives < limit)
     assert result.verdict.startswith("The risk falls at first, and may rise later")
     assert result.fit.hazard_at_times(12).item() == pytest.approx(0.058 + 0.0028 * 12, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("rates", "opening"),
+    [
+        ([0.05, 1.3, 0.55, 1.6, 2.5], "The risk rises, and may waver"),
+        ([1.2, 0.7, 0.6, 1.6, 2.5], "The risk rises later on, and may fall before that"),
+    ],
+)
+def test_a_rise_is_called_late_only_if_the_risk_does_not_rise_first(rates, opening):
+    times = np.linspace(0, 8, 4001)
+    met = np.interp(times, [0, 0.25, 0.55, 0.9, 1.4], rates).cumsum() * times[1]
+    assert sb.assess(np.interp(ideal(stats.expon(), 500), met, times)).verdict.startswith(opening)
