@@ -114,6 +114,9 @@ print.shape_assessments <- function(x, ...) {
 summary.shape_assessments <- function(object, times = NULL, ..., rmean = NULL) {
   unused(...)
   fit <- checked_fit(object)
+  if (!is.null(rmean) && !is.numeric(rmean) && !is_shared(rmean)) {
+    caution("Not used: `rmean`. The means are restricted to one time that all strata reach.")
+  }
   horizons <- unique(c(times, if (is.numeric(rmean)) rmean))
   if (length(horizons) < 2) {
     return(side_by_side(fit, horizons))

@@ -63,11 +63,15 @@ backgrounds_for <- function(background, names) {
     return(rep(list(background), length(names)))
   }
   are_all <- is.list(background) && all(vapply(background, inherits, NA, "shape_background"))
-  if (!are_all || length(background) != length(names)) {
+  if (are_all && !is.null(names(background))) {
+    places <- match(trimws(names), trimws(names(background)))
+    bare <- match(trimws(sub("^[^=]*=", "", names)), names(background))
+    background <- background[ifelse(is.na(places), bare, places)]
+  }
+  if (!are_all || length(background) != length(names) || !all(lengths(background))) {
     fail("`background` must come from Background(), or be a list with one for each group.")
   }
-  given <- if (!is.null(names(background))) chosen_strata(names, names(background))
-  if (is.null(given)) background else background[order(given)]
+  background
 }
 
 # The same as the bridge takes it.

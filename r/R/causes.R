@@ -49,6 +49,9 @@ fit_causes <- function(formula, data, weights, subset, na.action, id, shapes = N
     if (!is.null(reference)) causes$reference <- groups[chosen_group(names(strata), reference)]
   }
   if (is.null(file) && ...length()) fail("Further options are for the page: give `file` too.")
+  if (!inherits(list(...)$background, c("NULL", "shape_background"))) {
+    fail("The page's numbers are of all the groups together, so give it one Background().")
+  }
   page <- if (!is.null(file)) path.expand(file)
   found <- bridge("fit_causes", data = rows, causes = causes, file = page, ...)
   names <- found$summary$cause

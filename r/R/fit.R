@@ -172,7 +172,9 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   if (length(unique(shapes)) > 1) shapes <- paste0("for ", names(facts), ": ", shapes)
   writeLines(c(paste("Shape", unique(shapes)), ""))
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
-  rows <- do.call(rbind, lapply(facts, function(fact) unlist(fact[columns])))
+  values <- lapply(facts, function(fact) unlist(fact[columns]))
+  columns <- intersect(columns, unlist(lapply(values, names))) # strata can differ in which they have
+  rows <- do.call(rbind, lapply(values, function(row) stats::setNames(row[columns], columns)))
   rows[rows[, "median"] == Inf, "median"] <- NA # not reached
   print(as.data.frame(rows), digits = digits, row.names = has_strata(x))
   for (i in seq_along(facts)) {

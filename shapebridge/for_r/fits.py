@@ -1,5 +1,6 @@
 """From the data and options that R keeps to a fit, and from a fit to what R stores of it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from shapebridge._base import collected_cautions
 from shapebridge.data.intervals import Table
 from shapebridge.data.sources import any_table
 from shapebridge.fitters import lookup
-from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
+from shapebridge.fitters.base import ShapeFitter, fitter_of, model_of, with_basis
 from shapebridge.for_r import released
 from shapebridge.model import summary
 from shapebridge.reporting.causes import Causes, fit_causes
@@ -59,7 +60,9 @@ def _part_of_causes(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 def fitted(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
     """Fit for the first time."""
     if "causes" in model:
-        return _part_of_causes(data, model)
+        part = _part_of_causes(data, model)
+        is_of_group = "group" in model and "label" in model
+        return fitter_of(replace(model_of(part), label=model["label"])) if is_of_group else part
     options = dict(released.fit_options(model))
     basis = options.pop("basis", "given")
     return with_basis(lookup.fit(table_of(data), **options), basis)

@@ -34,6 +34,8 @@ test_that("each group can have its own background, and a pooled one is questione
   expect_equal(means(difference, fit[2], fit[1], background = unname(people)), gap)
   expect_equal(means(difference, compare_groups(Surv(t, e) ~ g, rows), background = people), gap)
   expect_error(means(estimate, fit, background = people[1]), "one for each group")
+  young <- means(estimate, fit, background = people)[2]
+  expect_identical(means(estimate, fit[2], background = people), young)
   page <- tempfile(fileext = ".html")
   suppressWarnings(assess(
     Surv(t, e) ~ g, rows,
