@@ -73,7 +73,8 @@ def _said(found: Findings, wording: Wording) -> str:
     """For the terminal: the verdict, the numbers of the page's box, what they rest on, and the advice."""
     numbers = number_rows(found.model, found.numbers, found.request)
     lines = [
-        f"{row['name']}: {row['value']} ({numbers['limits']} {row['limits']})"
+        f"{row['name']}: {row['value']} ({numbers['limits']} {row['limits']}"
+        f"{row['beside'] and '; ' + row['beside']})"
         for row in numbers["boxed"]
     ]
     parts = [

@@ -83,7 +83,8 @@ def doubts_of_population(model: Model, population: Population) -> list[str]:
             "When the data end, the fitted risk is below the population's. These patients may be "
             "healthier than it, and may then live longer than the estimate and the upper limit say."
         )
-    if population.patients > max(1.1 * model.sample.units, 1):
+    # A later origin may have left some of the curve's own patients out.
+    if population.patients > max(1.1 * model.sample.units, 1) and not model.curve.origin:
         doubts.append(
             f"The background is of {population.patients:,.0f} patients, and this curve of "
             f"{model.sample.units:,.0f}. That suits a group that was drawn at random. Any other may "

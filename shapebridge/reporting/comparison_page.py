@@ -82,7 +82,7 @@ def _gain(name: str, gain: Sequence[float], unit: str | None, level: str) -> str
     found = f"mean life for {name} is {size}{years and ', which is ' + years}"
     is_bounded = np.isfinite([lower, upper]).all()
     limits = f"{level} {reach}" if is_bounded else "the data set no limits on that"
-    if lower > 0 or upper < 0:
+    if lower > 0 or upper < 0 or not is_bounded:
         return f"Over a lifetime, by the assumed tail, {found} ({limits})."
     return f"No difference over a lifetime is shown. By the assumed tail, {found} ({limits})."
 
@@ -96,7 +96,7 @@ def lifetime_gains(groups: Mapping[Any, Findings | str], comparison: Compared) -
         if not (isinstance(found, Findings) and isinstance(base, Findings)):
             continue
         terms = [x.request.terms(x.model) for x in (found, base)]
-        if all(x.tail for x in terms):
+        if all(x.tail for x in terms) and found.request.wants_mean:
             method = "model" if all(x.method == "model" for x in terms) else "safe"
             backgrounds = [x.background for x in terms]
             with collected_cautions():  # each group's own numbers carry them

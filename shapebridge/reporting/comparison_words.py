@@ -67,7 +67,8 @@ def signed_texts(value: float, lower: float, upper: float, unit: str | None) -> 
 
     def said(text: str) -> str:
         way = "shorter" if text.startswith("-") else "longer"
-        return " ".join(filter(None, [text.removeprefix("-"), unit, way]))
+        size = text.removeprefix("-")
+        return " ".join(filter(None, [size, unit and unit.removesuffix("s" * (size == "1")), way]))
 
     size, low, high = difference_texts(value, lower, upper)
     if high.startswith("-"):
@@ -182,11 +183,11 @@ def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> list[str]:
         )
     if details.count(_STEADY) < 2:
         return list(map(Detail, details))
-    other = "other " * any(pair.changes.pattern != "unclear" for pair in study.pairs.values())
-    return [
-        *(Detail(text) for text in details if text != _STEADY),
-        f"No {other}ratio is shown to change over time, which does not make it constant.",
-    ]
+    others = [Detail(text) for text in details if text != _STEADY]
+    steady = "ratio is shown to change over time, which does not make it constant."
+    if any(pair.changes.pattern != "unclear" for pair in study.pairs.values()):
+        return [*others, Detail(f"No other {steady}")]
+    return [*others, f"No {steady}"]
 
 
 def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
@@ -207,7 +208,11 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
     elif study.p_value <= study.alpha:
         sentences.append(f"{test}.")
     sentences += _on_pairs(study, differences)
-    if clock.origin > 0:
+    if len({table.time[0] for table in arms.tables}) > 1:
+        sentences.append(
+            "The groups start at different times, and each curve is of those who reach its start."
+        )
+    elif clock.origin > 0:
         sentences.append(f"All is conditional on reaching {clock.at(clock.origin, 4)}.")
     if len(arms.strata) > 1:
         sentences.append(

@@ -63,23 +63,23 @@ def number_row(model: Model, number: Quoted) -> dict[str, str]:
 
 def asked_for(numbers: Sequence[Quoted], request: Request) -> list[Quoted]:
     """Survival at the times that were named, and any lifetime mean."""
-    # A tail that was named for a forecast is no request for the mean.
-    wants_mean = request.forecast is None or request.background is not None
-    return [
-        x for x in numbers if (x.of == "survival" and request.at) or (x.of == "mean" and wants_mean)
-    ]
+    is_asked = {"survival": bool(request.at), "mean": request.wants_mean}
+    return [x for x in numbers if is_asked.get(x.of)]
 
 
 def number_rows(model: Model, numbers: Sequence[Quoted], request: Request) -> dict[str, Any]:
     """The quoted numbers as a page shows them. Those that were asked for also go in its box.
 
-    If none was, the box gets a number from within the data: the median, B10, or survival at a late time.
+    If none was, the box gets the median. If that is past the data, it gets survival at a late time,
+    and B10 if that is not.
     """
-    boxed = (
-        asked_for(numbers, request)
-        or [x for x in numbers[:2] if x.estimate <= model.curve.end][-1:]
-        or [quoted_survival(model, late_time(model.sample.outline), request.terms(model))]
-    )
+    b10, median = ([x] if x.estimate <= model.curve.end else [] for x in numbers[:2])
+    boxed = asked_for(numbers, request) or median
+    if not boxed:
+        boxed = [
+            quoted_survival(model, late_time(model.sample.outline), request.terms(model)),
+            *b10,
+        ]
     return {
         "rows": [number_row(model, x) for x in numbers],
         "boxed": [number_row(model, x) for x in boxed],

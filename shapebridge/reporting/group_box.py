@@ -1,14 +1,19 @@
 """The groups' numbers and decisions, side by side in a page's box."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from shapebridge._base import collected_cautions
+from shapebridge.data.sources import any_table
+from shapebridge.fitters.base import model_of
+from shapebridge.fitters.choice import unshaped_fit
 from shapebridge.fitters.groups import models_of
+from shapebridge.messages import RefusalError
 from shapebridge.model.model import Model
 from shapebridge.reporting.compared import Compared
-from shapebridge.reporting.comparison_words import joined
 from shapebridge.reporting.findings import Findings
 from shapebridge.reporting.frame import asked_for, decision_rows, number_row
 from shapebridge.reporting.quoted import BY_TAIL, Quoted, quoted
@@ -17,54 +22,77 @@ from shapebridge.reporting.request import Request
 _MOST_BOXED = 6  # groups, past which the box would be no summary
 
 
-def _model_for(found: Findings | None, plain: Model) -> Model:
-    """The curve of no shape, unless the user named a shape or asked for model limits.
+def _is_assumed(model: Model) -> bool:
+    return model.shape is not None and model.basis != "chosen"
 
-    Fits that each group's data chose apart would add their own difference to the groups'.
+
+def _models(plain: list[Model], found: list[Findings | None]) -> tuple[list[Model], str]:
+    """The curves to quote, and whose they are.
+
+    They have no shape unless the user named one or asked for model limits. Fits that each group's
+    data chose apart would add their own difference to the groups'.
     """
-    if found is None:
-        return plain
-    is_assumed = found.model.shape is not None and found.model.basis != "chosen"
-    return found.model if is_assumed or found.request.method == "model" else plain
+    own = [x.model for x in found if x is not None]
+    whose = f"These are {plain[0].sample.terms.curve}'s estimates"
+    origin = max(model.curve.origin for model in plain)
+    if any(model.curve.origin < origin for model in plain):
+        tables = [any_table(model.data, start_time=origin) for model in plain]
+        among = (
+            f", among those who reach {plain[0].clock.at(origin, 4)}, where the last group starts"
+        )
+        return [model_of(unshaped_fit(x, plain[0].alpha)) for x in tables], whose + among
+    if any(model.basis == "contradicted" for model in own):
+        return plain, f"{whose}, as the data contradict the assumption {own[0].assumption}"
+    if own and _is_assumed(own[0]):
+        return own, f"These are from each group's own fit, which assumes {own[0].assumption}"
+    if any(x is not None and x.request.method == "model" for x in found):
+        return own, "These are from each group's own fit"
+    return plain, whose
 
 
-def _numbers(found: Findings | None, model: Model) -> list[Quoted]:
+def _numbers(found: Findings | None, model: Model, is_restarted: bool) -> list[Quoted]:
+    """Those within the data are the model's. Past the data, they are the group's own fit's."""
     request = found.request if found else Request()
-    terms = request.terms(model)
-    if not request.at:  # a median from past the data was not asked for
-        terms = terms._replace(tail=None, background=None)
+    terms = request.terms(model)._replace(tail=None, background=None)
     numbers = quoted(model, request.at, terms)
     within = [x for x in numbers if x.of == "survival"] if request.at else numbers[1:2]
-    return within + [
-        x for x in asked_for(found.numbers if found else [], request) if x.of == "mean"
-    ]
+    if found is None or is_restarted:  # the own fits are then not from one origin
+        return within
+    past = [x for x in asked_for(found.numbers, request) if x.at > model.curve.end]
+    survivals = {x.at: x for x in past if x.of == "survival"}
+    within = [survivals.get(x.at, x) for x in within] if request.at else within
+    return within + [x for x in past if x.of == "mean"]
 
 
 def numbers_of_groups(groups: Mapping[Any, Findings | str], comparison: Compared) -> dict[str, Any]:
     """Those that were asked for, or else the medians, with a row to a group."""
-    arms, models, rows = comparison.study.arms, [], []
-    for key, plain in models_of(comparison.fits).items() if len(arms.keys) <= _MOST_BOXED else ():
-        found = x if isinstance(x := groups.get(key), Findings) else None
-        models.append(_model_for(found, plain))
-        rows.append(_numbers(found, models[-1]))
-    if all(np.isnan(x.estimate) and x.of == "quantile" for row in rows for x in row):
+    arms = comparison.study.arms
+    if len(arms.keys) > _MOST_BOXED:
         return {}
-    fullest, whose = max(rows, key=len), f"These are {arms.pooled.terms.curve}'s estimates"
-    if not all(model.is_unconstrained for model in models):
-        whose = "These are from each group's own fit"
-    elif fullest[-1].of == "mean":
-        whose += ", but the mean is from each group's own fit"
-    levels = dict.fromkeys(x.level(comparison.study.alpha) for row in rows for x in row)
-    note = f"{whose}. Under each are its {joined(list(levels))}."
-    if len({model.curve.origin for model in models}) > 1:
-        note += " The groups start at different times, and each is of those who reach its start."
+    plain = list(models_of(comparison.fits).values())
+    found = [x if isinstance(x := groups.get(key), Findings) else None for key in arms.keys]
+    try:
+        with collected_cautions():  # each group's own fit has given them
+            models, whose = _models(plain, found)
+    except RefusalError:  # some group has nobody left when the last one starts
+        return {}
+    is_restarted = len({model.curve.origin for model in plain}) > 1
+    rows = [_numbers(*pair, is_restarted) for pair in zip(found, models, strict=True)]
+    numbers = [x for row in rows for x in row]
+    if all(np.isnan(x.estimate) and x.of == "quantile" for x in numbers):
+        return {}
+    cells = [[number_row(model, x) for x in row] for model, row in zip(models, rows, strict=True)]
+    level, note = numbers[0].level(comparison.study.alpha), f"{whose}."
+    if len({x.method for x in numbers}) > 1:
+        level = level.replace(f" {numbers[0].method}", "")
+        for cell, number in zip(chain.from_iterable(cells), numbers, strict=True):
+            cell["limits"] += f" ({number.method})"
+    if models is plain and any(x.name.endswith(BY_TAIL) for x in numbers):
+        note += " Any by the assumed tail is from the group's own fit."
     return {
-        "columns": [x.name.removesuffix(BY_TAIL) for x in fullest],
-        "rows": [
-            (name, [number_row(model, x) for x in row])
-            for name, model, row in zip(arms.names, models, rows, strict=True)
-        ],
-        "note": note,
+        "columns": [x.name.removesuffix(BY_TAIL) for x in max(rows, key=len)],
+        "rows": list(zip(arms.names, cells, strict=True)),
+        "note": f"{note} Each has its {level} under it.",
     }
 
 

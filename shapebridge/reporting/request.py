@@ -77,6 +77,11 @@ class Request(NamedTuple):
             background,
         )
 
+    @property
+    def wants_mean(self) -> bool:
+        """Whether any lifetime mean is asked for. A tail that was named for a forecast asks for none."""
+        return self.forecast is None or self.background is not None
+
     def given(self) -> dict[str, Any]:
         """The options that are not at their defaults, as a call would give them."""
         options = self._asdict() | {
