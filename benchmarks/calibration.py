@@ -70,15 +70,18 @@ def size():
 
 def size_again():
     """The cells at or over 6.5% in the table of size, with more runs."""
-    titles, design = (
-        ["against NBUE", "against NBUE-NWUE", "against NWUE-NBUE"],
-        Design(30, 0, "r"),
-    )
-    trial = partial(
-        _rejections, design.sampler(EXPONENTIAL), [TESTS[title][0] for title in titles], 99
-    )
-    rejected = repeat("size again", trial, 8000)
-    publish(PAGE, "size again", titles, [[with_error(100 * column, 1) for column in rejected.T]])
+    rows = []
+    for design, titles in (
+        (Design(30, 0, "r"), ["against NBUE", "against NBUE-NWUE", "against NWUE-NBUE"]),
+        (Design(200, 0.25), ["against DFRA"]),
+    ):
+        trial = partial(_rejections, design.sampler(EXPONENTIAL), [TESTS[x][0] for x in titles], 99)
+        rejected = repeat(f"size again {design}", trial, 8000)
+        rows += [
+            [title, design, with_error(100 * column, 1)]
+            for title, column in zip(titles, rejected.T, strict=True)
+        ]
+    publish(PAGE, "size again", ["Test", "Design", "Rejected"], rows)
 
 
 def size_inside():
