@@ -23,7 +23,7 @@ _WHOLE = ("n_resamples", "n_jobs", "rng", "intervals")
 
 def _decoded(name: str, value: Any) -> Any:
     if isinstance(value, dict):
-        if name == "background" and "rates" not in value:  # one for each stratum
+        if name == "background" and "ages" not in value:  # one for each stratum
             return [_decoded(name, item) for item in value.values()]
         decoded = {key: _decoded(key, item) for key, item in value.items()}
         return Background(**decoded) if name == "background" else decoded

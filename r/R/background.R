@@ -31,6 +31,7 @@ Background <- function(ages, rates = NULL, start_ages = NULL, year = NULL, ...) 
     expected_rates(ages, start_ages, list(...))
   } else {
     no_extras(...)
+    if (is.null(rates)) fail("Give `rates`, the deaths per person-year from each of `ages`.")
     list(ages = ages, rates = rates, start_ages = start_ages)
   }
   parts$year <- year

@@ -58,9 +58,8 @@ def _smooth(ask: Question, seed: int) -> _Row:
     note = '"smooth" also trusts a smooth hazard, of which there is no test.'
     if curve.misfit is not None:
         note = '"smooth" also trusts a smooth hazard, which misses these data in places.'
-    parts = (
-        ask.model.parts if ask.model.is_smooth else ()
-    )  # else that curve is of all causes as one
+    # Unless every cause is smooth, that curve is of them all as one.
+    parts = ask.model.parts if ask.model.is_smooth else ()
     numbers = _answered(ask, replace(ask.model, curve=curve, parts=parts), "model", seed)
     reach = numbers[0] if ask.of == "quantile" else ask.times[0]
     if ask.tail is None and not reach <= curve.end:

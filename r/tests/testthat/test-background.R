@@ -51,6 +51,7 @@ test_that("each group can have its own background, and a pooled one is questione
   }
   pooled <- us(as.Date("2002-07-01"))
   expect_warning(estimate(fit[1], "mean", tail = "cured", background = pooled), "of 80 patients")
+  expect_error(Background(c(0, 60), start_ages = 50), "Give `rates`")
   expect_error(us(2002), "must be a Date")
   expect_error(Background(c(0, 60), c(0.01, 0.05)), "Give start_ages")
 })
