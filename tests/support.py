@@ -1,6 +1,8 @@
 """Data and helpers that several test files use."""
 
+import html
 import json
+import re
 from functools import partial
 from pathlib import Path
 
@@ -171,3 +173,10 @@ LABELS = ["=1+1", r"$\oops{$", "<script>document.title='run'</script>"]
 def box_of(page):
     """A report's HTML up to its first chart, on one line."""
     return " ".join(page.split("<img")[0].split())
+
+
+def words_of(page):
+    """A report's text, without its markup or code."""
+    return html.unescape(
+        re.sub(r"<style>.*?</style>|<code>.*?</code>|<[^>]*>", " ", page, flags=re.S)
+    )
