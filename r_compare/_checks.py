@@ -229,7 +229,7 @@ def checks_for(fit: sb.ShapeFitter) -> Iterator[Check]:
             *general, from_birth, fractional, (table.total > 4 * MAX_ROWS, general[1][1])
         )
         if table.censored.any():
-            yield from _maximum(title, "logconcens", "by_logconcens", 1e-3, None, obstacle)
+            yield from _maximum(title, "logconcens", "by_logconcens", 1e-4, None, obstacle)
         else:
             yield from _maximum(title, "logcondens", "by_logcondens", 1e-6, 1e-4, obstacle)
     elif "horizon" in settings:

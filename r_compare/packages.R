@@ -103,7 +103,8 @@ by_logconcens <- function(d, ask) {
   utils::capture.output({
     fit <- logconcens::logcon(cbind(d$time, ifelse(d$status == 1, d$time, Inf)))
   })
-  nrow(d) * logconcens::loglike(fit)
+  # Its density can stop short of adding up to 1, and any excess would raise the likelihood.
+  nrow(d) * (logconcens::loglike(fit) - log(fit$Fhatfin))
 }
 
 # Every split is tried, and each side is isotone's regression.

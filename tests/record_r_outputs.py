@@ -29,7 +29,7 @@ CALLS = {
     "kt_by_gcmlcm": 'fdrtool::gcmlcm(x, y, "gcm")',
     "by_uhaz": "npsurv::Uhaz(cbind(left, right), w, deg = 0)",
     "by_logcondens": "logcondens::activeSetLogCon(x)",
-    "by_logconcens": "logconcens::logcon(cbind(left, right))",
+    "by_logconcens": "logconcens::logcon(cbind(left, right)), scaled to a total of 1",
 }
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
 AWKWARD = json.loads((ROOT / "tests/fixtures/awkward_rows.json").read_text())
