@@ -96,12 +96,12 @@ def _loose_period(counts: _Counts) -> tuple[float | None, bool]:
     return (float(periods[best]), share[best] > 0.9) if score[best] > _PLAIN else (None, False)
 
 
-def _untied(counts: _Counts) -> _Counts:
-    """Count a tie once, where most times stand alone on a fine grid. It is then no sign of a bunch."""
+def _rests_on_ties(counts: _Counts) -> bool:
+    """Whether bunches vanish if each tie counts once, where most times stand alone on a fine grid."""
     total = counts.deaths.sum()
-    if len(counts.time) > total / 2 and counts.time[-1] / counts.step > 10 * total:
-        return _Counts(counts.time, np.ones(len(counts.time)), counts.step)
-    return counts
+    if len(counts.time) <= total / 2 or counts.time[-1] / counts.step <= 10 * total:
+        return False
+    return _loose_period(_Counts(counts.time, np.ones(len(counts.time)), counts.step))[0] is None
 
 
 def _strength(time: Array, deaths: Array, period: float | None, step: float | None) -> float:
@@ -140,7 +140,9 @@ def find_heaping(time: Array, deaths: Array, step: float | None) -> Heaping:
         is_spike = (score > _PLAIN + 0.3) & (near > 0.4 * total)
         is_spike &= time > 3 * (period or counts.step)
         spikes = _without_shadows(time[is_spike], deaths[is_spike])
-    bunching, is_plain = (None, False) if period else _loose_period(_untied(counts))
+    bunching, is_plain = (None, False) if period else _loose_period(counts)
+    if bunching is not None and _rests_on_ties(counts):
+        bunching, is_plain = None, False
     strength = _strength(time, deaths, period or bunching, step)
     if is_plain:
         return Heaping(bunching, spikes, None, strength)
