@@ -63,11 +63,6 @@ def assess_reply(data: Any = None, **options: Any) -> Any:
     return {**_assessment(result), "shape": shape}
 
 
-def _request_of(options: dict[str, Any]) -> Request:
-    """Those of some options that are asked of a page."""
-    return Request.checked(None, **{x: options[x] for x in Request._fields if x in options})
-
-
 def _assess_strata(
     fits: dict[str, Any],
     file: str | None = None,
@@ -78,9 +73,9 @@ def _assess_strata(
 ) -> Any:
     """The assessment of each stratum that has one, under the key by which it came."""
     backgrounds = options.pop("background", [None] * len(fits))
-    requests = [_request_of(options | {"background": x}) for x in backgrounds]
+    asked = {name: options.pop(name) for name in Request()._asdict() if name in options}
+    requests = [Request.checked(None, **asked, background=x) for x in backgrounds]
     title = options.pop("title", None)
-    options = {name: x for name, x in options.items() if name not in Request._fields}
     names = {key: fit["label"] if len(fits) > 1 else None for key, fit in fits.items()}
     groups = dict(
         with_units_followed([(names[key], arguments_of(fit["data"])) for key, fit in fits.items()])
