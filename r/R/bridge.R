@@ -16,9 +16,11 @@ vector_arguments <- c(
   "stratum", "cause", "rates", "start_ages", "count"
 )
 
+list_arguments <- "^(|data|model|causes|whole|background|fleet|fits|a|b|fit[0-9]+)$"
+
 # reticulate would turn NA into a valid value, and a vector of one into a scalar.
 encode <- function(x, name = "") {
-  if (is.list(x) && grepl("^(|data|model|causes|whole|background|fleet|fits|a|b|fit[0-9]+)$", name)) {
+  if (is.list(x) && grepl(list_arguments, name)) {
     x <- Filter(Negate(is.null), x)
     return(Map(encode, unclass(x), names(x)))
   }

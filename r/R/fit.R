@@ -173,7 +173,7 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   writeLines(c(paste("Shape", unique(shapes)), ""))
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
   values <- lapply(facts, function(fact) unlist(fact[columns]))
-  columns <- intersect(columns, unlist(lapply(values, names))) # strata can differ in which they have
+  columns <- intersect(columns, unlist(lapply(values, names))) # strata can have different ones
   rows <- do.call(rbind, lapply(values, function(row) stats::setNames(row[columns], columns)))
   rows[rows[, "median"] == Inf, "median"] <- NA # not reached
   print(as.data.frame(rows), digits = digits, row.names = has_strata(x))
