@@ -88,7 +88,9 @@ def numbers_of_groups(groups: Mapping[Any, Findings | str], comparison: Compared
         for cell, number in zip(chain.from_iterable(cells), numbers, strict=True):
             cell["limits"] += f" ({number.method})"
     if models is plain and any(x.name.endswith(BY_TAIL) for x in numbers):
-        note += " Any by the assumed tail is from the group's own fit."
+        is_unsafe = any(x is not None and x.model.basis == "contradicted" for x in found)
+        source = "still rests on it, and is unsafe" if is_unsafe else "is from the group's own fit"
+        note += f" Any number by the assumed tail {source}."
     return {
         "columns": [x.name.removesuffix(BY_TAIL) for x in max(rows, key=len)],
         "rows": list(zip(arms.names, cells, strict=True)),

@@ -73,3 +73,7 @@ def test_groups_that_start_apart_are_quoted_from_the_later_start(box):
 def test_a_tail_for_a_forecast_gives_no_lifetime_gain(box):
     assert "mean life for" in box(trial(), "--tail", "constant")
     assert "mean life for" not in box(trial(), "--tail", "constant", "--forecast", 100)
+
+
+def test_a_tail_on_a_contradicted_shape_is_called_unsafe(box):
+    assert "is unsafe" in box(trial(), "--tail", "constant", "--assume", "dfr")
