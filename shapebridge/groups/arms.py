@@ -58,6 +58,11 @@ class Arms:
         """The places of the groups that are compared with the reference."""
         return [place for place in range(len(self.keys)) if place != self.reference]
 
+    @property
+    def start_apart(self) -> bool:
+        """Whether the groups have different origins."""
+        return len({table.time[0] for table in self.tables}) > 1
+
     @cached_property
     def names(self) -> list[str]:
         """The keys in words. A bare number or letter would not read as a name, so it gets its title."""

@@ -70,7 +70,7 @@ def comparison_part(found: Compared, axis: str, wording: Wording) -> dict[str, A
         "level": percent(1 - study.alpha),
         "unit": arms.clock.unit,
         "log_rank": not np.isnan(study.log_rank_p) and p_value_text(study.log_rank_p),
-        "unequal_origins": len({table.time[0] for table in arms.tables}) > 1,
+        "unequal_origins": arms.start_apart,
         "unnamed": len(rows) > report_figures.MOST_NAMED,
     }
 

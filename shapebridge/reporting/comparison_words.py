@@ -208,7 +208,7 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> list[str]:
     elif study.p_value <= study.alpha:
         sentences.append(f"{test}.")
     sentences += _on_pairs(study, differences)
-    if len({table.time[0] for table in arms.tables}) > 1:
+    if arms.start_apart:
         sentences.append(
             "The groups start at different times, and each curve is of those who reach its start."
         )

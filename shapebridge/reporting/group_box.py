@@ -26,7 +26,9 @@ def _is_assumed(model: Model) -> bool:
     return model.shape is not None and model.basis != "chosen"
 
 
-def _models(plain: list[Model], found: list[Findings | None]) -> tuple[list[Model], str]:
+def _models(
+    plain: list[Model], found: list[Findings | None], is_restarted: bool
+) -> tuple[list[Model], str]:
     """The curves to quote, and whose they are.
 
     They have no shape unless the user named one or asked for model limits. Fits that each group's
@@ -34,8 +36,8 @@ def _models(plain: list[Model], found: list[Findings | None]) -> tuple[list[Mode
     """
     own = [x.model for x in found if x is not None]
     whose = f"These are {plain[0].sample.terms.curve}'s estimates"
-    origin = max(model.curve.origin for model in plain)
-    if any(model.curve.origin < origin for model in plain):
+    if is_restarted:
+        origin = max(model.curve.origin for model in plain)
         tables = [any_table(model.data, start_time=origin) for model in plain]
         among = (
             f", among those who reach {plain[0].clock.at(origin, 4)}, where the last group starts"
@@ -71,12 +73,12 @@ def numbers_of_groups(groups: Mapping[Any, Findings | str], comparison: Compared
         return {}
     plain = list(models_of(comparison.fits).values())
     found = [x if isinstance(x := groups.get(key), Findings) else None for key in arms.keys]
+    is_restarted = arms.start_apart
     try:
         with collected_cautions():  # each group's own fit has given them
-            models, whose = _models(plain, found)
+            models, whose = _models(plain, found, is_restarted)
     except RefusalError:  # some group has nobody left when the last one starts
         return {}
-    is_restarted = len({model.curve.origin for model in plain}) > 1
     rows = [_numbers(*pair, is_restarted) for pair in zip(found, models, strict=True)]
     numbers = [x for row in rows for x in row]
     if all(np.isnan(x.estimate) and x.of == "quantile" for x in numbers):
