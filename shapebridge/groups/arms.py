@@ -18,7 +18,7 @@ from shapebridge.data.tables.intervals import Table
 from shapebridge.data.tables.pooling import pooled
 from shapebridge.data.tables.reading import Reading
 from shapebridge.data.tables.risk import NoRowsError
-from shapebridge.data.tables.wholeness import gap_in, require_reach, require_sound, unbroken
+from shapebridge.data.tables.wholeness import require_reach, require_sound, unbroken
 from shapebridge.messages import Clock, Message, RefusalError, message_of, of_group, refusal
 from shapebridge.samples import Sample, sample_of
 
@@ -114,15 +114,15 @@ def group_cut(key: Hashable, rows: Rows, check: Any = require_sound) -> tuple[Ro
     try:
         with collected_cautions() as messages:
             rows, table = cut(rows, check)
-            require_reach(unbroken(table))
+            require_reach(before_gap := unbroken(table))
     except RefusalError as error:
         raise RefusalError(of_group(key, message_of(error))) from None
-    if (gap := gap_in(table)) is not None:
+    if before_gap is not table:
         text = (
             "its curve stops at {time}, as nobody is followed past that but some who enter later."
         )
         remedy = "Ratios and tests use all its rows. For a whole curve, give a later {@start_time}."
-        messages.append(Message(text, remedy, time=Clock.of(table).at(gap[0], 6)))
+        messages.append(Message(text, remedy, time=Clock.of(table).at(before_gap.time[-1], 6)))
     for message in messages:
         caution(of_group(key, message))
     return rows, table

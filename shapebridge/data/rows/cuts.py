@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from shapebridge._base import Array, muted
+from shapebridge._base import muted
+from shapebridge.data.rows import units
 from shapebridge.data.rows.rows import Rows
 from shapebridge.data.tables import counting, grouping, intervals
 from shapebridge.data.tables.intervals import Table
 from shapebridge.data.tables.reading import Reading
 from shapebridge.data.tables.risk import InUse, NoRowsError, RiskTable
 from shapebridge.data.tables.wholeness import NO_ROWS, require_curve
-from shapebridge.messages import Message, RefusalError, refusal
+from shapebridge.messages import Message, refusal
 
 INSTANT = "with no time at risk"
 _EARLY = "that end before the origin"
@@ -45,16 +46,12 @@ def followed(rows: Rows) -> Rows:
     return replace(rows, entry=entry).without(rows.time < start, _EARLY)
 
 
-def _weights(rows: Rows) -> Array:
-    return np.ones(len(rows.time)) if rows.weights is None else rows.weights
-
-
 def _in_use(rows: Rows) -> InUse | None:
     """The last rows of the units that have not failed, if those are not all the censored rows."""
     if rows.goes_on is None or not rows.goes_on.any():
         return None
     last = rows.take(~rows.failed & ~rows.goes_on)
-    return last.time, _weights(last)
+    return last.time, last.counts
 
 
 def _in_cells(rows: Rows, whole: RiskTable) -> Rows:
@@ -67,10 +64,9 @@ def _in_cells(rows: Rows, whole: RiskTable) -> Rows:
 @muted()  # each part's own table gives them
 def reading_of(given: Rows) -> Reading:
     """The account of all the groups together."""
-    try:
-        rows = followed(given)
-    except RefusalError:  # an id is on several parts at once, like two eyes, so each is a unit
-        rows = followed(given.apart())
+    # An id that is in several groups at once, as two eyes are, is a unit in each.
+    is_one_life = given.id is None or units.are_lives(given.lives, given.id)
+    rows = followed(given if is_one_life else given.apart())
     if rows.grouped and len(rows.time):
         rows = _in_cells(rows, RiskTable(counting.count(rows.lives)))
     return rows.reading
@@ -80,7 +76,7 @@ def cut(given: Rows, check: Callable[[Table], Any] = require_curve) -> tuple[Row
     """The rows as they are counted, and their table, which must pass `check`."""
     rows, in_use, returns = followed(given), _in_use(given), 0.0
     if rows.id is not None:  # the rows on which a unit comes back after a gap
-        returns = float(_weights(rows)[1:] @ (rows.id[1:] == rows.id[:-1]))
+        returns = float(rows.counts[1:] @ (rows.id[1:] == rows.id[:-1]))
     if not len(rows.time):
         text = "No row reaches {@start_time}." if rows.start else NO_ROWS
         raise NoRowsError(Message(text))
@@ -93,7 +89,7 @@ def cut(given: Rows, check: Callable[[Table], Any] = require_curve) -> tuple[Row
             return rows, table
         rows = _in_cells(rows, rows.schedule or table)
     entry = np.zeros(len(rows.time)) if rows.entry is None else rows.entry
-    table = intervals.distinct(rows.time, rows.exit, entry, _weights(rows), rows.unit)
+    table = intervals.distinct(rows.time, rows.exit, entry, rows.counts, rows.unit)
     check(table)
     if not (rows.grouped and table.failures):
         check(table := intervals.simplest(table, keep_origin=rows.start is not None))

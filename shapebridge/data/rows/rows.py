@@ -109,6 +109,11 @@ class Rows:
         """The last time that each row names; inf for a survivor among bounds."""
         return self.time if self.upper is None else self.upper
 
+    @property
+    def counts(self) -> Array:
+        """The weights, which are 1 unless they are given."""
+        return np.ones(len(self.time)) if self.weights is None else self.weights
+
     def take(self, rows: Array) -> "Rows":
         """Select rows by mask or position."""
         return Rows(**{name: taken(column, rows) for name, column in vars(self).items()})
@@ -117,7 +122,7 @@ class Rows:
         """Leave rows out, and keep account of them. No row may go in any other way."""
         if not gone.any():
             return self
-        weights = np.ones(gone.sum()) if self.weights is None else self.weights[gone]
+        weights = self.counts[gone]
         count, failures = len(weights), float(self.failed[gone] @ weights)
         if self.read is None:  # these rows were laid out from counts, and are not the user's
             count, reason = round(weights.sum()), f"units {reason}"
@@ -148,7 +153,7 @@ class Rows:
         units = float(counts.sum())
         if self.id is not None:
             first = np.unique(self.id, return_index=True)[1]
-            units = float(len(first) if self.weights is None else self.weights[first].sum())
+            units = float(self.counts[first].sum())
         return Reading(self.read, self.left_out, units, tuple(labels), self.unit)
 
     def split(self, by: str = "group") -> dict[Hashable, "Rows"]:

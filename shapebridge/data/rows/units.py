@@ -29,8 +29,10 @@ def unit_codes(ids: Any, rows: int) -> Index:
     return codes
 
 
-def runs(rows: Lifetimes, codes: Index) -> tuple[Index, Array | None]:
-    """For each run of a unit's rows that meet end to end: its last row, and when it began."""
+def _in_order(
+    rows: Lifetimes, codes: Index
+) -> tuple[Index, Array, Array, list[tuple[Array, str, Message]]]:
+    """The rows by unit and time; their entries; which go on from the last; and which cannot, and why."""
     entry = np.zeros(len(codes)) if rows.entry is None else rows.entry
     order = np.lexsort((rows.event_observed, rows.durations, entry, codes))
     if rows.weights is not None:
@@ -39,22 +41,28 @@ def runs(rows: Lifetimes, codes: Index) -> tuple[Index, Array | None]:
     again = codes[1:] == codes[:-1]
     gap, round_off = entry[1:] - rows.durations[:-1], 1e-12 * entry[1:]
     faults = [
-        (rows.event_observed[:-1], "a unit that has already failed", _RECURRENT),
-        (gap < -round_off, "a unit whose rows overlap", _OVERLAP),
+        (again & rows.event_observed[:-1], "a unit that has already failed", _RECURRENT),
+        (again & (gap < -round_off), "a unit whose rows overlap", _OVERLAP),
     ]
     if rows.weights is not None:
-        faults.append(
-            (
-                np.diff(rows.weights) != 0,
-                "a unit whose weight changes",
-                Message("give it one weight."),
-            )
-        )
+        changes = again & (np.diff(rows.weights) != 0)
+        faults.append((changes, "a unit whose weight changes", Message("give it one weight.")))
+    return order, entry, again & (gap <= round_off), faults
+
+
+def are_lives(rows: Lifetimes, codes: Index) -> bool:
+    """Whether each unit's rows can be the periods of one life."""
+    return not any(fault.any() for fault, _, _ in _in_order(rows, codes)[3])
+
+
+def runs(rows: Lifetimes, codes: Index) -> tuple[Index, Array | None]:
+    """For each run of a unit's rows that meet end to end: its last row, and when it began."""
+    order, entry, goes_on, faults = _in_order(rows, codes)
     for fault, value, remedy in faults:
-        if (again & fault).any():
-            raise RowError("id", int(order[1:][again & fault].min()), value, remedy)
-    first, last = np.ones((2, len(codes)), dtype=bool)
-    first[1:] = last[:-1] = ~(again & (gap <= round_off))
+        if fault.any():
+            raise RowError("id", int(order[1:][fault].min()), value, remedy)
+    first, last = np.ones((2, len(order)), dtype=bool)
+    first[1:] = last[:-1] = ~goes_on
     return order[last], entry[first] if entry[first].any() else None
 
 
