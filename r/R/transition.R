@@ -61,7 +61,7 @@ total_time_on_test <- function(formula, data, weights, subset, na.action, id,
                                start.time = NULL) {
   rows <- one_sample(formula, match.call(), parent.frame())
   frame <- as.data.frame(bridge("total_time_on_test", data = rows))
-  structure(frame, class = c("total_time_on_test", "data.frame"))
+  structure(frame, class = c("total_time_on_test", "data.frame"), reading = attr(rows, "reading"))
 }
 
 #' @rdname transition_point

@@ -8,6 +8,7 @@ from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.drawing import ageing
 from shapebridge.estimators.time_on_test import Transform, scaled_to_follow_up
+from shapebridge.hypotheses.result import reading_of_test
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +47,7 @@ def total_time_on_test(
     DataFrame
         Columns `time`, `probability` (the share failed) and `total_time_on_test` (the mean time
         lived by then, scaled to end at the same value), from the origin to the last time.
+        `attrs["reading"]` says how the rows were read.
 
     Examples
     --------
@@ -57,9 +59,11 @@ def total_time_on_test(
     """
     table = risk_table(durations, event_observed, entry, weights, id, start_time)
     failed, height = scaled_to_follow_up(table)
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {"time": table.failures.edges, "probability": failed, "total_time_on_test": height}
     )
+    frame.attrs["reading"] = reading_of_test(table)
+    return frame
 
 
 def plot_total_time_on_test(

@@ -57,7 +57,8 @@ def causes(said):
     found = sb.fit_causes(rows["time"], rows["cause"], **options, **said.keywords)
     ratio = found.comparisons["wear"].summary["hazard_ratio"].item()
     used = found.summary["failures"].sum()
-    return [ratio, *found.incidence(AT)["estimate"]], found.reading, used
+    shares = found.incidence(AT)
+    return [ratio, *shares["aalen_johansen"], *shares["estimate"]], found.reading, used
 
 
 def _command(said, *flags):
@@ -106,6 +107,13 @@ def trends(said):
     return [found.p_value], found.reading, None
 
 
+def time_on_test(said):
+    if "grouped" in said.options:
+        pytest.skip("it takes no grid")
+    found = _one_sample(sb.total_time_on_test, said)
+    return found["total_time_on_test"], found.attrs["reading"], None
+
+
 def _of_exact_times(call, number, **more):
     def kind(said):
         if "grouped" in said.options:
@@ -119,7 +127,7 @@ def _of_exact_times(call, number, **more):
 
 QUICK = [fit, groups, comparison, causes, command_fit]
 SLOW = [
-    *(shaped_fit, assessment, trends, command_report, command_causes),
+    *(shaped_fit, assessment, trends, time_on_test, command_report, command_causes),
     _of_exact_times(sb.shape_test, "test_statistic", shape="ifr"),
     _of_exact_times(sb.exponentiality_test, "test_statistic"),
     _of_exact_times(sb.parametric_test, "test_statistic", family="weibull"),

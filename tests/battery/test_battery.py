@@ -40,6 +40,10 @@ def shares(rows, cause):
 
 def cox(plain, cause):
     rows = plain.rows.assign(time=plain.rows["time"].clip(lower=0.01))
+    if "grouped" in plain.options:  # half of those lost to another cause leave as their cell starts
+        lost = rows[(rows["event"] == 1) & ~rows["cause"].isin(cause) & (rows["time"] >= 1)]
+        cells = lost.groupby(["time", "arm", *filter(None, [plain.strata])])
+        rows.loc[lost.index[cells.cumcount() % 2 == 1], "time"] -= 0.5
     rows = rows.assign(event=rows["cause"].isin(cause), x=rows["arm"] == "b")
     options = {"entry_col": "entry", "strata": plain.strata, "formula": "x"}
     options["fit_options"] = {"precision": 1e-12, "r_precision": 1e-15}
@@ -56,7 +60,7 @@ def test_two_sayings_agree_and_failures_read_are_failures_used(kind, options):
     assert used is None or used == pytest.approx(read)
 
 
-@pytest.mark.parametrize("options", [x for x in ALONE + PAIRS if "grid" not in x], ids=name)
+@pytest.mark.parametrize("options", ALONE + PAIRS, ids=name)
 def test_the_answers_are_those_of_the_definitions(options):
     (said, plain), both = sayings(options), ["surge", "wear"]
     assert_allclose(kinds.fit(said)[0], 1 - shares(plain.rows, both))
@@ -65,7 +69,10 @@ def test_the_answers_are_those_of_the_definitions(options):
     assert kinds.comparison(said)[0][0] == pytest.approx(cox(plain, both), rel=1e-4)
     ratio, *found = kinds.causes(said)[0]
     assert ratio == pytest.approx(cox(plain, ["wear"]), rel=1e-4)
-    assert_allclose(found, np.ravel([shares(plain.rows, [cause]) for cause in both]))
+    right = np.ravel([shares(plain.rows, [cause]) for cause in both])
+    assert_allclose(found[:4], right)
+    # On a grid the fit shares each cell among the causes by the life table's rule, to second order.
+    assert_allclose(found[4:], right, atol=0.002 if "grid" in options else 0)
 
 
 def test_the_account_names_every_row():

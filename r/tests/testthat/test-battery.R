@@ -51,6 +51,13 @@ ours <- function(call, said, status, terms, ...) {
 cox_ratio <- function(said, status) {
   exp(stats::coef(survival::coxph(model_of("entry, time", status, said$groups), said$plain))[[1]])
 }
+# On a grid, half of those lost to another cause leave as their cell starts.
+half_early <- function(rows, has_strata) {
+  lost <- rows$cause == "surge" & rows$time > 0
+  turn <- stats::ave(as.numeric(lost), rows$time, rows$arm, rows$site * has_strata, FUN = cumsum)
+  rows$time <- rows$time - (lost & turn %% 2 == 0) / 2
+  rows
+}
 failures_read <- function(result) {
   text <- gsub(",", "", gsub("\n", " ", result$reading))
   counts <- regmatches(text, gregexpr("[0-9]+(?= failed)", text, perl = TRUE))
@@ -76,7 +83,9 @@ kinds <- list(
       fit <- survival::survfit(Surv(entry, time, cause) ~ 1, rows, id = seq_len(nrow(rows)))
       summary(fit, 6)$pstate[-1]
     })
-    numbers <- c(found$comparisons$hazard_ratio[2], incidence(found, 6)$estimate)
+    column <- if (is.null(said$given$grouped)) "estimate" else "aalen_johansen"
+    numbers <- c(found$comparisons$hazard_ratio[2], incidence(found, 6)[[column]])
+    if (!is.null(said$given$grouped)) said$plain <- half_early(said$plain, said$groups != "arm")
     theirs <- c(cox_ratio(said, "cause == 'wear'"), unlist(each, use.names = FALSE))
     list(found, numbers, theirs, sum(found$summary$failures))
   }
@@ -92,9 +101,7 @@ test_that("every option gives survival's answer, and failures read are failures 
     for (name in names(kinds)) {
       found <- kinds[[name]](said)
       label <- paste(name, "with", toString(options))
-      if (!"grid" %in% options) {
-        expect_equal(found[[2]], found[[3]], tolerance = 1e-6, label = label)
-      }
+      expect_equal(found[[2]], found[[3]], tolerance = 1e-6, label = label)
       failures <- sum(said$plain$cause != "alive")
       expect_equal(c(failures_read(found[[1]]), found[[4]]), c(failures, failures), label = label)
     }
@@ -133,11 +140,31 @@ test_that("survival's data sets, as they come, give its curves and ratios", {
   }
 })
 
+test_that("survival's data sets of several causes, as they come, give its incidences", {
+  needs_python()
+  models <- list(
+    pbc = Surv(time, factor(status)) ~ trt, transplant = Surv(futime, event) ~ I(age > 50),
+    mgus1 = Surv(start, stop, event) ~ sex,
+    mgus2 = Surv(ptime, factor(ifelse(pstat == 1, 1, 2 * death))) ~ I(hgb > 12)
+  )
+  for (name in names(models)) {
+    rows <- getExportedValue("survival", name)
+    rows <- if (name == "mgus1") rows[rows$enum == 1, ] else rows
+    theirs <- survival::survfit(models[[name]], rows, id = seq_len(nrow(rows)))
+    at <- stats::median(theirs$time) / 2
+    found <- suppressWarnings(fit_causes(models[[name]], rows, shapes = "none"))
+    shares <- as.vector(t(summary(theirs, at)$pstate[, -1]))
+    expect_equal(incidence(found, at)$estimate, shares, label = name)
+    expect_equal(failures_read(found), sum(theirs$n.event), label = name)
+  }
+})
+
 entry_points <- list(
   function(...) shape_test(..., shape = "ifr", n_resamples = 19)$data.name,
   function(...) exponentiality_test(..., n_resamples = 19)$data.name,
   function(...) parametric_test(..., n_resamples = 19)$data.name,
   function(...) transition_point(..., n_resamples = 19)$reading,
+  function(...) attr(total_time_on_test(...), "reading"),
   function(...) hazard_trends(..., n_resamples = 19)$reading,
   function(...) assess(..., n_resamples = 19)$reading
 )
