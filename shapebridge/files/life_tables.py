@@ -167,6 +167,8 @@ def read_rates(
     _require_one_table(path, sheet, rows[is_row], ages[is_row & ~np.isnan(ages)])
     is_row &= ~(is_blank & (ages >= _FEW_LEFT))
     rows, ages, text = rows[is_row], ages[is_row], rows[column].to_numpy()[is_row]
+    if rows.empty:
+        raise RefusalError(f"{path} has no rows with an age and a rate.")
     try:
         if np.isnan(ages).any():
             row = int(np.isnan(ages).argmax())

@@ -58,7 +58,9 @@ def _numbers(
         numeric[name] = np.where(blank, "0" + tables.ELAPSED * is_elapsed, numeric[name])
     _without_elapsed_marks(numeric, units)
     mark = layout.decimal or cells.decimal_mark(numeric, delimiter)
-    columns = {x: cells.numbers(x, numeric[x], mark, bool(layout.decimal)) for x in numeric}
+    columns = {
+        x: cells.numbers(x, numeric[x], mark, bool(layout.decimal), cells.EMPTY) for x in numeric
+    }
     for name, (blank, value) in empty.items():
         columns[name][blank] = value
     return columns

@@ -124,3 +124,11 @@ def test_an_open_last_age_group_gives_no_rate_of_its_own(tmp_path):
 @pytest.mark.parametrize("name", ["mux", "rate 2009/10", "rate (95% CI midpoint)"])
 def test_not_every_number_in_a_name_is_a_scale(tmp_path, name):
     assert read_rates(written(tmp_path, f"age,{name}", "60,0.01", "61,0.02"))[1][0] == 0.01
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"), [((), "no rows with an age"), (("60,", "61,0.1"), "or delete the row")]
+)
+def test_a_table_with_gaps_is_not_sent_to_a_flag_of_the_main_file(tmp_path, rows, said):
+    with pytest.raises(ValueError, match=said):
+        read_rates(written(tmp_path, "age,qx", *rows))

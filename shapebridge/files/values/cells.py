@@ -16,7 +16,7 @@ from shapebridge.messages import Message, RefusalError, Voice
 _GROUPING = " '’\xa0\u202f\u2009"
 NOTHING = "an empty cell"
 _GAPS = known.MISSING | known.WITHHELD
-_EMPTY = "fill it in, or leave out such rows with --drop-missing."
+EMPTY = "fill it in, or leave out such rows with --drop-missing."
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -94,8 +94,14 @@ def decimal_mark(columns: dict[str, Array], delimiter: str | None) -> str:
     return "."
 
 
-def numbers(name: str, cells: Array, mark: str, stated: bool) -> Array:
-    """Parse a column, written with the given decimal mark."""
+def numbers(
+    name: str,
+    cells: Array,
+    mark: str,
+    stated: bool,
+    if_empty: str = "fill it in, or delete the row.",
+) -> Array:
+    """Parse a column, written with the given decimal mark. `if_empty` is the remedy for a gap."""
     joined = "".join(cells)
     if "_" not in joined and (mark == "." or "." not in joined):
         with suppress(ValueError):  # the common case, at speed
@@ -117,7 +123,7 @@ def numbers(name: str, cells: Array, mark: str, stated: bool) -> Array:
                 "other cells have decimal commas. If this point marks thousands, use --decimal ,"
             )
         if remedy is not None:
-            raise RowError(name, row, shown(cell), _EMPTY if folded(cell) in _GAPS else remedy)
+            raise RowError(name, row, shown(cell), if_empty if folded(cell) in _GAPS else remedy)
         values[row] = float(cell.translate(_PLAIN[mark]))
     return values
 
@@ -183,7 +189,7 @@ def events(
         is_missing = word in _GAPS - {"none"} or word.startswith("#")
         if is_missing and word not in meaning_censored:
             flag = f"--censored={word}" if word else "--censored blank"
-            raise refuse(word, f"if that means still working, pass {flag}. If not, {_EMPTY}")
+            raise refuse(word, f"if that means still working, pass {flag}. If not, {EMPTY}")
     others = sorted(set(words) - meaning_failed - meaning_censored)
     if failed:
         if others:
@@ -235,8 +241,8 @@ def labels(name: str, cells: Array) -> Array:
             )
     names = np.array(spelt, dtype=object)[codes]
     if (names == "").any():
-        remedy = _EMPTY
+        remedy = EMPTY
         if name == "by":
-            remedy = f"{_EMPTY} If it is a cause, known only at failure, it cannot make groups."
+            remedy = f"{EMPTY} If it is a cause, known only at failure, it cannot make groups."
         raise RowError(name, int((names == "").argmax()), shown(""), remedy)
     return names
