@@ -1,5 +1,6 @@
 """Advice is an answer too: each remedy is followed, and must give the right number."""
 
+import json
 import re
 import shlex
 import warnings
@@ -41,6 +42,20 @@ ADVICE = [
      DATES, r"(--last-seen 'last_seen')", 1 / 2),
     ("in,out\n01/02/2020,03/02/2020\n01/02/2020,09/02/2020\n", DATES, r"(--day-first)", 1 / 2),
     ("in,out\n01/02/2020,03/02/2020\n01/02/2020,09/02/2020\n", DATES, r"(--month-first)", 1),
+    ("in,out\n20-01-02,20-01-04\n20-01-02,20-01-09\n", DATES, r"(--year-first)", 1 / 2),
+    ("time,out\n2020-01-01,2020-01-03\n2020-01-01,2020-01-09\n", "--ignore out",
+     r"with (--start) and --end|time --end out", 1 / 2),
+    ("time,lower,upper\n9,0,2\n9,6,9\n", "--all-failed",
+     r"pass (--lower) and --upper in place|lower --upper upper", 1 / 2),
+    ("time,mode\n1,Wear\n2,Censored\n3,Surge\n9,Censored\n", "--event mode --failed Wear",
+     r"use (--cause) in place|mode --censored Censored", 3 / 8),
+    ("lower,upper,event\n0,2,odd\n6,9,odd\n", "--event event", r"with (--ignore) in place|event", 1 / 2),
+    ("made,line,size,2020-01,2020-02\n2020-01,3,10,1,1\n2020-02,4,10,,1\n", "--nevada --at 1",
+     r"(--weights 'size')|--ignore line", 0.9),
+    ("made,count,area,2020-01,2020-02\n2020-01,10,3,1,1\n2020-02,10,4,,1\n", "--nevada --at 1",
+     r"(--ignore 'area')", 0.9),
+    ("of,time,event\nOS.,1,1\nOS,2,0\nOS,3,1\nOS,9,0\nPFS,1,1\n", "--where of=OS",
+     r"repeat (--where)|of=OS.", 3 / 8),
     ("column_per_group.csv", "--time Days --event Control --at 12",
      r"pass (--event 'Control' --failed 1 --drop-missing)", 1 / 4),
     ("stata_entry.csv", "--time _t --event _d --at 4", r"(--entry _t0)", 1 / 2),
@@ -56,6 +71,7 @@ def test_the_commands_advice_is_followed(fitted, content, flags, advice, surviva
     said = fitted(content, flags)["said"]
     offered = re.search(pattern, said)
     assert offered, said
+    flags = "--at 5" if "in place" in pattern else flags
     found = fitted(content, f"{flags} {offered[1]} {value}")
     assert found["survival"] == pytest.approx([survival]), found["said"]
 
@@ -104,6 +120,48 @@ def step_limits(method="model"):
     return sb.fit(LIVES, shape="ifr").estimate("survival", 1, method=method)["estimate"].item()
 
 
+def late_dmrl(method="npmle"):
+    entry = np.where(np.arange(len(LIVES)) % 2, LIVES / 100, 0)
+    return sb.fit(LIVES, entry=entry, shape="dmrl", method=method).predict(1)
+
+
+def two_rows_each(**options):
+    rows = {"id": [1, 1, 2, 3], "from": [0, 2, 0, 0], "to": [2, 3, 9, 4], "died": [0, 1, 0, 1]}
+    rows = pd.DataFrame(rows).assign(arm=["a", "a", "a", "b"])
+    fits = sb.fit_groups(rows, "to", "died", by="arm", shape="none", entry_col="from", **options)
+    return fits.summary(at=2).loc["a", "n"]
+
+
+def smooth_limits(smooth=False):
+    fit = sb.fit(LIVES, shape="ifr", smooth=smooth)
+    return fit.estimate("survival", 1, method="model")["estimate"].item()
+
+
+# The risk jumps at time 1, from 0.05 to 5.
+JUMP = np.where(LIVES**2 < 0.05, 20 * LIVES**2, 1 + (LIVES**2 - 0.05) / 5)
+
+
+def after_a_jump(smooth=True):
+    return sb.fit(JUMP, shape="ifr", smooth=smooth).predict(0.99)
+
+
+def turnbulls(shape="ifr"):
+    fit = sb.fit(sb.IntervalTable.from_bounds([0, 2], [1, 3]), shape=shape)
+    return fit.predict(1.5) if shape == "none" else fit.kaplan_meier_
+
+
+def odds(bandwidth=0.1):
+    quantiles = np.arange(1, 6000) / 6000  # the odds of a Weibull law gain a step at each
+    return sb.fit(np.sqrt(-np.log(quantiles)), shape="ior", bandwidth=bandwidth).predict(1)
+
+
+def only_blanks(censored=0):
+    found = sb.fit_causes(
+        [1, 2, 3, 9], ["a", None, "alive", None], censored=censored, shapes="none"
+    )
+    return found.overall.predict(5)
+
+
 def causes(censored="alive"):
     found = sb.fit_causes([1, 2, 3, 9], ["a", None, "b", "alive"], censored=censored, shapes="none")
     return found.overall.predict(5)
@@ -120,6 +178,13 @@ CALLS = [
     (step_limits, "method='safe'", {"method": "safe"}, pytest.approx(np.exp(-1), abs=0.06)),
     (lambda **x: sb.fit([1, 4, 9], [1, 1, 0], entry=[0, 3, 3], shape="none", **x).predict(5),
      "start_time=3", {"start_time": 3}, pytest.approx(1 / 2)),
+    (late_dmrl, "method='projection'", {"method": "projection"}, pytest.approx(np.exp(-1), abs=0.06)),
+    (two_rows_each, "id_col='id'", {"id_col": "id"}, 2),
+    (smooth_limits, "smooth=True", {"smooth": True}, pytest.approx(np.exp(-1), abs=0.06)),
+    (after_a_jump, "smooth=False", {"smooth": False}, pytest.approx(np.exp(-0.05), abs=0.03)),
+    (turnbulls, "shape='none'", {"shape": "none"}, pytest.approx(1 / 2)),
+    (odds, "bandwidth=None", {"bandwidth": None}, pytest.approx(np.exp(-1), abs=0.01)),
+    (only_blanks, "censored=None", {"censored": None}, pytest.approx(3 / 8)),
     (causes, "add None to `?censored", {"censored": np.array(["alive", None])}, pytest.approx(3 / 8)),
     (lambda **x: sb.fit_causes(WORDS["time"], WORDS["outcome"], shapes="none",
                                **{"censored": "Alive"} | x).incidence(28)["estimate"].iloc[0],
@@ -152,3 +217,22 @@ def test_no_label_gets_a_meaning_from_a_part_of_it(fitted, label):
     assert fitted(rows, "--cause cause --censored Censored --at 5")["survival"] == pytest.approx(
         [3 / 8]
     )
+
+
+def test_the_advice_on_an_encoding_and_on_a_sheet_is_followed(command, tmp_path):
+    def survival(path, *flags):
+        status, said = command("fit", path, "--shape", "none", "--at", 5, "--json", "-", *flags)
+        numbers = () if status else json.loads(said)["groups"][0]["numbers"]
+        return next((x["estimate"] for x in numbers if x["of"] == "survival"), said)
+
+    text = tmp_path / "rows.csv"
+    text.write_bytes(("time,event\n" + HALF.format("отказ", "цел")).encode("cp1251"))
+    assert "--encoding" in survival(text, "--encoding", "utf-8", "--failed", "отказ")
+    assert survival(text, "--encoding", "cp1251", "--failed", "отказ") == pytest.approx(3 / 8)
+    with pd.ExcelWriter(book := tmp_path / "rows.xlsx") as writer:
+        for name, events in (("first", [1, 0, 1, 0]), ("second", [1, 1, 1, 0])):
+            pd.DataFrame({"time": [1, 2, 3, 9], "event": events}).to_excel(
+                writer, sheet_name=name, index=False
+            )
+    assert "choose with --sheet" in survival(book)
+    assert survival(book, "--sheet", "second") == pytest.approx(1 / 4)

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array
+from shapebridge._base import Array, caution
 from shapebridge.data.columns import words
+from shapebridge.data.rows.labels import bare
 from shapebridge.data.tables.reading import LeftOut
 from shapebridge.files.columns import Layout, as_compared, conditions
 from shapebridge.files.sheets import guards
@@ -33,6 +34,12 @@ def require_values(
             raise RefusalError(
                 f"--{flag} asks for {min(absent)!r}, which is not in column {sheet.header[at]!r}. "
                 f"That has {sorted(seen[at])[:12]}."
+            )
+        wanted = set(map(bare, values))
+        for other in sorted(x for x in seen[at] - values if bare(x) in wanted):
+            caution(
+                f"Rows with {other!r} in column {sheet.header[at]!r} are left out.",
+                f"If they are meant too, repeat --{flag} with that value.",
             )
 
 

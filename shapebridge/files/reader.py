@@ -135,7 +135,7 @@ def read_lifetimes(source: str, layout: Layout) -> Data:
             Message(
                 "If some of those {#failed} through other causes, this curve is not the share still "
                 "{#working}, and 1 less it overstates the share who {#fail} through this cause.",
-                "For those shares, use --cause.",
+                "For those shares, use --cause in place of --event and --failed.",
             )
         )
     is_time = "durations" in positions and "upper" not in positions

@@ -61,6 +61,11 @@ class Labels(NamedTuple):
         return np.split(order, self.codes[order].searchsorted(np.arange(len(self.keys))))[1:]
 
 
+def bare(label: str) -> str:
+    """A label without what slips in typing: letter case and width, spaces and full stops."""
+    return re.sub(r"\s|(?<!\d)\.|\.(?!\d)", "", normalize("NFKC", label).casefold())
+
+
 def _spelt_alike(codes: Index, keys: list[Any]) -> tuple[Index, list[Any]]:
     """Join labels that differ only in how an accent is encoded, and warn of any that nearly agree."""
     places: dict[Any, int] = {}
@@ -68,8 +73,7 @@ def _spelt_alike(codes: Index, keys: list[Any]) -> tuple[Index, list[Any]]:
     joined = [places.setdefault(key, len(places)) for key in spelt]
     first: dict[str, str] = {}
     for key in (key for key in places if isinstance(key, str)):
-        bare = re.sub(r"\s|(?<!\d)\.|\.(?!\d)", "", key.casefold())
-        if (other := first.setdefault(bare, key)) != key:
+        if (other := first.setdefault(bare(key), key)) != key:
             caution(
                 f"{other!r} and {key!r} are taken as different labels.",
                 "If they are one, spell them alike.",

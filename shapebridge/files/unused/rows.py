@@ -108,6 +108,7 @@ def weights_and_entry(file: Glimpse) -> None:
     if not file.has_bounds and {"lower", "upper"} <= {folded(x.name) for x in file.unused}:
         caution(
             advice(
-                "Columns 'lower' and 'upper' are not used. For inspection data, pass --lower and --upper."
+                "Columns 'lower' and 'upper' are not used. For inspection data, pass --lower and "
+                "--upper in place of the flags for times."
             )
         )

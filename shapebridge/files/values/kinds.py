@@ -58,7 +58,7 @@ def _kind_of_each(cells: Array) -> Array:
         row = int((codes == kinds.index(None)).argmax())
         remedy = (
             "it is no kind of row. Write left, interval, right or exact; or name what means failure "
-            "with --failed; or pass over the column with --ignore."
+            "with --failed; or pass over the column, with --ignore in place of any --event."
         )
         raise RowError("event_observed", row, shown(trimmed(cells[row])), remedy)
     return np.array(kinds)[codes]
