@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 R_ENV := RETICULATE_PYTHON="$(BIN)/python" R_LIBS="$(abspath $(VENV))/r-library:$(R_LIBS)"
 export MPLBACKEND = Agg
+# The checks already keep every core busy, and idle BLAS threads would only spin.
+test test-python test-r: export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: demo test test-python test-r test-install test-oldest lint docs bench simulations vignettes r-setup r-package
 

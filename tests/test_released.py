@@ -107,6 +107,7 @@ def test_a_shell_script_gives_its_numbers(version, tmp_path):
     assert_same_numbers(pin.program(version).at_the_shell(tmp_path), recorded(version, "numbers"))
 
 
+@pytest.mark.usefixtures("few_draws")
 def test_pickles_open_and_answer_and_can_be_stored_again(version):
     answers, expected = pin.program(version).answers, recorded(version, "answers")
     assert_same_numbers(answers(stored(version)), expected)

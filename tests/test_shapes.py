@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -179,13 +178,9 @@ def test_closed_forms_agree_with_numerical_calculus(name, seed):
     curve, times = model_of(fit).curve, inner_times(fit, 4)
 
     def integral(function, a, b):
-        cuts = [a, *(knot for knot in curve.knots if a < knot < b), b]
-        pieces = pairwise(cuts)
-        return sum(
-            quad(lambda t: function(np.array([t]))[0], *ends)[0]
-            for ends in pieces
-            if np.diff(ends) > 1e-12
-        )
+        cuts = np.array([a, *(knot for knot in curve.knots if a < knot < b), b])
+        starts, widths = (x[np.diff(cuts) > 1e-12] for x in (cuts[:-1], np.diff(cuts)))
+        return quad(lambda along: function(starts + along * widths) @ widths, 0, 1)[0]
 
     beyond = curve.final_survival * curve.tail_mean
     for t in times:
