@@ -23,7 +23,7 @@ from shapebridge.files.values import cells
 from shapebridge.messages import RefusalError, advice
 
 _AGES = ("age", "ages", "x", "exact age", "age group", "age interval", "age_group", "years")
-_RATE = re.compile(r"rate|hazard|^mu|(?<![a-z])(mu|n?_?m_?\(?x\)?)(?![a-z])")
+_RATE = re.compile(r"rate|hazard|(?<![a-z])(mux?|n?_?m_?\(?x\)?)(?![a-z])")
 _CHANCE = re.compile(
     r"(?<![a-z])n?_?q(_?\(?x\)?)?(?![a-z])|(death|dying).*prob|prob.*(death|dying)"
 )
@@ -109,8 +109,15 @@ def _per_year(name: str, ages: Array, values: Array, title: str) -> Array:
             f"{name!r} could hold yearly rates, or the chance of dying within each age group. Put "
             "'mx' in its name for the first, or 'qx' for the second."
         )
-    per = re.search(r"per[ _]?(thousand|1[0, _]+0)|/ ?10*,?000", name)
-    scale = 1000 if per and per[1] == "thousand" else int(re.sub(r"\D", "", per[0])) if per else 1
+    span = re.search(r"(?<![\d.,/-])([2-9]|10)(.?(?:year|yr)|_?q)", name)
+    if span and not is_chance:
+        raise RefusalError(
+            f"{name!r} names a period of {span[1]} years. If it holds yearly rates, call it 'mx'; "
+            f"if the chance of dying within {span[1]} years, '{span[1]}qx'."
+        )
+    spelt = re.sub(r"(?<=\d) ?(k|thousand)\b", "000", name).replace("thousand", "1000")
+    per = re.search(r"per[ _]?1[0,. _]+0|/ ?10*[,.]?000", spelt)
+    scale = int(re.sub(r"\D", "", per[0])) if per else 1
     values = values / (100 if re.search("%(?! ?(ci|conf))|percent|pct", name) else scale)
     if is_chance:
         if (values > 1).any():
@@ -119,7 +126,9 @@ def _per_year(name: str, ages: Array, values: Array, title: str) -> Array:
             )
         closes = (values == 1) & (ages == ages[-1]) & (ages < _FEW_LEFT) & (len(ages) > 1)
         values = np.where(closes, np.nan, -np.log1p(-np.minimum(values, 0.99)))
-        if is_abridged and not re.search("annual|yearly|one.year", name):
+        if span and not is_abridged:
+            values /= int(span[1])
+        elif is_abridged and not re.search("annual|yearly|one.year", name):
             caution(
                 advice(
                     f"{name!r} is taken as the chance of dying within each age group. If it is for "

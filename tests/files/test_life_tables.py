@@ -132,3 +132,15 @@ def test_not_every_number_in_a_name_is_a_scale(tmp_path, name):
 def test_a_table_with_gaps_is_not_sent_to_a_flag_of_the_main_file(tmp_path, rows, said):
     with pytest.raises(ValueError, match=said):
         read_rates(written(tmp_path, "age,qx", *rows))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("5qx", 1 - np.exp(-0.05)), ("rate per 100k", 1000), ("rate per 100.000", 1000),
+     ("rate per thousand", 10), ("multiplier,mx", "2,0.01")],
+)  # fmt: skip
+def test_a_period_or_a_scale_in_a_name_is_used(tmp_path, header, cell):
+    path = written(tmp_path, f"age,{header}", f"60,{cell}", f"61,{cell}")
+    assert read_rates(path)[1] == pytest.approx(0.01)
+    with pytest.raises(ValueError, match="'5qx'"):
+        read_rates(written(tmp_path, "age,5-year death rate", "60,0.05", "65,0.08"))
