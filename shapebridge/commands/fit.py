@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from shapebridge.commands import files
-from shapebridge.data.rows.cuts import reading_of, table_of
+from shapebridge.data.rows.cuts import table_of
 from shapebridge.files.output import inert
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.fitters.groups import fit_each
+from shapebridge.fitters.groups import fit_each, reading_without
 from shapebridge.fitters.lookup import fit
 from shapebridge.messages import RefusalError, Voice
 from shapebridge.model.curve_limits import curve_table
@@ -148,6 +148,6 @@ def run(arguments: argparse.Namespace) -> None:
         records |= {name: {"error": why} for name, why in getattr(fits, "errors", {}).items()}
     voice = Voice("command", is_one_cause=data.is_one_cause)
     texts = [_text(one, request, method, terms, voice) for one in fits.values()]
-    reading = reading_of(rows)
+    reading = reading_without(rows, getattr(fits, "errors", ()))
     texts += [textwrap.fill(reading.text, 92)] if arguments.by else []  # a lone fit has said it
     files.finish(arguments, outputs, texts, records, {"reading": reading.record()})

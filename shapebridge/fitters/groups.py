@@ -1,6 +1,6 @@
 """Fit one shape to many groups."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,7 @@ from shapebridge.data.rows.labels import name_of
 from shapebridge.data.rows.rows import Rows, taken
 from shapebridge.data.rows.settling import settled
 from shapebridge.data.tables import cautions
-from shapebridge.data.tables.reading import LeftOut
+from shapebridge.data.tables.reading import LeftOut, Reading
 from shapebridge.drawing import canvas
 from shapebridge.fitters import for_lifelines
 from shapebridge.fitters.base import ShapeFitter, model_of
@@ -193,6 +193,14 @@ def fit_groups(
     return fit_each(settled(rows, start_time, grouped), shape, fitter_options, n_jobs, errors)
 
 
+def reading_without(rows: Rows, unfitted: Collection[Hashable]) -> Reading:
+    """The account of the rows, if these groups could not be fitted."""
+    if rows.group is not None and unfitted:
+        places = [at for at, key in enumerate(rows.group.keys) if key in unfitted]
+        rows = rows.without(np.isin(rows.group.codes, places), "of groups that could not be fitted")
+    return reading_of(rows)
+
+
 def fit_each(
     rows: Rows,
     shape: str,
@@ -221,11 +229,7 @@ def fit_each(
         raise _none_fitted(errors)
     for key, reason in errors.items():
         caution(Message("Group {key!r} could not be fitted: {reason}", key=key, reason=reason))
-    places = [at for at, (key, _) in enumerate(groups) if key in errors]
-    unfitted = np.isin(rows.group.codes, places)  # type: ignore[union-attr]
-    fits.reading = str(
-        reading_of(rows.without(unfitted, "of groups that could not be fitted")).text
-    )
+    fits.reading = str(reading_without(rows, errors).text)
     fits.errors = {key: str(reason) for key, reason in errors.items()}
     cautions.unequal_origins([model_of(result).curve.origin for result in fits.values()])
     return fits

@@ -6,6 +6,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from lifelines import CoxPHFitter
 from lifelines.datasets import load_stanford_heart_transplants
@@ -94,3 +95,19 @@ def test_a_unit_that_moves_between_groups_is_one_unit():
         rows, "stop", "event", by="transplant", entry_col="start", id_col="id"
     )
     assert found.reading.endswith("Used 103 units: 75 failed (1), 28 censored (0).")
+
+
+def test_a_group_that_is_not_fitted_is_not_used(command, tmp_path):
+    (path := tmp_path / "rows.csv").write_text(
+        "arm,entry,time,event\na,0,1,1\na,3,4,1\nb,0,2,1\nb,0,5,0\n"
+    )
+    said = command("fit", path, "--entry", "entry", "--by", "arm", "--shape", "none")[1]
+    assert "2 of groups that could not be fitted (2 failures). Used 2 units" in " ".join(
+        said.split()
+    )
+
+
+def test_the_pairing_of_two_eyes_is_not_ignored_in_silence():
+    eyes = pd.DataFrame({"id": [1, 1, 2, 2], "eye": list("lrlr"), "time": [1, 2, 4, 3]})
+    with pytest.warns(sb.EstimationWarning, match="ignore the pairing"):
+        sb.compare_groups(eyes, "time", by="eye", id_col="id")

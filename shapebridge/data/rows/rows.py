@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, Index
+from shapebridge._base import Array, Index, caution
 from shapebridge.data.columns.checks import Lifetimes, check_length, check_lifetimes, one_column
 from shapebridge.data.rows import units
 from shapebridge.data.rows.labels import Labels, name_of
@@ -87,6 +87,11 @@ class Rows:
             rows = replace(rows, id=codes, goes_on=units.continued(codes, rows.time))
             if rows.group is not None:
                 rows.apart().joined()
+                if not units.are_lives(rows.lives, codes):
+                    caution(
+                        "Some ids are in several groups at once, as two eyes may be. Each part is "
+                        "taken as a separate unit, so limits and tests ignore the pairing."
+                    )
         return rows
 
     def _failing(self, failed: Array) -> "Rows":

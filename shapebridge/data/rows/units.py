@@ -12,11 +12,13 @@ from shapebridge.messages import Message
 _RECURRENT = Message(
     "these are recurrent events, and a survival curve takes one failure to a unit.",
     "Keep each unit's rows up to its first failure. Or, if a repair makes a unit as good as new, "
-    "give the time since each repair as a row of its own, with no {@id}.",
+    "give the time since each repair as a row of its own, with no {@id}. Separate parts, such as "
+    "two eyes, also take none.",
 )
 _OVERLAP = Message(
     "a unit can be at risk only once at a time.",
-    "Give the start of each row as {@entry}, or drop the extra rows.",
+    "Give the start of each row as {@entry}, or drop the extra rows. Separate parts, such as two "
+    "eyes, take no {@id}.",
 )
 
 
