@@ -56,6 +56,9 @@ ADVICE = [
      r"(--ignore 'area')", 0.9),
     ("of,time,event\nOS.,1,1\nOS,2,0\nOS,3,1\nOS,9,0\nPFS,1,1\n", "--where of=OS",
      r"repeat (--where)|of=OS.", 3 / 8),
+    ("time,event\n4,[Not Available]\n" + HALF.format(1, 0), "", r"(--censored='.*?')", 4 / 5 * 2 / 3),
+    ("id,kind,time,event\n" + "".join(f"{t},{k},{t * k},{t % 2}\n" for t in (1, 2, 3, 8) for k in (1, 2)),
+     "", r"(--where 'kind=1')", 3 / 8),
     ("column_per_group.csv", "--time Days --event Control --at 12",
      r"pass (--event 'Control' --failed 1 --drop-missing)", 1 / 4),
     ("stata_entry.csv", "--time _t --event _d --at 4", r"(--entry _t0)", 1 / 2),
@@ -90,6 +93,23 @@ def test_an_open_label_is_asked_about_and_the_answer_is_used(fitted):
     left = np.prod(1 - 1 / np.arange(29, 4, -3))
     assert fitted("outcome_words.csv", flags)["survival"] == pytest.approx([left])
     assert round(1 - left, 2) == 0.53
+
+
+def test_a_fate_that_is_not_known_is_no_cause(fitted):
+    rows = "time,how\n4,[Not Available]\n" + HALF.format("Dead", "Alive")
+    assert "--drop-missing" in fitted(rows, "--cause how")["said"]
+    assert "taken as failures" in fitted(rows, "--cause how --censored Alive")["said"]
+    assert fitted(rows, "--cause how --drop-missing --at 5")["survival"] == pytest.approx([3 / 8])
+
+
+def test_prisms_columns_are_no_causes(fitted):
+    flags = "--time Days --cause Control --censored blank --censored 0"
+    assert "Prism" in fitted("column_per_group.csv", flags)["said"]
+
+
+def test_cnsr_is_questioned_as_a_column_of_causes():
+    with pytest.warns(sb.EstimationWarning, match="`CNSR == 0`"):
+        sb.fit_causes(range(1, 9), pd.Series([0, 0, 1, 2] * 2, name="CNSR"), shapes="none")
 
 
 def test_one_units_repairs_are_not_many_units(fitted):
@@ -162,6 +182,11 @@ def only_blanks(censored=0):
     return found.overall.predict(5)
 
 
+def unnamed_group(blank=""):
+    rows = pd.DataFrame({"time": range(1, 7), "arm": ["a", "b", blank] * 2})
+    return len(sb.fit_groups(rows, "time", by="arm", shape="none"))
+
+
 def causes(censored="alive"):
     found = sb.fit_causes([1, 2, 3, 9], ["a", None, "b", "alive"], censored=censored, shapes="none")
     return found.overall.predict(5)
@@ -185,6 +210,7 @@ CALLS = [
     (turnbulls, "shape='none'", {"shape": "none"}, pytest.approx(1 / 2)),
     (odds, "bandwidth=None", {"bandwidth": None}, pytest.approx(np.exp(-1), abs=0.01)),
     (only_blanks, "censored=None", {"censored": None}, pytest.approx(3 / 8)),
+    (unnamed_group, "replace it with None", {"blank": None}, 2),
     (causes, "add None to `?censored", {"censored": np.array(["alive", None])}, pytest.approx(3 / 8)),
     (lambda **x: sb.fit_causes(WORDS["time"], WORDS["outcome"], shapes="none",
                                **{"censored": "Alive"} | x).incidence(28)["estimate"].iloc[0],

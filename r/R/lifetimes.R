@@ -126,7 +126,7 @@ from_formula <- function(formula, call, env, response = formula[[2]], within = F
     caution(length(dropped), " row(s) with missing values were left out. See `na.action`.")
   }
   columns <- read(frame[[1]])
-  check_causes(attr(read(whole[[1]]), "levels_to_check"))
+  check_causes(attr(read(whole[[1]]), "levels_to_check"), response)
   attr(columns, "levels_to_check") <- NULL
   columns$weights <- stats::model.weights(frame)
   check_rows(columns, frame)
@@ -175,7 +175,10 @@ labels_in <- function(frame, columns) {
   factor(if (is.null(frame[["(label)"]])) character(nrow(frame)) else frame[["(label)"]])
 }
 
-check_causes <- function(levels) if (length(levels)) do.call(bridge, c("check_causes", levels))
+check_causes <- function(levels, response) {
+  columns <- list(columns = I(all.vars(status_of(response))))
+  if (length(levels)) do.call(bridge, c("check_causes", levels, columns))
+}
 
 terms_of <- function(frame) frame[setdiff(names(frame)[-1], c("(weights)", "(id)", "(label)"))]
 

@@ -19,7 +19,7 @@ from shapebridge.samples import sample_of
 
 _UNEVEN = (
     "With uneven inspections the causes cannot be fitted one at a time, since it is not known who "
-    "was at risk. They need exact times, or one grid of inspections that all units share."
+    "was at risk. They need exact times, or one grid of inspections on which all times lie."
 )
 
 

@@ -56,6 +56,8 @@ def numbered(cause: Labels, censored: Any) -> Labels:
     places = np.append(np.where(is_cause, is_cause.cumsum() - 1, -1), -1)[codes]
     if survivors:  # with none named, the caller has already said which rows are censored
         is_named = any(x in survivors for x in labels)
+        if 0 in survivors and 0 in labels:
+            words.doubt_kinds_of_censoring(cause.titles[0])
         _question(names, censored, is_named or censored is None)
         blank = np.append([x == "" and x not in survivors for x in labels], None not in survivors)
         if is_named and (count := blank[codes].sum()):

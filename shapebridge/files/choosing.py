@@ -54,7 +54,7 @@ def _gaps(layout: Layout, positions: dict[str, int]) -> dict[int, set[str]]:
     for name, at in positions.items():
         if name == "cause":  # there a gap is a survivor, unless the user has named another label
             is_named = meant and "event_observed" not in positions
-            gaps[at] = words.NOT_KNOWN - meant if is_named else set()
+            gaps[at] = (words.NOT_KNOWN if is_named else words.WITHHELD) - meant
         elif name in ("by", "stratum", "id"):
             gaps[at] = words.NOT_KNOWN
         elif name == "event_observed":

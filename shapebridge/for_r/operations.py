@@ -59,7 +59,7 @@ def _check_groups(name: str, labels: list[str], failed: Array, censored: Array) 
     refuse_groups_by_fate([name], list(map(Fate, labels, failed, censored)))
 
 
-def _check_causes(names: list[str], first: str | None = None) -> None:
+def _check_causes(names: list[str], first: str | None = None, columns: Any = ()) -> None:
     """A factor's levels are in alphabetical order unless they are set, so the first may be a cause."""
     if first is None or not words.means_no_cause(words.word(first)):
         for name in filter(lambda name: words.means_no_cause(words.word(name)), names):
@@ -72,6 +72,8 @@ def _check_causes(names: list[str], first: str | None = None) -> None:
             text = "The status's first level, {first!r}, is taken as censored."
             remedy = 'If it is a cause, put a level before it, as in factor(x, c("censored", levels(x))).'
             caution(Message(text, remedy, first=first))
+    for column in columns if first == "0" else ():
+        words.doubt_kinds_of_censoring(column)
     words.doubt_causes(names)
 
 

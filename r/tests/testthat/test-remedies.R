@@ -11,6 +11,7 @@ at_five <- function(formula, data = rows, ...) {
 of_causes <- function(formula, data = rows) {
   predict(fit_causes(formula, data, shapes = "none"), 5)$survival
 }
+trial <- transform(rows, CNSR = c(0, 1, 0, 2))
 gapped <- data.frame(from = c(0, 3, 3), time = c(1, 4, 9), died = c(1, 1, 0))
 periods <- data.frame(id = c(1, 1, 2), from = c(0, 2, 0), time = c(2, 3, 9), died = c(0, 1, 0))
 doses <- data.frame(dose = 1:30, time = rep(c(1, 9), 15), died = 1)
@@ -24,6 +25,10 @@ remedies <- alist(
   list(at_five(Surv(time, code) ~ 1), "fit_causes", of_causes(Surv(time, factor(code)) ~ 1)),
   list(
     of_causes(Surv(time, code) ~ 1), "factor\\(code\\)", of_causes(Surv(time, factor(code)) ~ 1)
+  ),
+  list(
+    of_causes(Surv(time, factor(CNSR)) ~ 1, trial), "CNSR == 0",
+    at_five(Surv(time, CNSR == 0) ~ 1, trial)
   ),
   list(
     of_causes(Surv(time, cause) ~ 1), "relevel",

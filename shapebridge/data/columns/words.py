@@ -10,7 +10,7 @@ from shapebridge.messages import Message, Terms
 _FAILED = set("1 true yes y dead died death deceased failed failure fail event".split())
 # The one list of labels that mean still working. Only a whole label has a meaning.
 _SURVIVORS = {
-    *"censored cens suspended alive living survived survivor surviving running working".split(),
+    *"censored censor cens suspended alive living survived survivor surviving running working".split(),
     *"operating intact ok good unfailed unbroken".split(),
     *("right censored", "still alive", "still running", "still working", "in service"),
     *("not failed", "no failure", "no event", "no fault"),
@@ -154,6 +154,14 @@ def doubt_direction(name: object) -> None:
         )
 
 
+def doubt_kinds_of_censoring(name: object) -> None:
+    """Warn if the codes of such a column are taken as causes, with 0 as censored."""
+    if marks_survivors(name):
+        text = "In {name!r}, 0 is taken as censored, but by that name 0 is the {#failure}."
+        remedy = "If so, there is only one cause: fit a curve to {zero}."
+        caution(Message(text, remedy, name=name, zero=choice_of(name, 0)))
+
+
 def may_be_outcome(name: object) -> bool:
     """Whether a column's name suggests that it says how a life ended."""
     return isinstance(name, str) and bool(_OUTCOME.search(_spaced(name)))
@@ -181,12 +189,15 @@ def is_often_survivor(word: str) -> bool:
 
 def may_be_survivor(word: str) -> bool:
     """Whether a word is worth asking about, if the user has not said which mean still working."""
-    return is_often_survivor(word) or bool(_LIKE_A_SURVIVOR.match(word))
+    return is_often_survivor(word) or word in WITHHELD or bool(_LIKE_A_SURVIVOR.match(word))
 
 
 def doubt_causes(labels: Sequence[object]) -> None:
     """Warn of any that the user has left as causes, though they often mean still working."""
     spelt = {label: word(str(label)) for label in labels}
+    if withheld := [x for x, w in spelt.items() if w in WITHHELD]:
+        text = "Rows with {label!r} are taken as {#failures}."
+        caution(Message(text, "If their fate is not known, leave them out.", label=withheld[0]))
     if likely := [x for x, w in spelt.items() if is_often_survivor(w) or _STILL.match(w)]:
         caution(
             Message(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from shapebridge._base import caution
 from shapebridge.data.columns import adapters, words
 from shapebridge.data.columns.checks import check_columns
 from shapebridge.data.rows.labels import Labels
@@ -34,7 +35,13 @@ def columns_in(
     columns = {argument: df[name] for argument, name in names.items()}
     if event is not None and df[event].dtype == bool:  # a column's own name says what True means
         columns["event_observed"] = df[event].astype("int8")
-    return columns | {x: Labels.of(columns[x]) for x in columns.keys() & {"group", "stratum"}}
+    labels = {x: Labels.of(columns[x]) for x in columns.keys() & {"group", "stratum"}}
+    for column in (x for x in labels.values() if "" in x.keys):
+        caution(
+            f"In {column.titles[0]!r}, empty text is taken as a label.",
+            "If it is a missing value, replace it with None.",
+        )
+    return columns | labels
 
 
 def arrays_or_names(

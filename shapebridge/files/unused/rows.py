@@ -28,8 +28,8 @@ def _holds_units(column: Column) -> bool:
 
 def column_per_group(file: Glimpse) -> None:
     """Prism gives each group a column of 0 and 1, and fills just one of them in each row."""
-    events = file.used.get("event_observed")
-    if "cause" in file.used or (events and "" not in events.values):
+    events = file.used.get("cause") or file.used.get("event_observed")
+    if events and not {""} <= set(events.values) <= {"", "0", "1"}:
         return
     coded = [
         x for x in (*file.used.values(), *file.unused) if {""} < set(x.values) <= {"", "0", "1"}
@@ -52,9 +52,15 @@ def unit_of_time(file: Glimpse) -> None:
 
 
 def _tells_apart(file: Glimpse, ids: Column) -> Column | None:
-    """A column of a few words, such as the names of endpoints, under each of which a unit has one row."""
+    """A column of a few labels, such as endpoints, under each of which a unit has one row.
+
+    Numbers may only count a unit's periods, unless every unit has them all.
+    """
     for column in file.unused:
-        is_few = 1 < len(column.values) <= _FEW_ROWS and column.numbers is None
+        is_few = 1 < len(column.values) <= _FEW_ROWS
+        if is_few and column.numbers is not None:
+            is_full = len(set(ids.text)) * len(column.values) == len(ids.text)
+            is_few = is_full and "entry" not in file.used and not column.is_ordinary
         if is_few and len(set(zip(ids.text, column.text, strict=True))) == len(ids.text):
             return column
     return None

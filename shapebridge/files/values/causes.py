@@ -47,6 +47,7 @@ def _survivors_words(
         raise RefusalError(
             f"Column {header!r} has {sorted(set(spelt))[:10]}, and which of those mean still working "
             "is open. Name each with --censored (blank for an empty cell), or pass --all-failed."
+            + (" For rows of unknown fate, use --drop-missing." if words.WITHHELD & {*lost} else "")
         )
     if len(likely) > 1:
         caution(f"In column {header!r}, {sorted(likely)} are all taken as censored.")
@@ -66,7 +67,7 @@ def read_causes(
     spelt = [words.word(trimmed(cell)) for cell in distinct]
     first = {word: trimmed(cell) for word, cell in reversed([*zip(spelt, distinct, strict=True)])}
     names = np.array([first[word] for word in spelt], dtype=object)[codes]  # in any letter case
-    is_blank = np.isin(spelt, list(words.MISSING))[codes]
+    is_blank = np.isin(spelt, list(words.NOT_KNOWN))[codes]
     if failed is None:
         failed = ~np.isin(spelt, list(_survivors_words(header, spelt, censored, all_failed)))[codes]
     else:
@@ -82,7 +83,7 @@ def read_causes(
         ):
             if bad.any():
                 raise RowError("cause", int(bad.argmax()), shown(names[bad.argmax()]), remedy)
-        is_blank = says_alive
+        is_blank |= says_alive
     if (unknown := failed & is_blank).any():
         text = "{count:,} {#failure}(s) have no cause, and are given the cause {name!r}."
         caution(Message(text, count=unknown.sum(), name=UNKNOWN))

@@ -1,6 +1,7 @@
 """Read columns of text as numbers or events, refusing whatever could mean two things."""
 
 import re
+import shlex
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
@@ -188,7 +189,7 @@ def events(
     for word in words:
         is_missing = word in _GAPS - {"none"} or word.startswith("#")
         if is_missing and word not in meaning_censored:
-            flag = f"--censored={word}" if word else "--censored blank"
+            flag = f"--censored={shlex.quote(word)}" if word else "--censored blank"
             raise refuse(word, f"if that means still working, pass {flag}. If not, {EMPTY}")
     others = sorted(set(words) - meaning_failed - meaning_censored)
     if failed:
