@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 
-from shapebridge._base import Array, ConvergenceError
+from shapebridge._base import Array, ConvergenceError, Index
 from shapebridge.groups.risk_sets import RiskSets
 
 _MOST_TIED = 1000  # past this, Efron's sum over a tie is taken at so many points
@@ -21,20 +21,27 @@ class Ratio(NamedTuple):
     upper: float
 
 
+def efron_steps(died: Array) -> tuple[Index, Array, Array]:
+    """The j-th of d tied failures sees j / d of them as already gone.
+
+    For each step: which failure time it belongs to, the share that has gone, and its weight.
+    """
+    tied = np.maximum(np.rint(died), 1)  # fractional weights are taken at face value
+    terms = np.minimum(tied, _MOST_TIED).astype(np.intp)
+    column = np.arange(len(terms)).repeat(terms)
+    step = np.arange(len(column)) - (terms.cumsum() - terms)[column]
+    return column, (step + 0.5) / terms[column] - 0.5 / tied[column], (died / terms)[column]
+
+
 class _Efron:
-    """The partial likelihood. The j-th of d tied failures sees j / d of them as already gone."""
+    """The partial likelihood."""
 
     def __init__(self, sets: RiskSets) -> None:
         died = sets.deaths.sum(axis=0)
-        tied = np.maximum(np.rint(died), 1)  # fractional weights are taken at face value
-        terms = np.minimum(tied, _MOST_TIED).astype(np.intp)
         self._seen, self._left, self._weight = sets.deaths.sum(axis=1), sets.at_risk, died
-        if terms.max() > 1:
-            column = np.arange(len(terms)).repeat(terms)
-            step = np.arange(len(column)) - (terms.cumsum() - terms)[column]
-            gone = (step + 0.5) / terms[column] - 0.5 / tied[column]
+        if died.max() >= 1.5:
+            column, gone, self._weight = efron_steps(died)
             self._left = sets.at_risk[:, column] - gone * sets.deaths[:, column]
-            self._weight = (died / terms)[column]
 
     def value(self, logs: Array) -> float:
         return float(self._seen @ logs - self._weight @ np.log(np.exp(logs) @ self._left))
