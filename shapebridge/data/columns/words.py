@@ -36,6 +36,7 @@ MISSING = {*_NOTHING, "none", "*", "-", "--", "---", "----", "–", "—"}
 # There is a value, but it is not known. So unlike an empty cell, these never mean still working.
 WITHHELD = {"[not available]", "[unknown]", "[not evaluated]", "[discrepancy]"}
 NOT_KNOWN = _NOTHING | WITHHELD
+EFFECTS = ("linear", "smooth", "rises", "falls", "hump", "bathtub", "factor")  # of a covariate
 MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
 _NEGATED = (
     rf"(not|never|without|n['’]t|(?<![a-z])(no|non|un))(\W|_|yet|an?)*({MARKS_FAILURES.pattern})"
