@@ -12,12 +12,12 @@ from scipy.special import xlogy
 
 from shapebridge._base import Array, running_sum
 from shapebridge.curves.smooth import SmoothHazard, rising_basis
-from shapebridge.data.tables.course import course_of, exposure_so_far
+from shapebridge.data.tables.course import Riskiness, course_of, exposure_so_far
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.estimators import misfit, splines
 
 CELLS = 120
-_KNOTS_TO_A_CELL = 3
+KNOTS_TO_A_CELL = 3
 _MANY_FAILURES = 500  # past this the spline gains coefficients
 _SHIFT = 0.05  # time is measured as log(age + this share of the median failure's age)
 
@@ -32,7 +32,7 @@ class Layout(NamedTuple):
     def over(cls, origin: float, end: float, median: float, failures: float) -> "Layout":
         """The layout for a sample. A large one can support more coefficients."""
         shift = _SHIFT * (median - origin)
-        scale = np.linspace(0, np.log1p((end - origin) / shift), CELLS * _KNOTS_TO_A_CELL + 1)
+        scale = np.linspace(0, np.log1p((end - origin) / shift), CELLS * KNOTS_TO_A_CELL + 1)
         knots = origin + shift * np.expm1(scale)
         knots[-1] = end
         return cls(knots, int(np.clip(14 * (failures / _MANY_FAILURES) ** 0.2, 14, 36)))
@@ -40,7 +40,7 @@ class Layout(NamedTuple):
     @property
     def edges(self) -> Array:
         """The ends of the cells."""
-        return self.knots[::_KNOTS_TO_A_CELL]
+        return self.knots[::KNOTS_TO_A_CELL]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,12 +111,14 @@ def counts_between(table: RiskTable, edges: Array) -> tuple[Array, Array]:
     return deaths, np.diff(np.interp(edges, table.time, exposure_so_far(table)))
 
 
-def hazard_spline(table: RiskTable) -> HazardSpline:
+def hazard_spline(table: RiskTable, riskiness: Riskiness | None = None) -> HazardSpline:
     """The spline for these deaths and this exposure."""
     so_far = table.observed[1:].cumsum()
     median = table.time[1 + so_far.searchsorted(so_far[-1] * (0.5 - 1e-12))]
     layout = Layout.over(table.time[0], table.time[-1], median, so_far[-1])
     deaths, exposure = counts_between(table, layout.edges)
+    if riskiness is not None:
+        exposure = exposure * riskiness(layout.edges)
     rate = deaths.sum() / exposure.sum()
     return HazardSpline(layout, _Poisson(deaths, rate * exposure, layout.terms), rate)
 

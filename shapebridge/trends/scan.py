@@ -1,13 +1,13 @@
 """Evidence of a rise and of a fall in each of many stretches of time, and what it adds up to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from shapebridge._base import Array, Index
-from shapebridge.data.tables.course import Course, course_of, spread
+from shapebridge.data.tables.course import Course, Riskiness, course_of, spread
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.messages import Message, UntestableError
 from shapebridge.simulation.matched_null import Observed
@@ -191,14 +191,23 @@ def _multiscale(
     )
 
 
-def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
-    """Examine a sample at all scales."""
+def scanned(
+    sample: Observed,
+    alpha: float,
+    draws: int | None = None,
+    seed: int = 0,
+    riskinesses: Sequence[Riskiness] = (),
+) -> Scan:
+    """Examine a sample at all scales. For unlike units, a claim must hold under all the `riskinesses`."""
     table, scale = sample.snapped, sample.step or np.ptp(sample.recorded.time)
     failed = table.observed > 0
     period, spikes, bunching, strength = heaping = find_heaping(
         table.time[failed], table.observed[failed], sample.step and 1.0
     )
     courses = list(_readings(table, sample.step is not None, heaping))
+    courses = [
+        x.weighed(of(sample.in_user_units(x.time))) for x in courses for of in riskinesses
+    ] or courses
     found = _multiscale(courses, sample.failures + (not failed[-1]), alpha, draws, seed)
     return replace(
         found,
@@ -210,10 +219,18 @@ def scanned(sample: Observed, alpha: float, draws: int | None = None, seed: int 
     )
 
 
-def scan_of_cells(life_table: RiskTable, alpha: float, draws: int | None, seed: int) -> Scan:
+def scan_of_cells(
+    life_table: RiskTable,
+    alpha: float,
+    draws: int | None,
+    seed: int,
+    riskinesses: Sequence[Riskiness] = (),
+) -> Scan:
     """Examine a life table at all scales longer than one cell."""
     failures = round(life_table.observed[1:].sum())
-    found = _multiscale([course_of(life_table)], failures + 1, alpha, draws, seed)
+    course = course_of(life_table)
+    courses = [course.weighed(of(course.time)) for of in riskinesses] or [course]
+    found = _multiscale(courses, failures + 1, alpha, draws, seed)
     # Within one cell the failures' places are made up.
     edges = np.union1d(life_table.time, life_table.cells or [])
     cells = edges.searchsorted(found.stop) - edges.searchsorted(found.start)

@@ -1,5 +1,6 @@
 """Deaths and exposure so far, with tied failures spread back over their cells."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ from shapebridge._base import Array, running_sum
 from shapebridge.data.tables.grid import failure_times, recorded_cells
 from shapebridge.data.tables.risk import RiskTable
 
+# From some times, the mean risk of those at risk between each two, where the units are unlike.
+Riskiness = Callable[[Array], Array]
+
 
 class Course(NamedTuple):
     """Deaths and exposure so far, both linear between some times. A time may repeat, at a jump."""
@@ -15,6 +19,10 @@ class Course(NamedTuple):
     time: Array
     deaths: Array
     exposure: Array
+
+    def weighed(self, risks: Array) -> "Course":
+        """The same if the exposure between each two times counts so many times over."""
+        return self._replace(exposure=running_sum(np.diff(self.exposure) * risks))
 
     def places(self, ranks: Array) -> tuple[Array, Array, Array]:
         """Exposure up to the failures of these ranks, and the start and stop of each one's cell.
