@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Seed, once
-from shapebridge.data.columns.checks import check_choice, check_rng
+from shapebridge.data.columns.checks import check_choice, check_rng, seed_from
 from shapebridge.data.tables import cautions
 from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.limits import widening
 from shapebridge.messages import Prose, RefusalError, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.estimates import answer
+from shapebridge.model.model_limits import paired_limits
 from shapebridge.model.question import Question
 from shapebridge.model.side_by_side import common_follow_up, has_gap
 
@@ -29,10 +31,10 @@ def difference(
     tail: str | None = None,
     background: Any = None,
 ) -> pd.DataFrame:
-    """The first group's value less the second's. The groups must be independent.
+    """The first group's value less the second's. The groups must be independent, or of one regression.
 
     Each group's distances to its own limits are combined as independent errors are: by the root
-    of the sum of their squares.
+    of the sum of their squares. Two curves of one regression are drawn together instead.
 
     Parameters
     ----------
@@ -99,11 +101,18 @@ def difference(
     # Past the data, safe limits are mostly doubt about the tail, and such doubts do not average out.
     reach = np.fmax(a, b) if of == "quantile" else asks[0].at
     open_ended = np.isnan(a - b) | ((reach > known) & (not all(ask.trusts_tail for ask in asks)))
-    lower = np.where(open_ended, a_low - b_high, a - b - np.hypot(a - a_low, b_high - b))
-    upper = np.where(open_ended, a_high - b_low, a - b + np.hypot(a_high - a, b - b_low))
+    lower, upper = a - b - np.hypot(a - a_low, b_high - b), a - b + np.hypot(a_high - a, b - b_low)
+    how = "taken as independent"
+    if models[0].sample.source is not None and models[0].sample.source == models[1].sample.source:
+        held = widening.hold_estimate(a - b, *paired_limits(asks[0], asks[1], seed_from(rng)))
+        lower, upper, how = held.lower, held.upper, "from the same regression"
+    lower, upper = (
+        np.where(open_ended, a_low - b_high, lower),
+        np.where(open_ended, a_high - b_low, upper),
+    )
     first, second = (frame.attrs["assumes"] for frame in frames)
     both = first if first == second else f"For the first: {first} For the second: {second}"
-    note = Prose(f"{models[0].label} less {models[1].label}, taken as independent.", both)
+    note = Prose(f"{models[0].label} less {models[1].label}, {how}.", both)
     return Annotated.of(
         {"estimate": a - b, "lower": lower, "upper": upper},
         frames[0].index,

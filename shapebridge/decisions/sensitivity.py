@@ -153,6 +153,7 @@ def sensitivity(
     3137
     """
     ask = Question.checked(model_of(fit), of, at, age, side, "safe", tail, alpha)
+    ask.model.sample.as_data()  # it fits them in other ways
     if len(ask.at) != 1:
         raise refusal("{@at} takes one value here, as the table is for one number.")
     cautions.fractional_weights(ask.model.data)

@@ -329,7 +329,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
                 "fit it first.",
                 kind=type(self).__name__,
             )
-        return self._model.data
+        return self._model.sample.as_data()
 
     def __getstate__(self) -> dict[str, Any]:
         return storage.stored(self._without_frames(vars(self)))

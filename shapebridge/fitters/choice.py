@@ -10,7 +10,7 @@ from shapebridge.fitters.lookup import fit
 from shapebridge.samples import sample_of
 from shapebridge.shapes import Shape
 
-_SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
+SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
 _REVERSAL = 1.4  # the factor by which it must go the other way
@@ -33,9 +33,9 @@ def smooth_fit(table: Table, pattern: str, alpha: float) -> ShapeFitter:
     """The smooth fit that has this pattern; of no set shape if it is of no class, or may not be all."""
     if pattern not in ("hump", "bathtub"):
         free = fit(table, shape="smooth", alpha=alpha, label="smooth fit")
-        if pattern not in _SHAPE_OF or reversal(free, pattern) is not None:
+        if pattern not in SHAPE_OF or reversal(free, pattern) is not None:
             return free
-    shaped = shaped_fit(table, _SHAPE_OF[pattern], alpha)
+    shaped = shaped_fit(table, SHAPE_OF[pattern], alpha)
     if pattern in ("rises", "falls") and not misses(free):
         cost = free.log_likelihood_ - shaped.log_likelihood_
         return free if misses(shaped) or cost > _COSTLY else shaped

@@ -31,6 +31,7 @@ class Model:
 
     A model of several causes has each one's as its `parts`. `caveat` is a sentence that goes with every
     answer, and `bounds` are two curves between which the truth lies even if that caveat is false.
+    A prediction has no sample of its own, and gets its limits from a `stand_in`.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Model:
     parts: tuple["Model", ...] = ()
     caveat: str = ""
     bounds: tuple[Curve, Curve] | None = None
+    stand_in: Sample | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Model, tuple(getattr(self, field.name) for field in fields(self))
@@ -50,7 +52,7 @@ class Model:
     @cached_property
     def sample(self) -> Sample:
         """The data, with the methods that suit their kind."""
-        return sample_of(self.data)
+        return self.stand_in or sample_of(self.data)
 
     @property
     def unit(self) -> str | None:
@@ -95,7 +97,7 @@ class Model:
         """The hazard at the last time about which those draws vary."""
         if self.parts and self.is_smooth:
             return sum(part.last_free_rate for part in self.parts)
-        return float(self.sample.hazard_spline.curve(None, 0.0).rates[-1])
+        return self.sample.last_free_rate
 
     @property
     def shape(self) -> Shape | None:

@@ -36,6 +36,20 @@ def _values(ask: Question, curves: PlausibleCurves) -> Array:
     return np.exp(before - curves.cumulative_hazard(ask.times))
 
 
+def paired_limits(first: Question, second: Question, seed: int) -> Limits:
+    """For one value less another, where the two models' draws go together."""
+    count, values, floors = draws_for_limits(first.risk), [], []
+    for ask in (first, second):
+        curves = smooth_curves(
+            ask.model, count, np.random.default_rng(seed), ask.tail, ask.population
+        )
+        values.append(_values(ask, curves))
+        # A quantile that a curve does not reach is known only to lie past its end.
+        floors.append(np.where(np.isinf(values[-1]), ask.model.curve.end, values[-1]))
+    lower = quantiles_of(floors[0] - values[1], first.risk)
+    return lower, quantiles_of(values[0] - floors[1], 1 - first.risk)
+
+
 def model_limits(ask: Question, rng: np.random.Generator) -> Limits:
     """The middle of the values that plausible curves give."""
     count, sample = draws_for_limits(ask.risk), ask.model.sample

@@ -96,9 +96,7 @@ def smooth_curves(
     if model.pattern not in ("rises", "hump"):
         hazard += _unseen_early_failures(model, count, rng)
     if curve.atom:
-        # The atom rests on d failures, so its relative error is that of Gamma(d) / d.
-        failed = model.sample.failed_at_origin
-        hazard += curve.atom * rng.standard_gamma(failed, (count, 1)) / failed
+        hazard += model.sample.atoms(curve.atom, count, rng)
     if tail is None:
         return PlausibleCurves(curve.knots, hazard)
     last = _last_rates(model, rates)

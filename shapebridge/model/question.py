@@ -43,6 +43,8 @@ def checked_tail(tail: str | None, background: Any) -> str | None:
 def checked_method(model: Model, method: str, allowed: tuple[str, ...] = METHODS) -> str:
     """The kind of limits to give. Where the kind asked for has no form for these data, it is "safe"."""
     method = check_choice("method", method, allowed)
+    if model.sample.terms.only_limits:
+        return model.sample.terms.only_limits
     if not model.sample.failures:
         return "safe"
     if method == "model" and not model.is_smooth:

@@ -61,6 +61,7 @@ def summary(models: Models, at: Any = None, method: str = "safe") -> Annotated:
     """A row to a group. All means are restricted to one time, which every group reaches."""
     first = next(iter(models.values()))
     horizon = min(model.curve.end for model in models.values())
+    method = first.sample.terms.only_limits or method
     if at is not None:
         known = common_follow_up(models.values())
         horizon = as_time("at", at, first.unit)

@@ -35,7 +35,7 @@ def facts(model: Model, method: str | None) -> dict[str, str]:
         ),
         "times": f"{in_full(curve.origin)} to {amount(in_full(curve.end), model.unit)}",
     }
-    if not sample.has_exact_times:
+    if sample.terms.censoring == "interval":
         rows["times"] += ", known by inspection"
         shortfall = f"not certified; the log-likelihood may be up to {curve.shortfall:.2g} short"
         rows["maximum"] = (

@@ -1,6 +1,7 @@
 """What every kind of data gives: its facts, its likelihood, its own curve, its limits and its trends."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -38,6 +39,7 @@ class KindTerms(NamedTuple):
     test: str  # the function that tests a shape
     curve_note: str = ""  # on an estimate from the curve of no set shape
     peak_note: str = ""  # on a peak too sharp for a smooth curve
+    only_limits: str = ""  # the `method` that is used whichever is asked for, if there is just one
 
 
 class NotedLimits(NamedTuple):
@@ -57,7 +59,13 @@ class Sample(ABC):
     has_exact_times: ClassVar[bool]  # whether every failure's time is known
     has_risk_sets: ClassVar[bool]  # whether the number at risk of each failure is known
 
+    source: Hashable = None  # samples with the same one have draws that go together
+
     # Facts
+
+    def as_data(self) -> Table:
+        """What another fit or a test is to take, when it is given this one's fit."""
+        return self.data
 
     @property
     @abstractmethod
@@ -189,6 +197,15 @@ class Sample(ABC):
             )
             self._last_draws = {key: drawn}
         return spline.rates(drawn)
+
+    def atoms(self, atom: float, count: int, rng: np.random.Generator) -> Array:
+        """A column of draws. An atom of d failures has the relative error of Gamma(d) / d."""
+        return atom * rng.standard_gamma(self.failed_at_origin, (count, 1)) / self.failed_at_origin
+
+    @property
+    def last_free_rate(self) -> float:
+        """The hazard at the last time about which the draws vary."""
+        return float(self.hazard_spline.curve(None, 0.0).rates[-1])
 
     def failures_by(self, times: Array) -> Array:
         """About how many failures had been seen by each time."""
