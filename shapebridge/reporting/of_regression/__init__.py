@@ -1,0 +1,1 @@
+"""What a regression says: its findings, words, predictions and page."""
