@@ -1,0 +1,110 @@
+"""The page of a regression."""
+
+from typing import Any
+
+import numpy as np
+
+from shapebridge._base import muted
+from shapebridge.decisions.forecast import Forecast
+from shapebridge.drawing import effects
+from shapebridge.drawing.causes import draw_hazards
+from shapebridge.messages import Prose, percent, rounded
+from shapebridge.regression.fleet import middling
+from shapebridge.reporting.of_regression import pictures, words
+from shapebridge.reporting.of_regression.findings import Regressed, TermFound
+from shapebridge.reporting.pages.frame import Frame
+from shapebridge.reporting.pages.images import image, panels
+from shapebridge.reporting.pages.quoted import LimitTerms, late_time, quoted_survival
+from shapebridge.reporting.pages.request import Request
+
+
+def _check(p_value: float, is_shown: bool, alpha: float, shown: str, doubted: str) -> str:
+    return (
+        ""
+        if np.isnan(p_value)
+        else shown
+        if is_shown
+        else doubted
+        if p_value <= alpha
+        else "not rejected"
+    )
+
+
+def _term(term: TermFound) -> dict[str, Any]:
+    study, at, is_many = term.study, term.at, len(term.quoted) > 1
+    return {
+        "name": term.covariate.name,
+        "ratios": [
+            (term.covariate.text(x.value) if is_many else term.name_of(x), *words.ratio_texts(x))
+            for x in term.quoted
+        ],
+        "course": words.course_of(term),
+        "assumed": f"against {term.covariate.text(term.base)}"
+        if is_many
+        else words.assumption_of(term),
+        "straight": _check(study.p_linear[at], term.bends, study.alpha, "no", "in doubt"),
+        "steady": _check(study.p_constant[at], term.changes, study.alpha, "no", "in doubt"),
+        "usual": (term.contrast_name, *(rounded(x, 5) for x in term.usual[2:])),
+        "p_values": (study.p_values[at], study.p_linear[at], study.p_constant[at]),
+    }
+
+
+def _of_survival(
+    found: Regressed, request: Request, frame: Frame, axis: str
+) -> dict[str, Any] | None:
+    if not (curves := pictures.by_risk(found)):
+        return None
+    end = min(model.curve.end for model, _ in curves.values())
+    times = request.at or [min(late_time(found.study.design.pooled), end)]
+    drawn = {name: pictures.risk_picture(*each) for name, each in curves.items()}
+    terms = LimitTerms(request.tail, request.side, "model")
+    first, table = next(iter(curves.values()))
+    return {
+        "image": image(
+            effects.draw_by_risk, pictures=drawn, axis=axis, surviving=frame.voice.word("surviving")
+        ),
+        "times": [found.clock.at(time, 4) for time in times],
+        "rows": {
+            name: [
+                (*x.texts(None), x.by_tail)
+                for x in (quoted_survival(model, time, terms) for time in times)
+            ]
+            for name, (model, _) in curves.items()
+        },
+        "has_check": table is not None,
+        "origin": first.curve.origin > 0 and found.clock.at(first.curve.origin, 4),
+    }
+
+
+@muted()  # the page says them in its own places
+def render(frame: Frame, found: Regressed, request: Request, forecast: Forecast | None) -> str:
+    """The verdict, each effect, survival by level of risk, and the risk over time."""
+    study, axis = found.study, frame.axis or found.clock.axis
+    headline, *rest = words.verdict(found).parts
+    doubts = [
+        x for baseline in found.baselines.values() for x in words.doubts_of_baseline(baseline)
+    ]
+    strata = study.design.rows.stratum
+    models = [
+        middling(study, strata.names.index(name) if strata else 0) for name in found.baselines
+    ]
+    names = [name or f"a typical {frame.voice.word('unit')}" for name in found.baselines]
+    shown = [pictures.effect_picture(term) for term in found.terms]
+    return frame._replace(
+        notes=[x for x in Prose(*frame.notes, *doubts).once_each().parts if x not in rest]
+    ).filled(
+        "of_regression/page.html",
+        "{#Survival} and its covariates",
+        headline=headline,
+        rest=Prose(*rest),
+        forecast=forecast
+        and Prose(*(x for x in Prose(forecast.advice).parts if x not in (*rest, *doubts))),
+        level=percent(1 - study.alpha),
+        effects=panels(effects.draw_effects, effects.panels_height(len(shown)), pictures=shown),
+        terms=list(map(_term, found.terms)),
+        strata=strata and " and ".join(strata.titles),
+        survival=_of_survival(found, request, frame, axis),
+        hazard=models
+        and image(draw_hazards, models=models, names=names, axis=axis, voice=frame.voice),
+        on_time=words.on_time(found),
+    )
