@@ -42,6 +42,7 @@ nav:
       - docs/hazard.md
       - docs/limits.md
       - docs/groups.md
+      - docs/regression.md
       - docs/causes.md
       - docs/inspection.md
       - docs/methods.md

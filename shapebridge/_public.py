@@ -23,6 +23,7 @@ from shapebridge.hypotheses.transition import TransitionPoint, transition_point
 from shapebridge.model.background import Background
 from shapebridge.reporting.of_causes.causes import Causes, fit_causes
 from shapebridge.reporting.of_groups.comparison import Comparison, compare_groups
+from shapebridge.reporting.of_regression.regression import Regression, fit_regression
 from shapebridge.reporting.of_sample.assessment import Assessment, assess
 from shapebridge.reporting.of_sample.trends import HazardTrends, hazard_trends
 
@@ -39,6 +40,7 @@ __all__ = [
     "HazardTrends",
     "HypothesisResult",
     "IntervalTable",
+    "Regression",
     "Replacement",
     "ShapeFitter",
     "TransitionPoint",
@@ -51,6 +53,7 @@ __all__ = [
     "fit",
     "fit_causes",
     "fit_groups",
+    "fit_regression",
     "forecast",
     "hazard_trends",
     "optimal_replacement",

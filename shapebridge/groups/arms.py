@@ -19,10 +19,11 @@ from shapebridge.data.tables.pooling import pooled
 from shapebridge.data.tables.reading import Reading
 from shapebridge.data.tables.risk import NoRowsError
 from shapebridge.data.tables.wholeness import require_reach, require_sound, unbroken
-from shapebridge.messages import Clock, Message, RefusalError, message_of, of_group, refusal
+from shapebridge.messages import Clock, Message, RefusalError, Terms, message_of, of_group, refusal
 from shapebridge.samples import Sample, sample_of
 
 _MOST_LEVELS = 20
+_REGRESSION = Terms("`fit_regression`", "fit_regression()", "--covariate in place of --by")
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,7 @@ def _doubt_covariate(group: Labels) -> None:
         caution(
             f"{group.titles[0]!r} has {len(group.keys)} different numbers, and each is taken as a "
             "group. It looks like a covariate, whose effect such small groups cannot show.",
-            "Cut it into a few bands, and compare those or use them as strata.",
+            Message("For its effect, use {how}.", how=_REGRESSION),
         )
 
 

@@ -26,8 +26,10 @@ def columns_in(
     used = [x for name in names.values() for x in (name if isinstance(name, list) else [name])]
     df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
     check_columns(available, used)
-    if "group" not in names or df.empty:
+    if not names.keys() & {"group", "covariates"} or df.empty:
         raise RefusalError("There must be some rows in df, and a column to group them by.")
+    if twice := [name for name in df.columns[df.columns.duplicated()] if name in used]:
+        raise RefusalError(f"df has several columns called {twice[0]!r}: rename the others.")
     if "id" not in names:
         for name in filter(words.may_be_id, df.columns):
             if name not in used and 1 < df[name].nunique() < df[name].count():
