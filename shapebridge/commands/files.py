@@ -5,7 +5,9 @@ import dataclasses
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from shapebridge import __version__
 from shapebridge._base import cautions_so_far
@@ -14,7 +16,7 @@ from shapebridge.data.columns.checks import RowError
 from shapebridge.data.rows.labels import Labels
 from shapebridge.data.rows.rows import Rows
 from shapebridge.data.rows.settling import settled
-from shapebridge.files.columns import Layout
+from shapebridge.files.columns import COVARIATE, Layout
 from shapebridge.files.life_tables import read_rates
 from shapebridge.files.output import write_whole
 from shapebridge.files.reader import Data, read_lifetimes
@@ -22,6 +24,16 @@ from shapebridge.files.values.units import plain_unit
 from shapebridge.messages import RefusalError, Voice
 from shapebridge.model.background import Background
 from shapebridge.reporting.pages.quoted import as_json
+
+
+class Result(NamedTuple):
+    """A report's page and what is printed; for JSON each group's record and others; and other files."""
+
+    html: str
+    texts: list[str]
+    records: dict[Any, dict[str, Any]]
+    more: dict[str, Any]
+    outputs: Mapping[str, bytes] = {}
 
 
 def _is_number(text: str | None) -> bool:
@@ -68,7 +80,7 @@ def rows_of(data: Data, arguments: argparse.Namespace) -> Rows:
     columns = dict(data.rows.items())
     for name, argument, title in (
         ("by", "group", getattr(arguments, "by", None)),
-        ("stratum", "stratum", None),
+        ("stratum", "stratum", getattr(arguments, "strata", None)),
     ):
         if name in columns:
             columns[argument] = Labels.of(columns.pop(name), title=title)
@@ -76,6 +88,10 @@ def rows_of(data: Data, arguments: argparse.Namespace) -> Rows:
         columns["cause"] = numbered(Labels.of(columns["cause"]), ())
     if "start_age" in columns:
         columns["covariates"] = columns.pop("start_age").to_frame()
+    if named := [x for x in columns if x.startswith(COVARIATE)]:
+        columns["covariates"] = pd.DataFrame(
+            {x.removeprefix(COVARIATE): columns.pop(x) for x in named}
+        )
     rows = Rows.checked(**columns, unit=data.unit, label=data.labels)
     rows = dataclasses.replace(rows, label=data.labels)  # it has none that the file has not
     if arguments.withdrawn or arguments.nevada:
@@ -89,7 +105,7 @@ def check_outputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     if "-" in outputs:
         raise RefusalError("Only --json can be written to standard output: give a file name.")
     json = None if arguments.json == "-" else arguments.json
-    inputs = (getattr(arguments, name, None) for name in ("file", "fleet", "background"))
+    inputs = (getattr(arguments, name, None) for name in ("file", "fleet", "background", "predict"))
     taken = [Path(name).resolve() for name in inputs if name is not None]
     for path in (Path(output) for output in (*outputs, json) if output is not None):
         if path.resolve() in taken:

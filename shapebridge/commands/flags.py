@@ -91,7 +91,23 @@ _COMPARING: list[Flag] = [
         "the group that the others are compared with (default: a control, or the first)",
         {},
     ),
-    ("strata", "COL", "compare groups only within each value of this column", {}),
+    ("strata", "COL", "compare units only within each value of this column", {}),
+]
+_COVARIATES: list[Flag] = [
+    (
+        "covariate",
+        "COL[:SHAPE]",
+        "a column on which the risk may depend: linear, smooth, rises, falls, hump, "
+        "bathtub or factor; may be repeated",
+        _REPEATED,
+    ),
+    ("predict", "FILE", "a table of units to score; with --forecast, --time has their ages", {}),
+    (
+        "predictions",
+        "CSV",
+        "where the scores go (default: predictions.csv)",
+        {"default": "predictions.csv"},
+    ),
 ]
 _NUMBERS: list[Flag] = [
     ("at", "T", "times at which to give survival", {**_NUMBER, "nargs": "+", "action": "extend"}),
@@ -254,6 +270,7 @@ def command_parser() -> argparse.ArgumentParser:
         "trial.csv --by arm --reference placebo",
         _SEVERAL + _COMPARING,
     )
+    _add(reporting, "covariates", "trial.csv --covariate nodes:rises --covariate age", _COVARIATES)
     _add(reporting, "numbers", "--at 1000 --side lower --assume ifr", _NUMBERS + _REPORTED)
     _add(reporting, "decisions", "--costs 1 10 --forecast 300 --tail weibull", _DECISIONS)
     _add(reporting, "the page", '--wording patients --title "Overall survival"', _PAGE)

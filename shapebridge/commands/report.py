@@ -3,10 +3,10 @@
 import argparse
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from shapebridge._base import caution, cautions_so_far
-from shapebridge.commands import files
+from shapebridge.commands import files, regression
+from shapebridge.commands.files import Result
 from shapebridge.data.rows.cuts import reading_of
 from shapebridge.data.rows.rows import Rows
 from shapebridge.files.reader import Data
@@ -47,22 +47,13 @@ def _request(arguments: argparse.Namespace, rows: Rows) -> Request:
     )
 
 
-class _Result(NamedTuple):
-    """The page, what is printed, and for JSON each group's record and any others."""
-
-    html: str
-    texts: list[str]
-    records: dict[Any, dict[str, Any]]
-    more: dict[str, Any]
-
-
-def _of_causes(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> _Result:
+def _of_causes(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
     request = _request(arguments, rows)
     causes = causes_in(rows, arguments.assume, arguments.reference, arguments.alpha, arguments.seed)
     found, overall = found_of(causes), Overall.of(causes.overall, request)
     html = causes_page.render(frame._replace(notes=cautions_so_far()), found, request, overall)
     texts = [found.sentences, *(x.advice for x in overall.decisions.values())]
-    return _Result(
+    return Result(
         html, list(map(frame.voice, texts)), {None: overall.record()}, found.record(request.at)
     )
 
@@ -83,7 +74,7 @@ def _said(found: Findings, voice: Voice) -> str:
     return "\n\n".join(filter(None, map(voice, parts)))
 
 
-def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> _Result:
+def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
     groups = rows.split()
     if frame.voice.is_one_cause and any(
         getattr(arguments, x) for x in ("costs", "mission", "forecast")
@@ -117,12 +108,13 @@ def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> _Resu
         key: {"error": Voice("command")(x)} if isinstance(x, str) else x.record()
         for key, x in results.items()
     }
-    return _Result(page.render(frame, results, comparison), texts, records, more)
+    return Result(page.render(frame, results, comparison), texts, records, more)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Assess the file, with any groups or causes, and write the page."""
-    files.check_outputs(arguments, arguments.out)
+    regression.check_flags(arguments)
+    files.check_outputs(arguments, arguments.out, arguments.predict and arguments.predictions)
     if arguments.seed < 0:
         raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
     if arguments.reference is not None and arguments.by is None:
@@ -132,7 +124,13 @@ def run(arguments: argparse.Namespace) -> None:
         files.rows_of(data, arguments),
         Voice("command", arguments.wording, data.is_one_cause),
     )
-    subject = "Causes of failure" if arguments.cause else "Survival" if arguments.by else "Ageing"
+    subject = (
+        "Causes of failure"
+        if arguments.cause
+        else "Survival"
+        if arguments.by or arguments.covariate
+        else "Ageing"
+    )
     title = f"{voice.word(subject)} in {Path(arguments.file).name}"
     title = arguments.title or (f"{title}, by {arguments.by}" if arguments.by else title)
     frame = Frame(
@@ -144,12 +142,17 @@ def run(arguments: argparse.Namespace) -> None:
         cautions_so_far(),
         _axis(data),
     )
-    html, texts, records, more = (_of_causes if arguments.cause else _of_groups)(
-        rows, arguments, frame
+    kind = (
+        regression.result_of
+        if arguments.covariate
+        else _of_causes
+        if arguments.cause
+        else _of_groups
     )
+    html, texts, records, more, outputs = kind(rows, arguments, frame)
     files.finish(
         arguments,
-        {arguments.out: html.encode(errors="replace")},
+        {arguments.out: html.encode(errors="replace"), **outputs},
         [*texts, voice(frame.reading.text)],
         records,
         {**more, "reading": frame.reading.record()},

@@ -11,10 +11,11 @@ from shapebridge._base import Array, caution
 from shapebridge.data.columns import words
 from shapebridge.data.rows.labels import bare
 from shapebridge.data.tables.reading import LeftOut
-from shapebridge.files.columns import Layout, as_compared, conditions
+from shapebridge.files.columns import COVARIATE, Layout, as_compared, conditions
 from shapebridge.files.sheets import guards
 from shapebridge.files.sheets.gathering import without_blank_rows
 from shapebridge.files.sheets.tables import DATE_CELL, Sheet
+from shapebridge.files.values.covariates import GAPS
 from shapebridge.messages import RefusalError
 
 
@@ -55,6 +56,8 @@ def _gaps(layout: Layout, positions: dict[str, int]) -> dict[int, set[str]]:
         if name == "cause":  # there a gap is a survivor, unless the user has named another label
             is_named = meant and "event_observed" not in positions
             gaps[at] = (words.NOT_KNOWN if is_named else words.WITHHELD) - meant
+        elif name.startswith(COVARIATE):
+            gaps[at] = GAPS
         elif name in ("by", "stratum", "id"):
             gaps[at] = words.NOT_KNOWN
         elif name == "event_observed":

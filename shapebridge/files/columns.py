@@ -3,11 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Any
 from unicodedata import normalize
 
+from shapebridge.data.columns.words import EFFECTS
 from shapebridge.files.sheets.tables import ChartKey, Key, Sheet, folded, positions_of
 from shapebridge.files.values.kinds import are_kinds
 from shapebridge.messages import RefusalError
+
+COVARIATE = "covariate "  # before its name, as an argument
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Layout:
     ignore: Sequence[str] | None = None
     where: Sequence[str] | None = None
     drop_missing: bool = False
+    covariate: Sequence[str] | None = None
 
     def _given(self, *names: str) -> bool:
         return any(getattr(self, name) != getattr(Layout, name) for name in names)
@@ -56,10 +61,13 @@ class Layout:
                 "With --nevada the chart says who failed and when: leave out the flags for times, "
                 "dates and events.",
             ),
-            (given("strata") and not given("by"), "--strata is for comparing groups: add --by."),
             (
-                given("withdrawn") and given("strata", "cause", "start_age"),
-                "--withdrawn cannot go with --strata, --cause or a column for --start-age.",
+                given("strata") and not given("by", "covariate"),
+                "--strata is for comparing units: add --by or --covariate.",
+            ),
+            (
+                given("withdrawn") and given("strata", "cause", "start_age", "covariate"),
+                "--withdrawn cannot go with --strata, --cause, --covariate or a column for --start-age.",
             ),
             (
                 given("cause") and given("inspected"),
@@ -115,6 +123,15 @@ class Layout:
         if self.lower:
             return Key((self.lower,), "--lower")
         return Key((self.time, "lower") if self.time == "time" else (self.time,), "--time")
+
+
+def covariates_named(given: Sequence[str] | None) -> dict[Any, str | None]:
+    """From some COL or COL:SHAPE, each column's name and any shape."""
+    parts = [(x, *x.rpartition(":")) for x in given or ()]
+    return dict(
+        (name, shape) if colon and shape in EFFECTS else (whole, None)
+        for whole, name, colon, shape in parts
+    )
 
 
 def position_of(sheet: Sheet, flag: str, wanted: str) -> int:
@@ -178,6 +195,8 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
         for argument, flag in sorted(flags.items(), key=lambda item: item[0] != "durations")
         if getattr(layout, flag) is not None
     }
+    for name in covariates_named(layout.covariate):
+        positions[COVARIATE + name] = position_of(sheet, "covariate", name)
     takes_events = not (layout.event or layout.all_failed or layout.withdrawn)
     if takes_events and "event" in map(folded, sheet.header):
         at = position_of(sheet, "event", "event")
@@ -196,4 +215,9 @@ def find_columns(sheet: Sheet, layout: Layout) -> dict[str, int]:
     ) and "event_observed" not in positions:
         flag = "--failed" if layout.failed else "--censored"
         raise RefusalError(f"{flag} needs a column of events: name it with --event.")
+    outcome = {positions.get(x) for x in ("durations", "upper", "event_observed")}
+    for name in (x for x, at in positions.items() if x.startswith(COVARIATE) and at in outcome):
+        raise RefusalError(
+            f"{name.removeprefix(COVARIATE)!r} is part of the outcome, so it cannot be a covariate."
+        )
     return positions

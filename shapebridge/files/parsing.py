@@ -12,11 +12,12 @@ from shapebridge.data.columns.checks import RowError, check_lifetimes, non_negat
 from shapebridge.data.rows.layouts import Laid, life_table_rows
 from shapebridge.data.rows.units import runs, unit_codes
 from shapebridge.data.tables.intervals import check_bounds
-from shapebridge.files.columns import Layout
+from shapebridge.files.columns import COVARIATE, Layout
 from shapebridge.files.sheets import tables
 from shapebridge.files.sheets.tables import Sheet, folded, trimmed
 from shapebridge.files.values import cells
 from shapebridge.files.values.causes import read_causes
+from shapebridge.files.values.covariates import covariate_in
 from shapebridge.files.values.dated_lives import lifetimes_from
 from shapebridge.files.values.kinds import EXACT, FAILED, LEFT, RIGHT, bounds_by_kind, kinds_in
 from shapebridge.files.values.units import TIMES, plain_unit
@@ -216,6 +217,8 @@ def parsed(
     if "cause" in columns and "upper" not in columns:  # some may have been censored at --until
         columns["cause"] = np.where(columns["event_observed"], columns["cause"], np.array(None))
     columns |= {name: cells.labels(name, text[name]) for name in _LABELS if name in text}
+    for name in (x for x in text if x.startswith(COVARIATE)):
+        columns[name] = covariate_in(name, text[name], layout.decimal, sheet.delimiter)
     if "withdrawn" in columns:
         columns = _use_withdrawn(columns)
     if layout.inspected:

@@ -32,6 +32,11 @@ _PLAIN = {
 }
 
 
+def is_number(cell: str) -> bool:
+    """With either decimal mark."""
+    return any(number.fullmatch(cell) for number in _NUMBER.values())
+
+
 def shown(cell: str) -> str:
     """A cell as a message quotes it."""
     return (
@@ -113,7 +118,7 @@ def numbers(
         remedy = None
         if not _NUMBER[mark].fullmatch(cell):
             remedy = "it is not a number. Correct it or delete the row."
-            if any(number.fullmatch(cell) for number in _NUMBER.values()):
+            if is_number(cell):
                 remedy = f"the decimal mark is {mark!r} elsewhere. Correct the cell, or --decimal."
             if re.match(rf"{DATE_CELL}|\d+[-/.]\w+[-/.]\d+", cell):
                 remedy = "this is a date. Name the columns of dates with --start and --end."

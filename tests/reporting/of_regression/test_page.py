@@ -1,0 +1,114 @@
+"""The verdict, the figure, the page and the command."""
+
+import json
+import pickle
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from lifelines.datasets import load_gbsg2
+from numpy.testing import assert_allclose
+
+import shapebridge as sb
+from tests.regression.support import ROSSI, fit, units
+from tests.support import quiet
+
+
+@pytest.fixture(scope="module")
+def breast():
+    covariates = {"pnodes": "rises", "age": None, "estrec": None, "horTh": None, "progrec": "falls"}
+    return sb.fit_regression(load_gbsg2(), "time", "cens", covariates, unit="days")
+
+
+def test_the_verdict_on_breast_cancer(breast):
+    """Sauerbrei and Royston (1999) found these four, and the high risk of the youngest."""
+    assert breast.verdict.startswith(
+        "The risk of failure is linked to pnodes, progrec, horTh and age."
+    )
+    assert re.search(r"falls from 3\d to 4\d", breast.plot().axes[1].get_title())
+    assert "No link is shown for estrec, which does not rule one out." in breast.verdict
+    assert (
+        re.findall("cause", breast.verdict) == ["cause"] and "need not be causes" in breast.verdict
+    )
+    assert repr(pickle.loads(pickle.dumps(breast))) == repr(breast)
+
+
+def test_the_figure_draws_the_effects_above_the_data(breast):
+    nodes, *_ = panels = breast.plot().axes
+    assert [ax.get_title().split("\n")[0] for ax in panels] == breast.summary.index.tolist()
+    values, ratios = nodes.lines[1].get_data()
+    assert_allclose(ratios, breast.effect("pnodes", values)["estimate"])
+    assert len(nodes.patches) > 10 and len({ax.get_ylim() for ax in panels}) == 1
+
+
+def test_a_lone_p_value_among_many_is_only_a_hint():
+    model = sb.fit_regression(ROSSI, "week", "arrest", dict.fromkeys(ROSSI.columns[2:], "linear"))
+    assert (
+        model.summary.loc["fin", "upper"] < 1 and model.summary.loc["fin", "pattern"] == "unclear"
+    )
+    assert "For fin and age there is a hint, which could be chance among 7" in model.verdict
+
+
+@quiet
+def test_a_page_keeps_the_users_names_and_the_readers_words():
+    rows = units(0).rename(columns={"x": "<b>heart failure $"})
+    rows.loc[:4, "z"] = np.nan
+    model = fit(rows, {"<b>heart failure $": "falls", "z": None})
+    page = model.to_html(wording="patients", at=1, forecast=0.1, tail="constant").split(
+        "<details>"
+    )[0]
+    assert "&lt;b&gt;heart failure $" in page and "<b>" not in page
+    assert "5 row(s) with no z were left out" in page and "Used 295 patients" in page
+    assert page.count("The data contradict") == 1 and "Give it the shape" not in page
+    assert "Survival at time 1" in page and "How many more will have the event?" in page
+
+
+FLAGS = ("--time", "t", "--event", "e", "--covariate", "x:rises", "--covariate", "kind")
+
+
+@pytest.fixture
+def saved(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = units(1, 200).assign(kind=["None", "drug"] * 100, n=[1, 2, 2, 1] * 50).astype({"e": int})
+    rows.to_csv("rows.csv", index=False, sep=";", decimal=",")
+    return rows
+
+
+@quiet
+def test_the_command_gives_pythons_numbers_and_scores_a_file(saved, command):
+    new = pd.DataFrame(
+        {"who": ["=A1", "007"], "x": [0.2, 0.8], "kind": "drug", "z": [0, 1], "t": 0.3, "n": 5}
+    )
+    new.to_csv("new.csv", index=False)
+    more = ("--strata", "z", "--weights", "n", "--predict", "new.csv", "--at", 1, "--forecast", 0.5)
+    status, printed = command("report", "rows.csv", *FLAGS, *more, "--json", "-")
+    assert status == 0, printed
+    model = fit(saved, {"x": "rises", "kind": None}, strata_col="z", weights_col="n")
+    found, scores = json.loads(printed), pd.read_csv("predictions.csv", dtype={"who": str})
+    assert_allclose([x["upper"] for x in found["regression"]["summary"]], model.summary["upper"])
+    assert scores["who"].tolist() == ["'=A1", "007"]
+    assert_allclose(
+        scores["survival_at_1"], model.predict_survival_function(new, 1).iloc[0], rtol=1e-5
+    )
+    forecast = model.forecast(new, "t", 0.5)
+    assert_allclose(scores["chance_in_next_0.5"], forecast.chances, rtol=1e-5)
+    assert found["forecast"]["expected"] == pytest.approx(5 * forecast.chances.sum())
+
+
+@pytest.mark.parametrize(
+    ("cell", "flags", "said"),
+    [
+        ("", (), "line 2, column 'x' has an empty cell: .* --drop-missing"),
+        ("<5", (), "line 2, column 'x' has '<5': it is not a number"),
+        ("2020-01-01", (), "this is a date"),
+        ("0,5", ("--costs", 1, 9), "--costs cannot go with --covariate"),
+        ("0,5", ("--covariate", "t"), "part of the outcome"),
+        ("0,5", ("--predict", "rows.csv", "--predictions", "rows.csv"), "already the input"),
+    ],
+)
+def test_what_the_command_refuses(saved, command, cell, flags, said):
+    rows = pd.read_csv("rows.csv", sep=";", dtype=str, keep_default_na=False)
+    rows.assign(x=[cell, *rows["x"][1:]]).to_csv("rows.csv", index=False, sep=";")
+    status, printed = command("report", "rows.csv", *FLAGS, *flags)
+    assert status == 2 and re.search(said, printed), printed
