@@ -13,6 +13,8 @@
 #' @param mission The time that a unit must last after burn-in.
 #' @param ages,counts The ages of the working units, and how many there are of each age.
 #' @param period How much older each will get.
+#' @param in_use,age_col For a result of [fit_regression()]: a data frame of working units, and the
+#'   name of its column of their ages now. By default they are the data's censored units.
 #' @return A data frame with a row to a stratum, and `advice` in words.
 #'
 #'   `optimal_replacement()`: `age`, where `Inf` means "do not replace early" and `NA` that
@@ -24,6 +26,7 @@
 #'
 #'   `forecast()`: `expected`, its prediction interval `lower` and `upper`, and `beyond`, the number
 #'   of units that would pass the oldest age seen. If there are any, `expected` needs a `tail`.
+#'   From a regression, `chances[[1]]` has each unit's chance of failing.
 #' @examplesIf shapebridge_available()
 #' set.seed(1)
 #' fit <- shape_fit(rweibull(200, 3), shape = "ifr", smooth = TRUE)
@@ -48,7 +51,13 @@ burn_in <- function(fit, mission, alpha = NULL, method = NULL) {
 #' @rdname optimal_replacement
 #' @export
 forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0,
-                     method = NULL) {
+                     method = NULL, in_use = NULL, age_col = NULL) {
+  if (inherits(fit, "shape_regression")) {
+    if (!is.null(c(counts, method))) fail("A regression's forecast takes no `counts` or `method`.")
+    if (!missing(ages)) in_use <- ages
+    return(forecast_units(fit, in_use, age_col, period = period, tail = tail, alpha = alpha))
+  }
+  if (!is.null(c(in_use, age_col))) fail("`in_use` and `age_col` are for a regression.")
   decided(
     fit, "forecast",
     ages = ages, period = period, counts = counts, tail = tail, alpha = alpha, rng = rng,
@@ -63,6 +72,8 @@ forecast_method <- function(object, ..., fit = object) forecast(fit, ...)
 #' @rawNamespace S3method(generics::forecast, shape_assessment, forecast_method)
 #' @rawNamespace S3method(generics::forecast, shape_assessments, forecast_method)
 #' @rawNamespace S3method(generics::forecast, shape_causes, forecast_method)
+#' @rawNamespace S3method(generics::forecast, shape_regression, forecast_method)
+#' @rawNamespace S3method(forecast::forecast, shape_regression, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_causes, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_fit, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_assessment, forecast_method)
@@ -76,7 +87,7 @@ decided <- function(fit, operation, ...) {
 
 #' @export
 print.shape_decision <- function(x, ...) {
-  print(as.data.frame(x)[names(x) != "advice"], ...)
+  print(as.data.frame(x)[!names(x) %in% c("advice", "chances")], ...)
   writeLines(strwrap(paste0(x[["strata"]], if ("strata" %in% names(x)) ": ", x[["advice"]])))
   invisible(x)
 }

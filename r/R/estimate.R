@@ -75,7 +75,7 @@ print.shape_sensitivity <- function(x, ...) print.shape_estimate(x, row.names = 
 
 # The kind of limits that a curve gets by this method. Inspection data have no pointwise ones.
 limits_kind <- function(fit, method = NULL) {
-  kind <- c(method, "pointwise")[1]
+  kind <- c(if (!is.null(checked_fit(fit)$model$regression)) "model", method, "pointwise")[1]
   inspected <- !is.null(checked_fit(fit)$strata[[1]]$summary$times)
   if (kind == "pointwise" && inspected) "safe" else kind
 }

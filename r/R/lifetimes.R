@@ -14,7 +14,7 @@ survival::strata
 read_lifetimes <- function(x, call, env, within = FALSE, read = response_columns) {
   x <- watching_surv(x, call$formula, function() env)
   found <- if (inherits(x, "formula")) {
-    from_formula(x, call, env, within = within, read = read)
+    from_formula(x, call, env, side = as_strata(within), read = read)
   } else if (inherits(x, c("survfit", "shape_fit", "shape_intervals"))) {
     if (any(c("data", row_options) %in% names(call))) {
       fail("This holds its own data: leave out ", toString(c("data", row_options)), ".")
@@ -34,12 +34,20 @@ read_lifetimes <- function(x, call, env, within = FALSE, read = response_columns
     holder <- list2env(list(.lifetimes = x), parent = env)
     from_formula(stats::as.formula(".lifetimes ~ 1", holder), call, env, call$formula, read = read)
   }
+  settled(with_options(found, call, env))
+}
+
+with_options <- function(found, call, env) {
   found$strata <- lapply(found$strata, utils::modifyList, Filter(Negate(is.null), list(
     grouped = if (!isFALSE(eval(call$grouped, env))) eval(call$grouped, env),
     unit = eval(call$unit, env), counted = found$counted
   )))
-  found <- starting_at(found, eval(call$start.time, env))
-  settled(found)
+  starting_at(found, eval(call$start.time, env))
+}
+
+missing_rows <- function(found) {
+  count <- length(found$na.action)
+  if (count) list(list(reason = "with missing values", rows = count))
 }
 
 # Ties, the origin and the grid are settled on all the rows, and kept with each stratum. The first
@@ -53,8 +61,7 @@ settled <- function(found) {
       rows
     }, strata, keys_of(strata))
   }
-  missing <- list(reason = "with missing values", rows = length(found$na.action))
-  strata[[1]]$left_out <- if (missing$rows) list(missing)
+  strata[[1]]$left_out <- missing_rows(found)
   reply <- bridge("settle", fits = as_groups(strata))
   found$strata <- Map(function(rows, changed) {
     if (!is.null(changed)) {
@@ -93,6 +100,9 @@ starting_at <- function(found, start) {
 }
 
 from_fit <- function(fit) {
+  if (!is.null(fit$model$regression)) {
+    fail("This curve is a regression's prediction, and has no data of its own.")
+  }
   if (length(c(fit$model$only, fit$model$without))) {
     fail(
       "This is part of a fit of several causes. Give the data, as in Surv(time, status == \"x\")."
@@ -101,7 +111,18 @@ from_fit <- function(fit) {
   list(strata = rows_in(fit))
 }
 
-from_formula <- function(formula, call, env, response = formula[[2]], within = FALSE,
+# How from_formula() is to treat the right-hand side: it checks it on all the rows, and then
+# arranges those that are kept.
+as_strata <- function(within = FALSE) {
+  list(check = check_terms, arrange = function(columns, frame) {
+    groups <- groups_of(frame)
+    layers <- within & are_layers(names(groups))
+    columns$stratum <- stratum_codes(groups[layers])
+    split_strata(columns, groups[!layers])
+  })
+}
+
+from_formula <- function(formula, call, env, response = formula[[2]], side = as_strata(),
                          read = response_columns) {
   if (length(formula) != 3) fail("The formula needs a response, as in Surv(time, status) ~ 1.")
   data <- eval(call$data, env)
@@ -118,7 +139,7 @@ from_formula <- function(formula, call, env, response = formula[[2]], within = F
   if (length(terms_of(whole))) {
     weights <- list(weights = stats::model.weights(whole))
     if (is.null(weights$weights) || is.numeric(weights$weights)) {
-      check_terms(c(read(whole[[1]]), weights), terms_of(whole))
+      side$check(c(read(whole[[1]]), weights), terms_of(whole))
     }
   }
   if (length(dropped) && is.null(call$na.action)) {
@@ -133,10 +154,7 @@ from_formula <- function(formula, call, env, response = formula[[2]], within = F
   columns$id <- unit_codes(frame, columns)
   columns$label <- labels_in(frame, columns)
   doubt_names(response, if (is.null(columns$id)) data, frame, all.vars(formula))
-  groups <- groups_of(frame)
-  layers <- within & are_layers(names(groups))
-  columns$stratum <- stratum_codes(groups[layers])
-  list(strata = split_strata(columns, groups[!layers]), na.action = dropped)
+  list(strata = side$arrange(columns, frame), na.action = dropped)
 }
 
 groups_of <- function(frame) {

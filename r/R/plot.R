@@ -159,8 +159,12 @@ traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
   of_all_causes <- !length(c(x$model$only, x$model$without))
   unconstrained <- all(unconstrained, of_all_causes)
   stepwise <- what %in% c("survival", "cumulative_hazard", "mean_residual_life")
+  stepwise <- all(stepwise, is.null(x$model$regression))
   Map(function(stratum, fit) {
     trace <- list(fit = fit, marks = stratum$summary$marks, limits = if (conf.int) fit)
+    if (all(unconstrained, length(fit$breslow) > 0)) {
+      trace$reference <- list(time = fit$time, survival = fit$breslow)
+    }
     if (unconstrained && stepwise) {
       trace$reference <- suppressWarnings(bridge(
         "predict",

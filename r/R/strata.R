@@ -9,8 +9,8 @@ split_strata <- function(columns, groups) {
   stratum <- survival::strata(groups, shortlabel = labelled)
   if (nlevels(stratum) > max(10, length(stratum) / 2)) {
     caution(
-      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. There is no ",
-      "regression: cut a continuous variable into a few groups first."
+      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. For the effect ",
+      "of a covariate, use fit_regression(); or cut it into a few groups first."
     )
   }
   lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) {
@@ -84,9 +84,9 @@ refuse_continuous <- function(values, name) {
   are_labels <- are_whole && grepl(label, tolower(name))
   if (length(distinct) > (if (are_whole) 20 else 10) && !are_labels) {
     fail(
-      "`", name, "` has ", length(distinct), " values, and each would be a group of its own: ",
-      "there is no regression. Use cut(", name, ", 3) for a few groups, or factor(", name,
-      ") if the numbers are labels."
+      "`", name, "` has ", length(distinct), " values, and each would be a group of its own. ",
+      "For its effect use fit_regression(). Or use cut(", name, ", 3) for a few groups, or factor(",
+      name, ") if the numbers are labels."
     )
   }
 }

@@ -4,7 +4,14 @@
 \alias{Background}
 \title{Death from other causes, past the data}
 \usage{
-Background(ages, rates = NULL, start_ages = NULL, year = NULL, ..., weights = NULL)
+Background(
+  ages,
+  rates = NULL,
+  start_ages = NULL,
+  year = NULL,
+  ...,
+  weights = NULL
+)
 }
 \arguments{
 \item{ages}{Increasing ages, in years; or a \code{ratetable}, such as \link[survival:survexp.us]{survival::survexp.us}.}

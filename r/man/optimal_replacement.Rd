@@ -25,7 +25,9 @@ forecast(
   tail = NULL,
   alpha = NULL,
   rng = 0,
-  method = NULL
+  method = NULL,
+  in_use = NULL,
+  age_col = NULL
 )
 }
 \arguments{
@@ -49,6 +51,9 @@ failure.}
 \item{tail}{A scenario for life past the data: \code{"constant"} keeps the last smooth hazard, and
 \code{"weibull"} lets it change as the fitted Weibull's does. Without one, an estimate there is
 \code{NA}, with a warning, and the limits are what the shape allows.}
+
+\item{in_use, age_col}{For a result of \code{\link[=fit_regression]{fit_regression()}}: a data frame of working units, and the
+name of its column of their ages now. By default they are the data's censored units.}
 }
 \value{
 A data frame with a row to a stratum, and \code{advice} in words.
@@ -62,6 +67,7 @@ failure, with \code{saving_lower} and \code{saving_upper}; and the ages that cos
 
 \code{forecast()}: \code{expected}, its prediction interval \code{lower} and \code{upper}, and \code{beyond}, the number
 of units that would pass the oldest age seen. If there are any, \code{expected} needs a \code{tail}.
+From a regression, \code{chances[[1]]} has each unit's chance of failing.
 }
 \description{
 \code{optimal_replacement()} finds the age at which to replace a working unit, for the least long-run

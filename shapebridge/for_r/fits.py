@@ -11,6 +11,7 @@ from shapebridge.data.rows.cuts import cut
 from shapebridge.data.tables.wholeness import require_sound, unbroken
 from shapebridge.fitters import lookup
 from shapebridge.fitters.base import ShapeFitter, fitter_of, model_of, with_basis
+from shapebridge.for_r.regressions import curve_at
 from shapebridge.for_r.rows import key_at, rows_of, table_of
 from shapebridge.model import summary
 from shapebridge.reporting.of_causes.causes import Causes, causes_in
@@ -36,6 +37,8 @@ def _part_of_causes(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
 
 def fitted(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
     """Fit for the first time."""
+    if "regression" in model:
+        return curve_at(data, model)
     if "causes" in model:
         part = _part_of_causes(data, model)
         is_of_group = "group" in model and "label" in model

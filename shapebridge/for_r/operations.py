@@ -24,6 +24,7 @@ from shapebridge.for_r.assessments import assess_reply, trends_reply, turn_reply
 from shapebridge.for_r.causes import causes_reply, incidence_reply
 from shapebridge.for_r.comparisons import ask_comparison, comparison_reply
 from shapebridge.for_r.fits import annotated, described, fitted, refitted
+from shapebridge.for_r.regressions import ask_regression, regression_reply
 from shapebridge.for_r.rows import settled_reply, table_of
 from shapebridge.hypotheses.exponentiality import exponentiality_test
 from shapebridge.hypotheses.membership import shape_test
@@ -151,6 +152,10 @@ def _forecast(found: Forecast) -> dict[str, Any]:
     return fields | {f"expected_{name}": count for name, count in by_cause.items()}
 
 
+def _labelled(fit: ShapeFitter) -> dict[str, Any]:
+    return {"summary": described(fit), "label": fit.label}
+
+
 def _compare(fits: list[Any], at: Any = None, method: str = "safe") -> dict[str, Any]:
     models = {place: model_of(refitted(**fit)) for place, fit in enumerate(fits)}
     return annotated(side_by_side.summary(models, at, method), "group")
@@ -240,6 +245,9 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "incidence": incidence_reply,
     "background": lambda **checked: None,  # one is checked as it is decoded
     "at_risk": _on_model(lambda model, times: model.sample.numbers_at_risk(np.atleast_1d(times))),
+    "fit_regression": regression_reply,
+    "ask_regression": ask_regression,
+    "curve_at": lambda data, model: _labelled(fitted(data, model)),
     "compare_groups": comparison_reply,
     "ask_comparison": ask_comparison,
     "difference": lambda fits, **options: annotated(

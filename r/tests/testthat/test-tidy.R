@@ -81,7 +81,7 @@ test_that("assessed strata stand for their fits, and are compared at one time", 
 test_that("a continuous covariate is named as the trouble", {
   needs_python()
   attempt <- function() assess(Surv(futime, fustat) ~ age, survival::ovarian)
-  expect_error(attempt(), "no regression")
+  expect_error(attempt(), "fit_regression")
 })
 
 test_that("autoplot adds survfit's numbers at risk, and censoring marks", {

@@ -1,0 +1,93 @@
+# From the right-hand side of a regression's formula to its covariates. The names of the shapes are
+# only read here, so they are never called and mask nothing.
+
+effect_shapes <- c("linear", "smooth", "rises", "falls", "hump", "bathtub")
+
+head_of <- function(x) if (is.call(x)) sub("^[[:alnum:].]+::", "", deparse1(x[[1]])) else ""
+
+# In a formula, arithmetic would be read as something else.
+as_variable <- function(x) {
+  if (head_of(x) %in% c("+", "-", "*", "/", "^", ":", "(", "%in%")) call("I", x) else x
+}
+
+# A list with one element to a covariate or a stratifying variable.
+read_term <- function(term) {
+  head <- head_of(term)
+  if (head %in% c(":", "cluster", "frailty", "tt", "pspline", "s")) {
+    fail(
+      "The formula cannot have ", deparse1(term), ". For a curve write smooth(x), and for an ",
+      "interaction make a covariate of it, as in interaction(a, b) or I(x * y)."
+    )
+  }
+  if (head == "strata") {
+    parts <- as.list(term)[-1]
+    if (any(nzchar(names(parts)))) fail("strata() takes only variables here.")
+    return(lapply(parts, function(x) list(variable = x, name = deparse1(x), is_layer = TRUE)))
+  }
+  shape <- if (head %in% effect_shapes) head
+  if (!is.null(shape) && length(term) != 2) fail(shape, "() takes one covariate.")
+  variable <- if (is.null(shape)) term else term[[2]]
+  list(list(variable = variable, name = deparse1(variable), shape = shape, is_layer = FALSE))
+}
+
+# The terms, and a formula of the bare variables in the same order.
+read_terms <- function(formula, data) {
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    fail("Give a formula, as in Surv(time, status) ~ rises(nodes) + age.")
+  }
+  whole <- stats::terms(formula, data = if (is.data.frame(data)) data, keep.order = TRUE)
+  if (length(attr(whole, "offset"))) fail("The formula cannot have an offset.")
+  terms <- do.call(c, lapply(lapply(attr(whole, "term.labels"), str2lang), read_term))
+  names <- vapply(terms, `[[`, "", "name")
+  layers <- vapply(terms, `[[`, NA, "is_layer")
+  if (all(layers)) fail("The formula needs a covariate. For curves alone, see shape_fit().")
+  if (anyDuplicated(names)) fail("The formula has ", names[duplicated(names)][1], " twice.")
+  outcome <- intersect(names, all.vars(formula[[2]]))
+  if (length(outcome)) fail(outcome[1], " is part of the outcome, so it cannot be a covariate.")
+  variables <- lapply(terms, function(term) as_variable(term$variable))
+  formula[[3]] <- Reduce(function(a, b) call("+", a, b), variables)
+  list(
+    formula = formula, names = names, layers = names[layers],
+    terms = lapply(terms[!layers], `[`, c("name", "shape"))
+  )
+}
+
+sent_column <- function(values, name) {
+  if (NCOL(values) > 1) fail(name, " makes several columns. For a curve, write smooth(x).")
+  if (is.logical(values)) values <- ordered(as.vector(values), c(FALSE, TRUE))
+  if (is.character(values)) values <- factor(as.vector(values))
+  if (!is.factor(values) && !is.numeric(values)) {
+    fail(name, " is of class ", class(values)[1], ". Turn it into numbers, such as years.")
+  }
+  levels <- if (is.factor(values)) I(levels(values))
+  list(name = name, values = I(as.double(values)), levels = levels, ordered = is.ordered(values))
+}
+
+sent_columns <- function(frame, names) unname(Map(sent_column, frame, names))
+
+# How from_formula() is to treat the right-hand side.
+as_covariates <- function(names) {
+  list(
+    check = function(columns, terms) NULL,
+    arrange = function(columns, frame) {
+      columns$columns <- sent_columns(terms_of(frame), names)
+      strata <- stats::setNames(list(columns), "")
+      structure(strata, terms = attr(frame, "terms"), rows = attr(frame, "row.names"))
+    }
+  )
+}
+
+# New units, read as the data were. A column of the data's weights comes too, as may their ages.
+sent_units <- function(model, newdata, ages = NULL, with_layers = TRUE) {
+  if (!is.list(newdata)) fail("Give the units as a data frame or a list.")
+  newdata <- as.data.frame(newdata, optional = TRUE)
+  used <- with_layers | !model$names %in% model$options$layers
+  calls <- as.list(attr(model$terms, "predvars"))[-(1:2)][used]
+  lacking <- setdiff(intersect(unlist(lapply(calls, all.vars)), model$variables), names(newdata))
+  if (length(lacking)) fail("The units have no column ", lacking[1], ".")
+  frame <- lapply(calls, eval, newdata, environment(model$terms))
+  if (any(vapply(frame, NROW, 0) != nrow(newdata))) fail("Each covariate needs a column.")
+  more <- list(`(weights)` = newdata[[deparse1(model$call$weights)]], `(age)` = ages)
+  more <- Filter(Negate(is.null), more)
+  sent_columns(c(frame, more), c(model$names[used], names(more)))
+}

@@ -1,0 +1,104 @@
+"""Regressions, as R stores them: the rows, and the options that fit them again."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import muted
+from shapebridge.data.rows.labels import Labels
+from shapebridge.drawing.effects import ratio_range
+from shapebridge.fitters.base import ShapeFitter
+from shapebridge.for_r.rows import rows_of
+from shapebridge.messages import Voice
+from shapebridge.reporting.of_regression import pictures
+from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
+
+_WEIGHTS = "(weights)"
+
+
+def frame_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
+    """Each has its `name` and `values`; for a factor those count its `levels` from 1."""
+
+    def column(name: str, values: Any, levels: Any = None, ordered: bool = False) -> Any:
+        if levels is None:
+            return values
+        return pd.Categorical.from_codes(np.nan_to_num(values).astype(int) - 1, levels, ordered)
+
+    return pd.DataFrame({x["name"]: column(**x) for x in columns})
+
+
+def regression_of(data: dict[str, Any], options: dict[str, Any]) -> Regression:
+    """Fit it. Each of the `terms` has a `name` and any `shape`; `layers` name the strata."""
+    frame, layers = frame_of(data["columns"]), options.get("layers")
+    shapes = {term["name"]: term.get("shape") for term in options["terms"]}
+    rows = rows_of(
+        [{"data": data}],
+        covariates=frame[list(shapes)],
+        **({"stratum": Labels.of(frame[layers])} if layers else {}),
+    )
+    given = options.get("shape"), options["alpha"], options["rng"]
+    return Regression(regressed(rows, shapes, *given, {"weights": _WEIGHTS}))
+
+
+refitted = muted()(regression_of)  # its cautions were given when it was first made
+
+
+def curve_at(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
+    """The curve that R's `at` stands for."""
+    return refitted(data, model["regression"]).at(frame_of(model["units"]), model.get("label"))
+
+
+def regression_reply(
+    data: Any, options: Any, file: str | None = None, **page: Any
+) -> dict[str, Any]:
+    """All that R prints and draws; with `file`, the page is written too."""
+    model = regression_of(data, options)
+    if file is not None:
+        model.to_html(file, **page)
+    found = found_of(model)
+    shown = list(map(pictures.effect_picture, found.terms))
+    return {
+        "verdict": model.verdict,
+        "reading": model.reading,
+        "summary": model.summary.reset_index(),
+        "levels": found.levels,
+        "pictures": [x._asdict() for x in shown],
+        "range": np.array(ratio_range(shown)),
+        "n": found.study.reading.units,
+        "events": found.study.design.sets.deaths.sum(),
+    }
+
+
+def _effect(model: Regression, **asked: Any) -> dict[str, Any]:
+    frame = model.effect(**asked)
+    return {"frame": frame.reset_index(), "assumes": Voice("r")(frame.attrs["assumes"])}
+
+
+def _survival(model: Regression, units: pd.DataFrame, **asked: Any) -> dict[str, Any]:
+    frame = model.predict_survival_function(units, **asked)
+    return {"times": frame.index.to_numpy(), "values": frame.to_numpy().ravel()}
+
+
+def _forecast(model: Regression, units: pd.DataFrame | None = None, **asked: Any) -> dict[str, Any]:
+    found = dict(vars(model.forecast(units, None if units is None else "(age)", **asked)))
+    return found | {
+        "rows": found["chances"].index.to_numpy() + 1,
+        "advice": Voice("r")(found["advice"]),
+    }
+
+
+_QUESTIONS: dict[str, Callable[..., Any]] = {
+    "effect": _effect,
+    "survival": _survival,
+    "risk": lambda model, units: model.predict_partial_hazard(units),
+    "median": lambda model, units, **asked: model.predict_median(units, **asked),
+    "forecast": _forecast,
+}
+
+
+def ask_regression(data: Any, options: Any, question: str, units: Any = None, **asked: Any) -> Any:
+    """One of its methods, for any `units`."""
+    given = {} if units is None else {"units": frame_of(units)}
+    return _QUESTIONS[question](refitted(data, options), **given, **asked)
