@@ -5,6 +5,6 @@ It needs R and rpy2, which are loaded on first use.
 
 from r_compare._comparison import compare
 from r_compare._exposure import expose
-from r_compare._several import compare_causes, compare_groups
+from r_compare._several import compare_causes, compare_groups, compare_regression
 
-__all__ = ["compare", "compare_causes", "compare_groups", "expose"]
+__all__ = ["compare", "compare_causes", "compare_groups", "compare_regression", "expose"]

@@ -1,4 +1,4 @@
-"""Check a comparison of groups, or a fit of several causes, against R."""
+"""Check a comparison of groups, a fit of several causes or a regression against R."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -27,6 +27,75 @@ def _table(checks: Iterable[Check], rows: dict[str, Any], ask: dict[str, Any]) -
     return pd.DataFrame(found, columns=COLUMNS)
 
 
+def _rows(
+    df: pd.DataFrame, duration_col: str, event_col: str, options: dict[str, Any]
+) -> dict[str, Array]:
+    if options.get("start_time") or options.get("grouped"):
+        raise ValueError("R is given the rows as they are: leave out start_time and grouped.")
+
+    def column(option: str, default: float) -> Any:
+        return np.full(len(df), default) if options.get(option) is None else df[options[option]]
+
+    strata = options.get("strata_col")
+    rows = {
+        "time": df[duration_col],
+        "status": df[event_col],
+        "entry": column("entry_col", 0),
+        "weight": column("weights_col", 1),
+        "stratum": np.zeros(len(df)) if strata is None else df.groupby(strata).ngroup(),
+    }
+    return {name: np.asarray(values, dtype=float) for name, values in rows.items()}
+
+
+def compare_regression(
+    df: pd.DataFrame, duration_col: str, event_col: str, covariates: Iterable[str], **options: Any
+) -> pd.DataFrame:
+    """Check `shapebridge.fit_regression` against `coxph` and `cox.zph`, with every effect straight.
+
+    The arguments are that function's, for complete rows with whole weights. The result is as for
+    `compare_groups`.
+
+    Examples
+    --------
+    >>> import r_compare
+    >>> from lifelines.datasets import load_rossi
+    >>> set(r_compare.compare_regression(load_rossi(), "week", "arrest", ["fin", "age"])["verdict"])
+    {'agrees'}
+    """
+    model = sb.fit_regression(
+        df, duration_col, event_col, dict.fromkeys(covariates, "linear"), **options
+    )
+    rows, summary, ratios, kinds = (
+        _rows(df, duration_col, event_col, options),
+        model.summary,
+        [],
+        [],
+    )
+    for place, name in enumerate(summary.index):
+        is_factor = not pd.api.types.is_numeric_dtype(df[name])
+        levels = model.effect(name) if is_factor else summary.loc[[name], "hazard_ratio":"upper"]
+        ratios.append(levels.to_numpy()[int(is_factor) :])
+        rows[f"x{place}"] = 1.0 * (
+            levels.index.get_indexer(df[name]) if is_factor else df[name].to_numpy()
+        )
+        kinds.append(f"factor(x{place})" if is_factor else f"x{place}")
+    checks = [
+        (
+            "hazard ratios and their limits",
+            "survival",
+            "effects_by_coxph",
+            np.vstack(ratios).T.ravel(),
+        ),
+        (
+            "p-values of constant effects",
+            "survival",
+            "constancy_by_zph",
+            summary["p_constant"].to_numpy(),
+        ),
+    ]
+    return _table(checks, rows, {"alpha": options.get("alpha", 0.05), "terms": " + ".join(kinds)})
+
+
 def compare_groups(
     df: pd.DataFrame, duration_col: str, event_col: str, *, by: str, **options: Any
 ) -> pd.DataFrame:
@@ -43,27 +112,13 @@ def compare_groups(
     {'agrees'}
     """
     result = sb.compare_groups(df, duration_col, event_col, by=by, **options)
-    if options.get("start_time") or options.get("grouped"):
-        raise ValueError("R is given the rows as they are: leave out start_time and grouped.")
-
-    def column(option: str, default: float) -> Any:
-        return np.full(len(df), default) if options.get(option) is None else df[options[option]]
-
-    strata = options.get("strata_col")
-    rows = {
-        "time": df[duration_col],
-        "status": df[event_col],
-        "entry": column("entry_col", 0),
-        "weight": column("weights_col", 1),
-        "group": pd.Index([result.reference, *result.summary.index]).get_indexer(df[by]),
-        "stratum": np.zeros(len(df)) if strata is None else df.groupby(strata).ngroup(),
-    }
+    rows = _rows(df, duration_col, event_col, options)
+    rows["group"] = 1.0 * pd.Index([result.reference, *result.summary.index]).get_indexer(df[by])
     ratios = result.summary[["hazard_ratio", "lower", "upper"]].to_numpy().T.ravel()
     checks = [
         ("hazard ratios and their limits", "survival", "ratios_by_coxph", ratios),
         ("log-rank p-value", "survival", "log_rank_by_survdiff", np.array([result.log_rank_p])),
     ]
-    rows = {name: np.asarray(values, dtype=float) for name, values in rows.items()}
     return _table(checks, rows, {"alpha": options.get("alpha", 0.05)})
 
 

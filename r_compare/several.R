@@ -1,4 +1,4 @@
-# References for several groups and for several causes. `d` has time, status, entry and weight.
+# References for groups, covariates and causes. `d` has time, status, entry and weight.
 
 # Weights are frequencies, so each row is repeated. coxph() would count a heavy row as one tie.
 repeated <- function(d) {
@@ -6,16 +6,24 @@ repeated <- function(d) {
   d[rep(seq_len(nrow(d)), d$weight), ]
 }
 
-cox_of <- function(d) {
+cox_of <- function(d, terms = "factor(group)") {
   strata <- survival::strata
   control <- survival::coxph.control(eps = 1e-11, iter.max = 100, timefix = FALSE)
-  model <- survival::Surv(start, time, status) ~ factor(group) + strata(stratum)
-  survival::coxph(model, repeated(d), ties = "efron", control = control)
+  model <- stats::reformulate(c(terms, "strata(stratum)"), "survival::Surv(start, time, status)")
+  survival::coxph(model, repeated(d), ties = "efron", control = control, model = TRUE)
 }
 
 # The ratios to group 0, then their lower limits, then their upper.
 ratios_by_coxph <- function(d, ask) {
   summary(cox_of(d), conf.int = 1 - ask$alpha)$conf.int[, c(1, 3, 4)]
+}
+
+effects_by_coxph <- function(d, ask) {
+  summary(cox_of(d, ask$terms), conf.int = 1 - ask$alpha)$conf.int[, c(1, 3, 4)]
+}
+
+constancy_by_zph <- function(d, ask) {
+  survival::cox.zph(cox_of(d, ask$terms), global = FALSE)$table[, "p"]
 }
 
 # survdiff() takes no entry times, so with those the statistic is added up from its definition.

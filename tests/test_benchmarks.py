@@ -20,6 +20,7 @@ STUDIES = {
     "limits": "",
     "model_limits": "cover",
     "papers": "kochar hawkins_kochar lando_errors lando_power wang",
+    "regression": "claims",
     "smoothing": "survival",
     "trends": "turns turning_classes hints",
 }

@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+from lifelines.datasets import load_stanford_heart_transplants
 
 import r_compare
 import shapebridge as sb
@@ -143,3 +144,18 @@ def test_exposed_tidiers_and_plots_give_pythons_numbers(r):
     median = r('unlist(broom::glance(both)[2, c("median", "conf.low", "conf.high")])')
     np.testing.assert_array_equal(median, expected.fit.estimate("quantile").iloc[0])
     assert "ggplot" in r("class(ggplot2::autoplot(both))")
+
+
+def test_a_regression_with_every_option_is_coxphs(r):
+    rows = load_stanford_heart_transplants()
+    rows = rows.assign(count=rows["id"] % 3 + 1, kind=np.array([*"abc"])[rows["id"] // 7 % 3])
+    options = {
+        "entry_col": "start",
+        "id_col": "id",
+        "strata_col": "surgery",
+        "weights_col": "count",
+    }
+    found = r_compare.compare_regression(
+        rows, "stop", "event", ["age", "kind", "transplant"], **options
+    )
+    assert found["verdict"].tolist() == ["agrees"] * 2

@@ -15,6 +15,7 @@ import pytest
 import shapebridge as sb
 from shapebridge.cli import main
 from shapebridge.fitters.base import model_of
+from tests.regression.support import study_of
 
 AT = [5.0, 9.0]
 
@@ -61,12 +62,32 @@ def causes(said):
     return [ratio, *shares["aalen_johansen"], *shares["estimate"]], found.reading, used
 
 
+def _regression(said, covariates):
+    return sb.fit_regression(
+        said.rows, "time", "event", covariates, strata_col=said.strata, **said.named
+    )
+
+
+def regression(said):
+    found = _regression(said, ["arm"])
+    used = study_of(found).design.sets.deaths.sum()
+    return found.summary.loc["arm", ["hazard_ratio", "lower"]].tolist(), found.reading, used
+
+
+def smooth_regression(said):
+    found = _regression(said, {"arm": None, "who": "rises"})
+    curve = found.at({"arm": "a", "who": 20, "site": "north"})
+    numbers = [*found.effect("who", 40).iloc[0], *curve.estimate("survival", AT).to_numpy().ravel()]
+    return numbers, found.reading, _failures(curve)
+
+
 def _command(said, *flags):
     with tempfile.TemporaryDirectory() as folder:
         path, printed = Path(folder, "rows.csv"), io.StringIO()
         used = {"time", "arm", *said.columns.values(), *flags} & set(said.rows)
         said.rows[sorted(used)].to_csv(path, index=False)
-        rest = [path, "--by", "arm", "--drop-missing", "--at", *AT, "--json", "-", *said.flags]
+        rest = [path, "--drop-missing", "--at", *AT, "--json", "-", *said.flags]
+        rest += [] if "--covariate" in flags else ["--by", "arm"]
         rest += ["--out", Path(folder, "page.html")] if flags[0] == "report" else []
         with contextlib.redirect_stdout(printed):
             assert main([flags[0], *map(str, rest), *flags[1:]]) == 0
@@ -87,6 +108,12 @@ def command_report(said):
     found, reading = _command(said, "report", "--event", "event", *strata)
     numbers = [found["comparison"]["summary"][0]["hazard_ratio"], found["comparison"]["log_rank_p"]]
     return numbers, reading, sum(group["failures"] for group in found["groups"])
+
+
+def command_regression(said):
+    strata = ["--strata", said.strata] if said.strata else []
+    found, reading = _command(said, "report", "--event", "event", "--covariate", "arm", *strata)
+    return [found["regression"]["summary"][0]["hazard_ratio"]], reading, None
 
 
 def command_causes(said):
@@ -125,9 +152,10 @@ def _of_exact_times(call, number, **more):
     return kind
 
 
-QUICK = [fit, groups, comparison, causes, command_fit]
+QUICK = [fit, groups, comparison, causes, regression, command_fit]
 SLOW = [
     *(shaped_fit, assessment, trends, time_on_test, command_report, command_causes),
+    *(smooth_regression, command_regression),
     _of_exact_times(sb.shape_test, "test_statistic", shape="ifr"),
     _of_exact_times(sb.exponentiality_test, "test_statistic"),
     _of_exact_times(sb.parametric_test, "test_statistic", family="weibull"),

@@ -68,6 +68,7 @@ def test_the_answers_are_those_of_the_definitions(options):
     each = [1 - shares(rows, both) for _, rows in plain.rows.groupby("arm")]
     assert_allclose(kinds.groups(said)[0], each)
     assert kinds.comparison(said)[0][0] == pytest.approx(cox(plain, both), rel=1e-4)
+    assert kinds.regression(said)[0][0] == pytest.approx(cox(plain, both), rel=1e-4)
     ratio, *found = kinds.causes(said)[0]
     assert ratio == pytest.approx(cox(plain, ["wear"]), rel=1e-4)
     right = np.ravel([shares(plain.rows, [cause]) for cause in both])

@@ -77,6 +77,10 @@ kinds <- list(
     used <- sum(sapply(found$fits$strata, function(x) x$summary$events))
     list(found, found$summary$hazard_ratio, cox_ratio(said, failed), used)
   },
+  regression = function(said) {
+    found <- ours(fit_regression, said, failed, said$groups)
+    list(found, found$summary$hazard_ratio, cox_ratio(said, failed), found$events)
+  },
   causes = function(said) {
     found <- ours(fit_causes, said, "cause", said$groups, shapes = "none")
     each <- lapply(split(said$plain, said$plain$arm), function(rows) {
@@ -137,6 +141,9 @@ test_that("survival's data sets, as they come, give its curves and ratios", {
     cox <- suppressWarnings(survival::coxph(stats::update(model, . ~ factor(.)), rows))
     found <- suppressWarnings(compare_groups(model, rows))
     expect_equal(found$summary$hazard_ratio, unname(exp(coef(cox))), tolerance = 1e-5, label = name)
+    found <- suppressWarnings(fit_regression(stats::update(model, . ~ factor(.)), rows))
+    ratios <- (if (nrow(found$levels)) found$levels else found$summary)$hazard_ratio
+    expect_equal(ratios, unname(exp(coef(cox))), tolerance = 1e-5, label = name)
   }
 })
 
