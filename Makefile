@@ -45,9 +45,10 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.speed
 	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
 	$(R_ENV) "$(BIN)/python" -m benchmarks.inspection_speed
+	$(R_ENV) "$(BIN)/python" -m benchmarks.regression_speed
 
 simulations: r-setup
-	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups causes background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
+	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups causes regression prediction background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py
