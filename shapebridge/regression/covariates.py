@@ -8,7 +8,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array
+from shapebridge._base import Array, caution
 from shapebridge.data.columns.checks import check_choice, one_column
 from shapebridge.data.columns.words import EFFECTS
 from shapebridge.data.rows.labels import Labels, name_of
@@ -18,6 +18,7 @@ PATTERNS = ("rises", "falls", "hump", "bathtub")
 FEW_VALUES = 6  # a number with more is smooth, unless the user says otherwise
 MOST_LEVELS = 100
 _MARKS = 200
+_FAR = 10  # times the range of all the other values
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}
 _ORDERING = Terms(
     "Make it an ordered Categorical", "Make it an ordered() factor", "Code its levels as numbers"
@@ -47,6 +48,10 @@ def _is_numeric(name: Hashable, column: pd.Series) -> bool:
         text = "{name!r} has both numbers and text."
         raise refusal(text, "Correct it, or make it all one or the other.", name=name)
     return kind in _NUMBERS
+
+
+def _is_truth(column: pd.Series) -> bool:
+    return bool(pd.api.types.infer_dtype(column) == "boolean")
 
 
 def _numbers(name: Hashable, column: pd.Series) -> Array:
@@ -81,6 +86,7 @@ class Covariate:
         else:
             labels = Labels.of(column)
             x, levels = labels.codes.astype(float), labels.keys
+            _doubt_levels(name, shape, column, levels)
             shape = _of_factor(name, shape, column, len(levels))
         if shares is None:
             ordered, so_far = np.sort(x), np.arange(1.0, len(x) + 1)
@@ -99,7 +105,20 @@ class Covariate:
         marks = ordered[so_far.searchsorted(np.linspace(0, 1 - 1e-9, _MARKS + 1) * so_far[-1])]
         marks[-1] = ordered[-1]
         is_few = levels is not None or len(values) <= FEW_VALUES
-        return cls(name, shape, levels, marks, values if is_few else None), x
+        found = cls(name, shape, levels, marks, values if is_few else None)
+        if levels is None and len(values) > 2:
+            found._doubt_outliers()
+        return found, x
+
+    def _doubt_outliers(self) -> None:
+        gaps = np.diff(self.marks)
+        at, rest = int(gaps.argmax()), gaps.sum() - gaps.max()
+        if 0 < rest < gaps[at] / _FAR and not _MARKS / 5 < at < 4 * _MARKS / 5:
+            far = self.marks[0 if at < _MARKS / 2 else -1]
+            caution(
+                f"{self.name!r} has the value {in_full(far)}, which is far from all the others.",
+                "If it is a slip, or a code for a missing value, correct it.",
+            )
 
     def quantile(self, share: float) -> float:
         """One of its own values."""
@@ -121,7 +140,7 @@ class Covariate:
         column = pd.Series(one_column("at", [given] if isinstance(given, str) else given))
         if self.levels is None:
             column = column.astype(object) if column.dtype == "category" else column
-            if column.notna().any() and not _is_numeric(self.name, column):
+            if column.notna().any() and not (_is_truth(column) or _is_numeric(self.name, column)):
                 raise RefusalError(f"{self.name!r} must be numbers, as it was in the data.")
             return _numbers(self.name, column)
         return places_among(self.name, self.levels, column)
@@ -146,6 +165,8 @@ def _spelt(level: Hashable) -> str:
 def places_among(name: Hashable, levels: list[Hashable], column: pd.Series) -> Array:
     """Which level each new value is, by how it is written; NaN for a missing one."""
     places = {_spelt(level): place for place, level in enumerate(levels)}
+    if [x.casefold() for x in places] == ["false", "true"]:
+        places |= {"0": 0, "1": 1}
     codes, found = pd.factorize(column)
     if unknown := [x for x in found if _spelt(x) not in places]:
         raise refusal(
@@ -155,6 +176,22 @@ def places_among(name: Hashable, levels: list[Hashable], column: pd.Series) -> A
             levels=[name_of(x) for x in levels[:20]],
         )
     return np.array([*(places[_spelt(x)] for x in found), np.nan])[codes]
+
+
+def _doubt_levels(
+    name: Hashable, shape: str | None, column: pd.Series, levels: list[Hashable]
+) -> None:
+    if "" in levels:
+        caution(
+            f"In {name!r}, empty text is taken as a level.",
+            "If it is a missing value, make it one.",
+        )
+    is_text = column.dtype != "category" and shape != "factor" and len(levels) > FEW_VALUES
+    if is_text and pd.to_numeric(pd.Series(levels), "coerce").notna().all():
+        caution(
+            f"{name!r} holds numbers as text, so each is a level of its own.",
+            "Convert it to numbers.",
+        )
 
 
 def _of_factor(name: Hashable, shape: str | None, column: pd.Series, count: int) -> str:
@@ -170,7 +207,7 @@ def _of_factor(name: Hashable, shape: str | None, column: pd.Series, count: int)
     if shape in (None, "linear", "factor"):
         return "factor"
     is_ordered = getattr(column.dtype, "ordered", False)
-    if not (is_ordered or pd.api.types.infer_dtype(column) == "boolean"):
+    if not (is_ordered or _is_truth(column)):
         raise refusal(
             "The levels of {name!r} have no order, so its effect cannot be {shape!r}.",
             "{how}, or give it no shape.",

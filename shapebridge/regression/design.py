@@ -164,6 +164,11 @@ def _count_failures(failures: float, least: int, terms: list[Term]) -> None:
     text = "There are {failures} for about {numbers} numbers to estimate, "
     fields = {"failures": counted(rounded(failures, 6), "failure"), "numbers": numbers}
     remedy = "Use fewer covariates, join rare levels, or make smooth effects straight."
+    remedy += (
+        ""
+        if failures.is_integer()
+        else " Weights count rows, so scale them to add up to their number."
+    )
     if failures <= least:
         raise refusal(text + "which is too few.", remedy, **fields)
     if failures < _FAILURES_EACH * numbers:

@@ -189,8 +189,3 @@ class Effects:
         noise = rng.standard_normal((len(means), -(-count // len(means)), means.shape[1]))
         drawn = means[:, None] + noise @ np.linalg.cholesky(covariances).swapaxes(1, 2)
         return drawn.swapaxes(0, 1).reshape(-1, means.shape[1])[:count]
-
-    def mass(self, at: int) -> Array:
-        """The failures expected under each B-spline of a term."""
-        expected = self.peak.partial.expected
-        return -np.diff([expected.sum(), *self.peak.columns[self.parts[at]] @ expected, 0.0])

@@ -10,11 +10,17 @@ from shapebridge.data.tables.risk import RiskTable
 from shapebridge.regression.design import Design
 from shapebridge.regression.effects import Effects, Quadratic
 from shapebridge.regression.partial import gram
+from shapebridge.regression.terms import Straight
 from shapebridge.trends.scan import Scan
 
 _LEAST_EXPECTED = 5.0  # failures, in each part of a covariate's range that is compared
 _CHARGE = 0.5  # in standard errors, on any stretch but the whole range
 _DRAWS = 3999
+
+
+def _masses(columns: Array, weights: Array) -> Array:
+    """The weight under each B-spline, of which the columns are the sums from the right."""
+    return -np.diff([weights.sum(), *columns @ weights, 0.0])
 
 
 def _parts(mass: Array) -> Array:
@@ -34,12 +40,21 @@ def scan_of_steps(effects: Effects, at: int, alpha: float, rng: np.random.Genera
     It compares the effect's means under the B-splines. If an effect never falls, nor do those,
     even where it jumps and no spline can follow it.
     """
-    columns, expected = effects.peak.columns[effects.parts[at]], effects.peak.partial.expected
+    part, expected = effects.parts[at], effects.peak.partial.expected
+    columns = effects.peak.columns[part]
     products = np.vstack((columns @ expected, gram(columns, expected), np.zeros(len(columns))))
-    joined = _parts(effects.mass(at))
-    mass, totals = (
-        np.add.reduceat(x, joined) for x in (effects.mass(at), -np.diff(products, axis=0))
+    # A stretch that is spared has few failures to expect, and must count for those that it would have had.
+    logs = -effects.peak.x[part] @ columns
+    without = expected * np.exp(logs - logs.max())
+    fitted, without = (
+        _masses(columns, x) for x in (expected, without * expected.sum() / without.sum())
     )
+    joined = _parts(np.maximum(fitted, without))
+    mass, totals, fitted = (
+        np.add.reduceat(x, joined)
+        for x in (np.maximum(fitted, without), -np.diff(products, axis=0), fitted)
+    )
+    totals *= (mass / np.maximum(fitted, 1e-300))[:, None]
     first, last = np.triu_indices(len(mass), 1)
     places = np.arange(len(mass))
     inside, rank = (first[:, None] <= places) & (places <= last[:, None]), mass.cumsum() - mass / 2
@@ -98,7 +113,9 @@ def p_of_lines(design: Design, effects: Effects) -> list[float]:
     """For each term, against a straight line; NaN for a factor, or where there are only two values."""
     peak, fitted = effects.peak, _fitted(effects)
     bends = [term.bends(x) for term, x in zip(design.terms, design.values, strict=True)]
-    lines = [design.terms[at].line.T @ peak.columns[effects.parts[at]] for at in effects.chances]
+    lines = [
+        Straight(design.terms[at].covariate).columns(design.values[at]) for at in effects.chances
+    ]
     columns = np.vstack([*fitted, *lines, *bends])
     owned = _owned([*fitted, *lines, *bends])
     of_fits, of_bends = owned[: len(fitted)], owned[-len(bends) :]

@@ -125,6 +125,12 @@ class Partial:
         """The failures that each row is expected to have."""
         return self._expected(1.0)
 
+    @property
+    def expected_in_own_slot(self) -> Array:
+        """For each row that fails, the part of those that is at its own time."""
+        sets = self._sets
+        return self._risks[sets.failures] * sets.by_slot(sets.share / self._left)[sets.own]
+
     def score(self, columns: Array, scale: Array | None = None) -> Array:
         """The gradient."""
         sets = self._sets

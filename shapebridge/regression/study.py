@@ -24,6 +24,8 @@ from shapebridge.regression.effects import Effects
 from shapebridge.simulation.engine import draws_for_limits
 from shapebridge.trends.scan import Scan
 
+WIDEST = 100.0  # a log risk, past which its square could not be added to others
+
 
 class Asked(NamedTuple):
     """All that a regression is made from, and all that is stored of it.
@@ -91,11 +93,12 @@ class Study:
         if at in effects.chances:
             drawn = contrasts[part].T @ self.draws(draws_for_limits(risk))[:, part].T
             limits = np.quantile(drawn, [risk, 1 - risk], axis=1)
-            # A direction rules out the other side of no effect.
+            # A direction rules out the other side of no effect, unless the data do so with it.
             ways = {"rises": 1, "falls": -1}.get(self.covariates[at].shape, 0) * contrasts.sum(
                 axis=0
             )
-            return tuple(np.where(limits * ways < 0, 0.0, limits))
+            is_wrong = limits * ways < 0
+            return tuple(np.where(is_wrong & ~is_wrong.all(axis=0), 0.0, limits))
         reach = -ndtri(risk) * np.sqrt((contrasts * (effects.covariance @ contrasts)).sum(axis=0))
         lower, upper = effects.coefficients @ contrasts + [-reach, reach]
         if len(contrasts[part]) == 1 and effects.held[part].all():  # all are multiples of one
@@ -164,6 +167,13 @@ class Study:
         """Against the same effect at all times."""
         return evidence.p_of_constancy(self.design, self.effects)
 
+    @property
+    def coarseness(self) -> float:
+        """On average, the hazard that a unit meets in the tie in which it fails; 0 if there are no ties."""
+        sets = self.design.sets
+        met = self._fitted.partial.expected_in_own_slot * np.isin(sets.own, sets.tied)
+        return float(met.sum() / sets.deaths.sum())
+
     # The baselines
 
     @cached_property
@@ -195,17 +205,30 @@ class Study:
             if not (lives.durations[lives.event_observed] > origin).any():
                 raise refusal(
                     "No {#unit} {#failed} after the origin{where}, so there is no curve to give.",
+                    "Join that stratum to another, or leave its rows out."
+                    if design.rows.stratum
+                    else "",
                     where=f" in {design.rows.stratum.names[stratum]}"
                     if design.rows.stratum
                     else "",
                 )
             middle = float(self.effects.coefficients @ design.centre)
-            risks = np.exp(self.effects.coefficients @ design.columns[:, block] - middle)
+            logs = self.effects.coefficients @ design.columns[:, block] - middle
+            if np.abs(logs).max() > WIDEST:
+                raise refusal(
+                    "The risks of the {#units} are too far apart for a curve to be worked out.",
+                    "Look for an extreme value of a straight covariate.",
+                )
             own = (block.start < sets.reach) & (sets.reach <= block.stop)
             steps = self._fitted.partial.jumps(middle)[own][::-1].cumsum()
             options = self.asked.pattern, self.alpha / self.strata, self.asked.seed
             self._baselines[stratum] = Baseline(
-                lives, risks, self.effects.relative_error, steps, design.pooled.cells, *options
+                lives,
+                np.exp(logs),
+                self.effects.relative_error,
+                steps,
+                design.pooled.cells,
+                *options,
             )
         return self._baselines[stratum]
 

@@ -12,6 +12,7 @@ from shapebridge._base import Array
 from shapebridge.regression.covariates import Covariate
 
 _PIECES = 6  # of a cubic spline, which then has 8 steps
+_FENCE = 1.5  # times the range of the middle nine tenths
 _RANK = 0.4  # the part of the scale that is the rank, and not the value
 _STIFFNESS = 10.0 ** np.arange(-2.5, 1.6, 0.5)
 _STRAIGHT = 10.0 ** np.array([0.5, 1.0, 1.5])  # the same, about a straight line in the value itself
@@ -95,9 +96,27 @@ class Steps(Term):
     Few values are joined by straight pieces. Past the values that were seen, the effect stays level.
     """
 
+    def _drawn_in(self, x: Array) -> Array:
+        """The value itself; but far from the bulk only its log, or a few would squeeze all the others."""
+        low, high = self.covariate.quantile(0.05), self.covariate.quantile(0.95)
+        x = np.clip(x, *self.covariate.ends)
+        if low == high or self.covariate.values is not None:
+            return x
+        near, step = (
+            np.clip(x, low - _FENCE * (high - low), high + _FENCE * (high - low)),
+            (high - low) / 4,
+        )
+        return near + np.sign(x - near) * step * np.log1p(np.abs(x - near) / step)
+
+    @cached_property
+    def _marks(self) -> tuple[Array, Array, Array]:
+        return np.unique(
+            self._drawn_in(self.covariate.marks), return_index=True, return_counts=True
+        )
+
     def _scale(self, x: Array, rank: float) -> Array:
         """From 0 to 1. Rank alone hurts where the effect is straight, and value alone where it is skewed."""
-        marks, first, count = np.unique(self.covariate.marks, return_index=True, return_counts=True)
+        marks, first, count = self._marks
         middles = first + (count - 1) / 2
         ranks = np.interp(x, marks, middles - middles[0]) / np.ptp(middles)
         return rank * ranks + (1 - rank) * (x - marks[0]) / np.ptp(marks)
@@ -106,9 +125,9 @@ class Steps(Term):
     def _spline(self) -> BSpline:
         knots, degree = self.covariate.values, 1
         if knots is None:
-            marks, degree = np.unique(self.covariate.marks), 3
+            marks, degree = self._marks[0], 3
             knots = np.interp(np.linspace(0, 1, _PIECES + 1), self._scale(marks, _RANK), marks)
-            knots[[0, -1]] = self.covariate.ends
+            knots[[0, -1]] = marks[[0, -1]]
         size = len(knots) + degree - 2
         return BSpline(np.pad(knots, degree, "edge"), np.tri(size + 1, size, -1), degree)
 
@@ -125,7 +144,7 @@ class Steps(Term):
 
     def columns(self, x: Array) -> Array:
         """Each rises from 0 to 1 in its own stretch."""
-        return self._spline(np.clip(x, *self.covariate.ends)).T
+        return self._spline(self._drawn_in(x)).T
 
     @cached_property
     def priors(self) -> Array:

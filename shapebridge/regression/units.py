@@ -12,12 +12,14 @@ from shapebridge.data.columns.checks import check_columns
 from shapebridge.data.rows.labels import Labels, name_of
 from shapebridge.messages import Message, RefusalError, refusal
 from shapebridge.regression.covariates import Covariate, places_among
-from shapebridge.regression.study import Study
+from shapebridge.regression.study import WIDEST, Study
 
 
 def frame_of(given: Any, names: list[Hashable], optional: Sequence[Hashable] = ()) -> pd.DataFrame:
     """A frame that has these columns: from one of any kind, a row of one, or a dict."""
-    if isinstance(given, pd.Series):
+    if isinstance(given, list) and all(isinstance(x, Mapping) for x in given):
+        given = pd.DataFrame(given)
+    elif isinstance(given, pd.Series):
         given = given.to_frame().T.infer_objects()
     elif isinstance(given, Mapping):
         is_one = not any(map(pd.api.types.is_list_like, given.values()))
@@ -123,15 +125,14 @@ class Units(NamedTuple):
         }
 
     def logs(self, study: Study) -> Array:
-        """The log of each one's risk, over that of a unit at the means."""
+        """The log of each one's risk, over that at the means. Past `WIDEST`, survival is 0 or 1 anyway."""
         effects = study.effects
         own = (
             effects.coefficients[part] @ term.columns(x)
             for term, part, x in zip(effects.terms, effects.parts, self.values, strict=True)
         )
-        return np.where(
-            self.are_known, sum(own) - effects.coefficients @ study.design.centre, np.nan
-        )
+        logs = sum(own) - effects.coefficients @ study.design.centre
+        return np.where(self.are_known, np.clip(logs, -WIDEST, WIDEST), np.nan)
 
     def means(self, study: Study, rows: Index, groups: Index, weights: Array) -> Array:
         """For some of them in groups, the mean of each column less its mean in the data."""

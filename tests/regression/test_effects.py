@@ -130,7 +130,7 @@ REFUSED = [
     ({"c": [1, "a"] * 50}, ["c"], {}, "both numbers and text"),
     ({"c": pd.Timestamp("2020")}, ["c"], {}, "holds dates"),
     ({"c": ROWS["x"].replace(ROWS["x"][0], np.inf)}, ["c"], {}, "infinite"),
-    ({"c": list(map(str, range(100)))}, ["c"], {}, "too few"),
+    ({"c": [f"c{x}" for x in range(100)]}, ["c"], {}, "too few"),
     ({"e": 0}, ["x"], {}, "No unit failed"),
     ({}, ["t"], {}, "part of the outcome"),
     ({}, {"z": "hump"}, {}, "cannot turn"),
@@ -152,6 +152,9 @@ def test_refusals(columns, covariates, options, said):
     [
         (ROWS.assign(z=ROWS["z"].mask(ROWS.index < 3)), r"3 row\(s\) with no z were left out"),
         (ROWS.assign(z=ROWS["x"] + ROWS["z"] / 100), "say nearly the same thing"),
+        (ROWS.assign(z=list(map(str, np.arange(100) % 7))), "numbers as text"),
+        (ROWS.assign(z=["", "a"] * 50), "empty text"),
+        (ROWS.assign(z=ROWS["t"]), "give the outcome away"),
         (ROWS[:16], "for about 4 numbers"),
     ],
 )
@@ -175,3 +178,25 @@ def test_the_limit_on_size(monkeypatch):
     assert len(fit(ROWS, ["x"]).summary) == 1
     with pytest.raises(ValueError, match="9 columns for 100 rows"):
         fit(ROWS, ["x", "z"])
+
+
+def test_one_wild_value_is_named_and_does_not_flatten_the_rest():
+    rows = units(4, 500, lambda x: 4 * x)
+    with pytest.warns(sb.EstimationWarning, match="the value 999, which is far"):
+        model = fit(rows.assign(x=rows["x"].mask(rows.index == 5, 999)), ["x", "z"])
+    estimate, lower, upper = logs(model, np.array([0.25, 0.75]))[:, 1]
+    assert lower < 2 < upper and estimate == pytest.approx(2, abs=0.3)
+
+
+def test_ties_that_understate_a_ratio_are_warned_of():
+    rows = units(5, 2000, lambda x: 1.5 * x.round() - 1, power=1)
+    with pytest.warns(sb.EstimationWarning, match="somewhat understated"):
+        fit(rows.assign(t=np.ceil(rows["t"])), ["x"])
+    assert fit(rows.assign(t=np.ceil(rows["t"] * 5)), ["x"]).summary["pattern"].item() == "rises"
+
+
+@pytest.mark.parametrize(("scale", "step"), [(1e-4, "0.00001"), (1e9, "100000000")])
+def test_a_step_of_1_gives_way_where_it_would_mean_nothing(scale, step):
+    plain, scaled = (fit(ROWS.assign(x=ROWS["x"] * k), {"x": "linear"}).summary for k in (1, scale))
+    assert scaled["contrast"].item() == f"each {step} more"
+    assert_allclose(scaled["hazard_ratio"], plain["hazard_ratio"] ** 0.1)

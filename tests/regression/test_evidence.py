@@ -63,3 +63,11 @@ def test_a_mixed_populations_fall_is_not_taken_for_a_units():
         "For like units, no trend in the risk over time is shown. For all together it falls"
         in model.verdict
     )
+
+
+@pytest.mark.parametrize("shape", ["falls", "smooth"])
+def test_a_dose_at_which_nobody_fails_is_found(shape):
+    rows = units(3, 400, EFFECTS["unclear"]).assign(dose=np.arange(400) % 4)
+    rows = rows.assign(e=rows["e"] & (rows["dose"] < 3) & (rows["x"] < 0.5))
+    found = fit(rows, {"dose": shape}).summary.loc["dose"]
+    assert found["pattern"] == "falls" and found["p_value"] < 0.001
