@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shapebridge.drawing import canvas, report_figures
-from shapebridge.messages import rounded
+from shapebridge.messages import in_full, rounded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -60,8 +60,8 @@ def _draw_effect(ax: "Axes", picture: EffectPicture, limits: tuple[float, float]
         ax.plot(value, estimate, color=colour, lw=2)
         ax.fill_between(value, lower, upper, color=colour, alpha=0.18, lw=0)
         ax.set_xlim(value[[0, -1]])
-        ax.locator_params("x", nbins=5)
-        report_figures.plain_numbers(ax.xaxis)
+        ax.locator_params("x", nbins=4, integer=bool(np.ptp(value) > 4))
+        ax.xaxis.set_major_formatter(lambda x, _: in_full(round(x, 12)))  # a year has no comma
     else:
         ax.vlines(value, lower, upper, color=colour, lw=1.5)
         ax.plot(value, np.clip(estimate, *limits), "o", color=colour, ms=5, clip_on=False)

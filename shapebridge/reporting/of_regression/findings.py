@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array
-from shapebridge.messages import Clock, RefusalError
+from shapebridge.messages import Clock, RefusalError, in_full
 from shapebridge.regression.baseline import Baseline
 from shapebridge.regression.covariates import Covariate
 from shapebridge.regression.study import Study
@@ -53,8 +53,10 @@ class TermFound:
 
     @property
     def is_hinted(self) -> bool:
-        """Whether it would be, were it the only one."""
-        return not self.is_shown and self.study.p_values[self.at] <= self.study.alpha
+        """Whether its p-value or its limits would show that, by themselves."""
+        if self.is_shown or self.study.p_values[self.at] <= self.study.alpha:
+            return not self.is_shown
+        return self.covariate.shape != "factor" and not self.usual.lower <= 1 <= self.usual.upper
 
     @property
     def bends(self) -> bool:
@@ -98,16 +100,28 @@ class TermFound:
 
     @property
     def base(self) -> float:
-        """The same for a reader, to whom the commonest of several levels means more than the first."""
+        """The same for a reader, for whom a rare first level gives way to the commonest."""
         is_many = self.covariate.shape == "factor" and len(self.units_at) > 2
-        return float(self.units_at.argmax()) if is_many else self.reference
+        is_rare = is_many and self.units_at[0] < self.units_at.mean() / 3
+        return float(self.units_at.argmax()) if is_rare else self.reference
+
+    @property
+    def _step(self) -> float:
+        """That of a straight term is 1, unless its ratio would then be all but 1, or vast."""
+        own = self.covariate
+        spread = np.ptp(own.typical_pair)
+        return (
+            1.0
+            if np.ptp(own.ends) >= 0.01 and spread < 1e6
+            else float(10 ** np.floor(np.log10(spread)))
+        )
 
     @cached_property
     def usual(self) -> Contrast:
         """That of the summary. Of several levels, it is the commonest against the first."""
         low, high = self.covariate.typical_pair
         if self.covariate.shape == "linear":
-            high = low + 1
+            high = low + self._step
         elif self.covariate.shape == "factor":
             low, high = 0.0, 1.0 + self.units_at[1:].argmax()
         return self.contrasts([high], low)[0]
@@ -149,7 +163,7 @@ class TermFound:
         """What the summary's ratio is of."""
         own, usual = self.covariate, self.usual
         if own.shape == "linear" and own.ends != (usual.reference, usual.value):
-            return "each 1 more"
+            return f"each {in_full(self._step)} more"
         return self.name_of(usual)
 
     def name_of(self, contrast: Contrast) -> str:

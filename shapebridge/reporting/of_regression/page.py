@@ -14,7 +14,7 @@ from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.findings import Regressed, TermFound
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image, panels
-from shapebridge.reporting.pages.quoted import LimitTerms, late_time, quoted_survival
+from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, late_time, quoted_survival
 from shapebridge.reporting.pages.request import Request
 
 
@@ -49,28 +49,29 @@ def _term(term: TermFound) -> dict[str, Any]:
     }
 
 
+@muted()
+def survival_by_risk(found: Regressed, request: Request) -> dict[str, list[Quoted]]:
+    """That of each third of the units, at the times asked for or at a late one."""
+    models = {name: model for name, (model, _) in pictures.by_risk(found).items()}
+    ends = [model.curve.end for model in models.values()]
+    times = request.at or [min([late_time(found.study.design.pooled), *ends])]
+    terms = LimitTerms(request.tail, request.side, "model")
+    return {name: [quoted_survival(x, time, terms) for time in times] for name, x in models.items()}
+
+
 def _of_survival(
     found: Regressed, request: Request, frame: Frame, axis: str
 ) -> dict[str, Any] | None:
     if not (curves := pictures.by_risk(found)):
         return None
-    end = min(model.curve.end for model, _ in curves.values())
-    times = request.at or [min(late_time(found.study.design.pooled), end)]
     drawn = {name: pictures.risk_picture(*each) for name, each in curves.items()}
-    terms = LimitTerms(request.tail, request.side, "model")
-    first, table = next(iter(curves.values()))
+    (first, table), numbers = next(iter(curves.values())), survival_by_risk(found, request)
     return {
         "image": image(
             effects.draw_by_risk, pictures=drawn, axis=axis, surviving=frame.voice.word("surviving")
         ),
-        "times": [found.clock.at(time, 4) for time in times],
-        "rows": {
-            name: [
-                (*x.texts(None), x.by_tail)
-                for x in (quoted_survival(model, time, terms) for time in times)
-            ]
-            for name, (model, _) in curves.items()
-        },
+        "names": [x.name for x in next(iter(numbers.values()))],
+        "rows": {name: [(*x.texts(None), x.by_tail) for x in row] for name, row in numbers.items()},
         "has_check": table is not None,
         "origin": first.curve.origin > 0 and found.clock.at(first.curve.origin, 4),
     }

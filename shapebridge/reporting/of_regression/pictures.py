@@ -1,5 +1,8 @@
 """What a regression's figures show, as frames, so that R draws the same."""
 
+import re
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
@@ -16,7 +19,17 @@ from shapebridge.reporting.of_regression import words
 from shapebridge.reporting.of_regression.findings import Regressed, TermFound
 from shapebridge.reporting.of_regression.predictions import averaged
 
+_NUMBER = re.compile(r"(-?\d+(?:\.\d+)?)")
+_MOST_AVERAGED = 30  # strata
+Thirds = dict[str, tuple[Model, RiskTable | None]]
+_KEPT: WeakKeyDictionary[Regressed, Thirds] = WeakKeyDictionary()
 _THIRDS = {2: ("lower risk", "higher risk"), 3: ("lowest risk", "middle risk", "highest risk")}
+
+
+def _as_band(label: str) -> tuple[str, float, bool]:
+    """Bands such as "<=20", "20-50" and ">50" go in that order."""
+    before, number = _NUMBER.split(label)[:2]
+    return before.strip("<>=([≤≥ "), float(number), not before.startswith(("<", "≤"))
 
 
 def effect_picture(term: TermFound) -> EffectPicture:
@@ -28,7 +41,11 @@ def effect_picture(term: TermFound) -> EffectPicture:
             np.arange(len(own.values)),
             list(map(own.text, own.values)),
         )
-        spread = {"left": places - 0.3, "right": places + 0.3, "units": term.units_at}
+        if own.shape == "factor" and all(map(_NUMBER.search, labels)):
+            order = sorted(places, key=lambda at: _as_band(own.text(int(at))))
+            values, labels = values[order], [labels[at] for at in order]
+        units = term.units_at[own.values.searchsorted(values)]
+        spread = {"left": places - 0.3, "right": places + 0.3, "units": units}
     else:
         low, high = (
             (own.quantile(0.01), own.quantile(0.99))
@@ -61,7 +78,14 @@ def _thirds(logs: Array, shares: Array) -> Array:
     return np.unique(third, return_inverse=True)[1][places]
 
 
-def by_risk(found: Regressed) -> dict[str, tuple[Model, RiskTable | None]]:
+def by_risk(found: Regressed) -> Thirds:
+    """`_by_risk`, kept for as long as the regression is, since its draws are slow."""
+    if found not in _KEPT:
+        _KEPT[found] = _by_risk(found)
+    return _KEPT[found]
+
+
+def _by_risk(found: Regressed) -> Thirds:
     """The average curve of each third of the units; nothing if some stratum has no curve.
 
     With each go its own counts, unless some enter late: those are survivors, and no fair sample.
@@ -72,12 +96,12 @@ def by_risk(found: Regressed) -> dict[str, tuple[Model, RiskTable | None]]:
     lives = design.rows.lives.take(design.sets.order)
     are_whole = lives.entry is None or not (lives.entry > (design.rows.start or 0)).any()
     for third, name in enumerate(
-        _THIRDS.get(thirds.max() + 1, ()) if len(found.baselines) == found.study.strata else ()
+        _THIRDS.get(thirds.max() + 1, ()) if found.study.strata <= _MOST_AVERAGED else ()
     ):
         own = thirds == third
         try:
             model = averaged(found, units.take(own), design.shares[own], name)
-        except RefusalError:  # its strata share no time
+        except RefusalError:  # its strata share no time, or one has no failures
             return {}
         curves[name] = model, table_of(lives.take(own)) if are_whole else None
     return curves

@@ -15,8 +15,20 @@ from shapebridge.data.columns.checks import (
     check_positive,
     non_negative,
 )
+from shapebridge.decisions.evidence import doubt_of_widening
 from shapebridge.decisions.forecast import Forecast
-from shapebridge.messages import Message, Prose, amount, counted, percent, refusal, rounded
+from shapebridge.limits import widening
+from shapebridge.messages import (
+    Message,
+    Prose,
+    RefusalError,
+    amount,
+    counted,
+    message_of,
+    percent,
+    refusal,
+    rounded,
+)
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, tail_name
 from shapebridge.regression.fleet import met_by, middling, outlook
@@ -46,7 +58,7 @@ def _doubts(found: Regressed, units: Units) -> list[str]:
         doubts += words.doubts_of_baseline(found.study.baseline(stratum))
     for doubt in doubts:
         caution(doubt)
-    return [*doubts, *units.doubts]
+    return list(dict.fromkeys([*doubts, *words.doubts_of_fit(found.study), *units.doubts]))
 
 
 def _described(found: Regressed, given: Any, *more: Hashable) -> tuple[pd.DataFrame, Units, Array]:
@@ -71,7 +83,16 @@ def averaged(found: Regressed, units: Units, weights: Array, label: str) -> Mode
         found.study, *(Mix.of(found.study, units, weights, x) for x in (FINE, ROUGH))
     )
     whose = "" if sample.is_of_one_kind else Message("The curve is for just this mix of {#units}.")
-    return sample.model(label, Prose(_ASSUMES, whose, *_doubts(found, units)))
+    ends, short = {x: found.study.baseline(x).table.time[-1] for x in units.by_stratum()}, ""
+    if (strata := found.study.design.rows.stratum) and min(ends.values()) < max(ends.values()) / 2:
+        short = Message(
+            "The average stops at {end}, where the data of {name} do.",
+            "To go further, join that stratum to another or leave its rows out.",
+            end=found.clock.at(min(ends.values()), 4),
+            name=strata.names[min(ends, key=ends.__getitem__)],
+        )
+        caution(short)
+    return sample.model(label, Prose(_ASSUMES, whose, short, *_doubts(found, units)))
 
 
 def model_at(found: Regressed, given: Any, label: str | None) -> Model:
@@ -82,6 +103,8 @@ def model_at(found: Regressed, given: Any, label: str | None) -> Model:
             f"{x.name} {x.text(own[0])}"
             for x, own in zip(found.study.covariates, units.values, strict=True)
         )
+        if (strata := found.study.design.rows.stratum) is not None:
+            label += f", {strata.names[int(units.strata[0])]}"
         label = label if len(label) <= _LONGEST else "one unit"
     return averaged(found, units, weights, label or f"average of {rounded(weights.sum(), 9)} units")
 
@@ -90,9 +113,17 @@ def _each_stratum(found: Regressed, units: Units) -> Iterator[tuple[Model, Index
     """The baseline's model, and the places and risks of its units."""
     risks = np.exp(units.logs(found.study))
     units.doubt_gaps()
-    _doubts(found, units)
     for stratum, rows in units.by_stratum().items():
-        model = middling(found.study, stratum)
+        try:
+            model = middling(found.study, stratum)
+        except RefusalError as error:
+            if found.study.strata == 1:
+                raise
+            caution(
+                Message("{why} Their predictions are {nan!r}.", why=message_of(error), nan=np.nan)
+            )
+            continue
+        _doubts(found, units.take(rows[:1]))
         if model.curve.origin > 0:
             caution(f"All is conditional on reaching {model.clock.at(model.curve.origin, 4)}.")
         yield model, rows, risks[rows]
@@ -151,7 +182,8 @@ def medians_of(found: Regressed, given: Any, after: Any) -> pd.Series:
     )
     for model, rows, risks in _each_stratum(found, Units.of(found.study, frame)):
         met = np.log(2) / risks + (0.0 if after is None else met_by(model, ages[rows], None))
-        medians[rows] = model.curve.quantile(np.exp(-met)) - ages[rows]
+        later = model.curve.quantile(np.exp(-met)) - ages[rows]
+        medians[rows] = np.where(ages[rows] < model.curve.end, later, np.nan)
     return pd.Series(medians, frame.index, name=0.5)
 
 
@@ -186,6 +218,8 @@ def forecast_of(
     if given is None:
         index, units, ages, counts = _still_in_use(found)
         whose = Message("Every censored {#unit} is taken to be still {#in use}, as when last seen.")
+        if found.study.asked.rows.left_out:
+            whose = Prose(whose, Message("Any whose last row was left out is not counted."))
     else:
         frame, units, counts = _described(found, given, age_col)
         index, ages = frame.index, _ages(found, frame[age_col], len(frame), "age_col")
@@ -193,6 +227,13 @@ def forecast_of(
         raise refusal("A forecast counts {#units}, so their weights must be whole numbers.")
     chances, beyond, lower, upper = outlook(found.study, units, ages, counts, period, tail, alpha)
     expected, passing = float(counts @ chances), int(counts @ beyond)
+    held = widening.hold_estimate(expected, lower, upper)
+    widened = (
+        ""
+        if lower - 1 < expected < upper + 1
+        else doubt_of_widening("forecast", f"{lower:,} to {upper:,}")
+    )
+    lower, upper = int(np.floor(held.lower)), int(np.ceil(held.upper))
     texts = ["Expect {failures} among {units} in the next {span} ({interval})."]
     if passing and tail is None:
         texts = [
@@ -219,6 +260,7 @@ def forecast_of(
     advice = Prose(
         *(Message(x, passing=passing, tail=tail and tail_name(tail), **fields) for x in texts),
         whose,
+        widened,
         "The interval assumes the regression, and that the covariates stay as they are (model limits).",
         *_doubts(found, units),
     )

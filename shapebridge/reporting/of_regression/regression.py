@@ -310,11 +310,8 @@ def regressed(
     pattern = None if shape is None else _BASELINES[check_choice("shape", shape, _BASELINES)]
     study = Study(Asked(rows, shapes, pattern, check_alpha(alpha), seed_from(rng), names))
     cautions.fractional_weights(study.design.pooled)
-    for at in range(len(study.covariates)):
-        if study.is_unbounded(at):
-            caution(words.separation(study, at))
-        if study.is_contradicted(at):
-            caution(words.contradiction(study, at))
+    for doubt in words.doubts_of_fit(study):
+        caution(doubt)
     return Regressed(study, tuple(cautions_so_far()))
 
 

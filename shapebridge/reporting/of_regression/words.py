@@ -1,5 +1,7 @@
 """A regression in plain words. A covariate is linked to the risk, and is never said to cause it."""
 
+import textwrap
+
 import numpy as np
 
 from shapebridge.data.tables.wholeness import gap_in
@@ -18,7 +20,10 @@ from shapebridge.regression.study import Study
 from shapebridge.reporting.of_regression.findings import Contrast, Regressed, TermFound
 from shapebridge.reporting.of_sample.trends import COURSES
 
-_MOST_TOLD, _MOST_NAMED = 3, 5
+_FEW_UNITS = 10  # in a level, with fewer of which it is not singled out
+_VAST = 2.5  # the spread of a log ratio among the units
+_COARSE = 0.5  # past this, Efron's rule understates a log ratio by over about 2%
+_MOST_TOLD, _MOST_NAMED = 3, 7
 ASSUMED = {
     "rises": "never falls",
     "falls": "never rises",
@@ -66,8 +71,9 @@ def _told(term: TermFound, level: str) -> str:
     own, contrast = term.covariate, term.quoted[0]
     if term.pattern == "differs":
         logs = term.study.log_ratios(term.at, own.values, 0.0)  # type: ignore[arg-type]
-        top, bottom = own.text(int(logs.argmax())), own.text(int(logs.argmin()))
-        return f"differs by {own.name}, with the highest estimate for {top} and the lowest for {bottom}"
+        common = np.flatnonzero(term.units_at >= min(_FEW_UNITS, np.sort(term.units_at)[-2]))
+        top, bottom = (own.text(int(common[pick(logs[common])])) for pick in (np.argmax, np.argmin))
+        return f"differs by {own.name}, with a high estimate for {top} and a low one for {bottom}"
     if own.values is not None and len(own.values) == 2:
         way, (second, first) = (
             "higher" if term.pattern == "rises" else "lower",
@@ -110,6 +116,25 @@ def separation(study: Study, at: int) -> Message:
         "Join a rare level to another, and check that {name} is known beforehand.",
         name=study.covariates[at].name,
     )
+
+
+def doubts_of_fit(study: Study) -> list[str]:
+    """What is to be said as soon as it is fitted."""
+    doubts: list[str] = []
+    for term in Regressed(study).terms:
+        if study.is_unbounded(term.at):
+            doubts.append(separation(study, term.at))
+        elif term.size > _VAST and term.covariate.shape != "linear":
+            text = "The link with {name} is so strong that it may give the outcome away."
+            doubts.append(
+                Message(text, "Check that it is known beforehand.", name=term.covariate.name)
+            )
+        if study.is_contradicted(term.at):
+            doubts.append(contradiction(study, term.at))
+    if study.coarseness > _COARSE:
+        text = "So many {#fail} at the same times that ratios are somewhat understated, as they are by Cox's"
+        doubts.append(Message(text + " model in any program. The limits do not allow for that."))
+    return doubts
 
 
 def doubts_of_terms(found: Regressed) -> list[str]:
@@ -215,25 +240,41 @@ def on_time(found: Regressed) -> Prose:
     )
 
 
+def on_stretches(found: Regressed) -> str:
+    """For under the summary, whose ratios are of the quartiles."""
+    return " ".join(
+        f"For {x.covariate.name}, the risk {course_of(x)}, and is not shown to between the quartiles."
+        for x in found.terms
+        if x.is_local
+    )
+
+
 def tables(found: Regressed) -> list[str]:
     """The summary, and any factors' levels, for a terminal."""
-    frames = [found.summary.reset_index(), found.levels]
-    return [
+    summary, *levels = (
         x.to_string(index=False, float_format=lambda x: f"{x:.3g}", na_rep="")
-        for x in frames
+        for x in (found.summary.reset_index(), found.levels)
         if len(x)
-    ]
+    )
+    return [f"{summary}\n{textwrap.fill(on_stretches(found), 92)}".rstrip(), *levels]
 
 
 def verdict(found: Regressed) -> Prose:
     """The few things that matter. The first sentence is the headline."""
     terms, level = found.terms, f"{percent(1 - found.study.alpha)} limits "
     shown = sorted((x for x in terms if x.is_shown), key=lambda x: -x.size)
-    hinted = [x for x in terms if x.is_hinted]
-    unclear = [x for x in terms if not (x.is_shown or x.is_hinted)]
+    hinted = [x for x in terms if x.is_hinted and not (x.bends or x.changes)]
+    unclear = [x for x in terms if not (x.is_shown or x.is_hinted or x.bends or x.changes)]
     if shown:
         said: list[str] = [
             Message("The {#risk of failure} is linked to {names}.", names=_names(shown))
+        ]
+    elif any(x.bends or x.changes for x in terms):
+        said = [
+            Message(
+                "No simple link is shown between the {#risk of failure} and {names}.",
+                names=_names(terms),
+            )
         ]
     else:
         text = "No link is shown between the {#risk of failure} and {names}, which does not rule one out."
@@ -247,7 +288,7 @@ def verdict(found: Regressed) -> Prose:
         said.append(
             f"For {_names(hinted)} there is a hint, which could be chance among {len(terms)} covariates."
         )
-    if shown and unclear:
+    if unclear and len(unclear) + len(hinted) < len(terms):
         said.append(f"No link is shown for {_names(unclear)}, which does not rule one out.")
     return Prose(*said, *doubts_of_terms(found), on_time(found), NO_CAUSE if shown else "")
 
@@ -255,6 +296,8 @@ def verdict(found: Regressed) -> Prose:
 def course_of(term: TermFound) -> str:
     """What is shown, for a table or a panel."""
     own = term.covariate
+    if not term.is_shown and (term.changes or term.bends):
+        return "only changes over time" if term.changes else "linked, but not by a line"
     if not term.is_shown:
         return "only a hint" if term.is_hinted else "no link shown"
     if own.values is not None and len(own.values) == 2:

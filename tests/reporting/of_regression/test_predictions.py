@@ -91,3 +91,31 @@ def test_only_a_units_last_row_is_in_use():
         period=0.1, tail="constant"
     )
     assert found.chances.index.equals(ROWS.index[:300][~ROWS["e"][:300]])
+
+
+@quiet
+def test_a_stratum_with_no_curve_costs_only_its_own_rows():
+    rows = ROWS[:300].assign(site=np.where(ROWS.index[:300] < 5, "none", "main"))
+    rows = rows.assign(e=rows["e"] & (rows["site"] == "main"))
+    model = fit(rows, ["x"], strata_col="site")
+    with pytest.warns(sb.EstimationWarning, match="after the origin in none"):
+        assert model.predict_median(rows).isna().tolist() == [True] * 5 + [False] * 295
+    with pytest.raises(ValueError, match="leave its rows out"):
+        model.at(rows)
+    plain = sb.fit(rows["t"][5:], rows["e"][5:], shape="none").predict(0.7)
+    assert model.at(rows[5:]).predict(0.7) == pytest.approx(plain, abs=0.03)
+
+
+@quiet
+def test_under_a_contradicted_shape_the_limits_still_reach_the_truth():
+    model = fit(ROWS, {"x": "falls"})
+    estimate, lower, upper = model.effect("x", 0.9, 0.1).iloc[0]
+    assert estimate == lower == 1 and upper > np.exp(0.8)
+    found = model.forecast({"x": [0.95] * 2000, "now": 0}, "now", 0.5)
+    assert found.lower <= found.expected <= found.upper and "widened" in found.advice
+
+
+@quiet
+def test_absurd_values_give_limits_and_no_overflow(model):
+    survival = model.predict_survival_function({"x": [-2000, 2000], "z": [True, False]}, [0, 1])
+    assert survival.to_numpy().tolist() == [[1, 1], [1, 0]]
