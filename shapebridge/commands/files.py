@@ -62,12 +62,17 @@ def background_for(arguments: argparse.Namespace, rows: Rows) -> Background | No
         raise RefusalError(f"{where} has {error.value}: {error.remedy}") from error
 
 
-def read_file(source: str, arguments: argparse.Namespace) -> Data:
-    """Read a file as those flags say."""
+def layout_of(arguments: argparse.Namespace) -> Layout:
+    """What the flags say of a file."""
     given, fields = vars(arguments), {field.name for field in dataclasses.fields(Layout)}
     if _is_number(given.get("start_age")):  # one age for all, and no column
         given = given | {"start_age": None}
-    data = read_lifetimes(source, Layout(**{name: given[name] for name in fields & given.keys()}))
+    return Layout(**{name: given[name] for name in fields & given.keys()})
+
+
+def read_file(source: str, arguments: argparse.Namespace) -> Data:
+    """Read a file as those flags say."""
+    data = read_lifetimes(source, layout_of(arguments))
     if data.unit and arguments.unit and data.unit != plain_unit(arguments.unit):
         raise RefusalError(
             f"The times are in {data.unit}, and --unit converts nothing: leave it out."

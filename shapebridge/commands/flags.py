@@ -11,6 +11,16 @@ from shapebridge.messages import RefusalError
 Flag = tuple[str, str | None, str, dict[str, Any]]  # its name, its value's, its help, and the rest
 _SWITCH, _REPEATED, _NUMBER = {"action": "store_true"}, {"action": "append"}, {"type": float}
 
+
+class _Once(argparse.Action):
+    """A flag that is easily taken to add up when it is repeated."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(namespace, self.dest) not in (None, value):
+            raise RefusalError(f"{flag} takes one column. For several, join them into one.")
+        setattr(namespace, self.dest, value)
+
+
 # By the kind of file: a heading, an example, and the flags.
 _FILES: list[tuple[str, str, list[Flag]]] = [
     (
@@ -91,7 +101,7 @@ _COMPARING: list[Flag] = [
         "the group that the others are compared with (default: a control, or the first)",
         {},
     ),
-    ("strata", "COL", "compare units only within each value of this column", {}),
+    ("strata", "COL", "compare units only within each value of this column", {"action": _Once}),
 ]
 _COVARIATES: list[Flag] = [
     (

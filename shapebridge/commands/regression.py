@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import caution, cautions_so_far, muted
-from shapebridge.commands.files import Result
+from shapebridge.commands.files import Result, layout_of
 from shapebridge.data.rows.rows import Rows
 from shapebridge.decisions.forecast import Forecast
 from shapebridge.files.columns import covariates_named
-from shapebridge.files.covariates import read_units
-from shapebridge.files.output import inert
-from shapebridge.files.sheets.tables import positions_of
+from shapebridge.files.covariates import UnitsFile
 from shapebridge.messages import RefusalError, in_full
 from shapebridge.reporting.of_regression import page, words
-from shapebridge.reporting.of_regression.regression import Regression, regressed
+from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.request import Request
 
@@ -44,36 +42,37 @@ def _scored(
     model: Regression, arguments: argparse.Namespace, request: Request
 ) -> tuple[bytes, Forecast | None]:
     """The file of units with its predictions, and any forecast for them."""
-    names, age = (
-        list(covariates_named(arguments.covariate)),
-        "time" if arguments.lower else arguments.time,
-    )
-    strata, wants_age = [arguments.strata] if arguments.strata else [], request.forecast is not None
-    written, units = read_units(
-        arguments.predict,
-        [*names, *([age] if wants_age else [])],
-        strata,
-        arguments.decimal,
-        arguments.encoding,
-    )
-    scores: dict[str, Any] = {"hazard_ratio": model.predict_partial_hazard(units)}
+    study, age = found_of(model).study, arguments.time
+    file = UnitsFile(arguments.predict, str(study.covariates[0].name), layout_of(arguments))
+    kinds = {
+        x.name: "number"
+        if x.levels is None
+        else "label"
+        if isinstance(x.levels[0], str)
+        else "either"
+        for x in study.covariates
+    }
+    units = file.read(kinds | ({arguments.strata: "label"} if arguments.strata else {}))
+    scores = {"hazard_ratio": model.predict_partial_hazard(units)}
     scores["median"] = model.predict_median(units).replace(np.inf, np.nan)
     if request.at:
         survival = model.predict_survival_function(units, request.at, tail=request.tail)
         scores |= {f"survival_at_{in_full(time)}": row for time, row in survival.iterrows()}
-    forecast = None
-    if wants_age:
-        header = list(written.columns)
-        if positions_of(arguments.event or "event", header):
-            caution(
-                f"Every row of {arguments.predict} is taken as still working, whatever its event."
-            )
-        if arguments.weights and (places := positions_of(arguments.weights, header)):
-            units[arguments.weights] = pd.to_numeric(written.iloc[:, places[0]], errors="coerce")
-        forecast = model.forecast(units, age, request.forecast, request.tail)
-        scores[f"chance_in_next_{in_full(request.forecast or 0)}"] = forecast.chances  # type: ignore[attr-defined]
-    table = pd.concat([written.map(inert).rename(columns=inert), pd.DataFrame(scores)], axis=1)
-    return table.to_csv(index=False, float_format="%.6g").encode(), forecast
+    if request.forecast is None:
+        return file.with_scores(pd.DataFrame(scores)), None
+    if not file.has(age):
+        raise RefusalError(
+            f"For a forecast, {arguments.predict} needs a column {age!r} with each unit's age now, in "
+            f"{study.design.pooled.unit or 'the same unit as the data'}."
+        )
+    if file.has(arguments.event or "event"):
+        caution(f"Every row of {arguments.predict} is taken as still working, whatever its event.")
+    amounts = file.read(
+        {x: "amount" for x in (age, *study.asked.names.values()) if file.has(str(x))}
+    )
+    forecast = model.forecast(units.assign(**amounts), age, request.forecast, request.tail)
+    scores[f"chance_in_next_{in_full(request.forecast)}"] = forecast.chances  # type: ignore[attr-defined]
+    return file.with_scores(pd.DataFrame(scores)), forecast
 
 
 def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
@@ -89,7 +88,8 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
         None,
         arguments.age,
     )
-    names = {"weights": arguments.weights} if arguments.weights else {}
+    counts = arguments.weights or "count"  # their column, in a file of units
+    names = {} if counts in covariates_named(arguments.covariate) else {"weights": counts}
     found = regressed(
         rows,
         covariates_named(arguments.covariate),
@@ -110,6 +110,16 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
             caution(doubt)
     texts = [frame.voice(words.verdict(found)), *words.tables(found)]
     more: dict[str, Any] = {"regression": {"verdict": texts[0], **found.record()}}
+    thirds = page.survival_by_risk(found, request)
+    more["regression"]["survival"] = {
+        name: [x.record() for x in row] for name, row in thirds.items()
+    }
+    lines = [
+        "{}, {}: {} (limits {})".format(frame.voice(x.title), name, *x.texts(None))
+        for name, row in thirds.items()
+        for x in row
+    ]
+    texts += ["\n".join(lines)] if lines else []
     if forecast:
         texts.append(frame.voice(forecast.advice))
         more["forecast"] = {

@@ -218,7 +218,9 @@ def parsed(
         columns["cause"] = np.where(columns["event_observed"], columns["cause"], np.array(None))
     columns |= {name: cells.labels(name, text[name]) for name in _LABELS if name in text}
     for name in (x for x in text if x.startswith(COVARIATE)):
-        columns[name] = covariate_in(name, text[name], layout.decimal, sheet.delimiter)
+        columns[name] = covariate_in(
+            name, name.removeprefix(COVARIATE), text[name], layout.decimal, sheet.delimiter
+        )
     if "withdrawn" in columns:
         columns = _use_withdrawn(columns)
     if layout.inspected:

@@ -11,6 +11,8 @@ from lifelines.datasets import load_gbsg2
 from numpy.testing import assert_allclose
 
 import shapebridge as sb
+from shapebridge.files.columns import Layout
+from shapebridge.files.reader import read_lifetimes
 from tests.regression.support import ROSSI, fit, units
 from tests.support import quiet
 
@@ -29,7 +31,8 @@ def test_the_verdict_on_breast_cancer(breast):
     assert re.search(r"falls from 3\d to 4\d", breast.plot().axes[1].get_title())
     assert "No link is shown for estrec, which does not rule one out." in breast.verdict
     assert (
-        re.findall("cause", breast.verdict) == ["cause"] and "need not be causes" in breast.verdict
+        re.findall(r"\bcause", breast.verdict) == ["cause"]
+        and "need not be causes" in breast.verdict
     )
     assert repr(pickle.loads(pickle.dumps(breast))) == repr(breast)
 
@@ -102,6 +105,7 @@ def test_the_command_gives_pythons_numbers_and_scores_a_file(saved, command):
         ("", (), "line 2, column 'x' has an empty cell: .* --drop-missing"),
         ("<5", (), "line 2, column 'x' has '<5': it is not a number"),
         ("2020-01-01", (), "this is a date"),
+        ("0,5", ("--strata", "z", "--strata", "n"), "--strata takes one column"),
         ("0,5", ("--costs", 1, 9), "--costs cannot go with --covariate"),
         ("0,5", ("--covariate", "t"), "part of the outcome"),
         ("0,5", ("--predict", "rows.csv", "--predictions", "rows.csv"), "already the input"),
@@ -112,3 +116,41 @@ def test_what_the_command_refuses(saved, command, cell, flags, said):
     rows.assign(x=[cell, *rows["x"][1:]]).to_csv("rows.csv", index=False, sep=";")
     status, printed = command("report", "rows.csv", *FLAGS, *flags)
     assert status == 2 and re.search(said, printed), printed
+
+
+@quiet
+def test_a_file_of_units_is_read_as_carefully_as_the_data(saved, command, tmp_path):
+    (tmp_path / "new.csv").write_text(
+        "x;kind;t;count;z;median\n0,5;drug;0;1.000;1;a\n0,5;drug;0;300;0;b\n"
+    )
+    flags = (
+        "report",
+        "rows.csv",
+        *FLAGS,
+        "--predict",
+        "new.csv",
+        "--forecast",
+        0.5,
+        "--where",
+        "z=1",
+    )
+    assert "--decimal" in command(*flags)[1]
+    found = json.loads(command(*flags, "--decimal", ",", "--json", "-")[1])
+    assert "among 1,300 units" in found["forecast"]["advice"]
+    assert "1 row(s) of new.csv have another z" in " ".join(found["warnings"])
+    scores = pd.read_csv("predictions.csv", sep=";", decimal=",")
+    assert scores["median"].tolist() == ["a", "b"] and (scores["predicted_median"] > 0).all()
+    assert found["regression"]["survival"].keys() == {"lowest risk", "middle risk", "highest risk"}
+
+
+def test_a_slip_that_makes_labels_of_numbers_is_named(saved):
+    saved.assign(x=["1O", *[0, 5, 10] * 66, 5]).drop(columns="n").rename(
+        columns={"e": "event"}
+    ).to_csv("rows.csv", index=False)
+    with pytest.warns(sb.EstimationWarning, match="'1O' is not a number"):
+        read_lifetimes("rows.csv", Layout(time="t", event="event", covariate=["x"]))
+
+
+def test_a_link_that_is_nil_on_average_is_not_called_no_link():
+    model = fit(units(1, 2000, lambda x: 5 * (x - 0.5) ** 2), {"x": "linear", "z": None})
+    assert "No link" not in model.verdict and "not by a line" in model.plot().axes[0].get_title()
