@@ -53,7 +53,9 @@ burn_in <- function(fit, mission, alpha = NULL, method = NULL) {
 forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0,
                      method = NULL, in_use = NULL, age_col = NULL) {
   if (inherits(fit, "shape_regression")) {
-    if (!is.null(c(counts, method))) fail("A regression's forecast takes no `counts` or `method`.")
+    if (!is.null(c(counts, method))) {
+      fail("A regression takes no `counts` or `method`. Give `age_col` and `period` by name.")
+    }
     if (!missing(ages)) in_use <- ages
     return(forecast_units(fit, in_use, age_col, period = period, tail = tail, alpha = alpha))
   }

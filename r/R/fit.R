@@ -177,7 +177,8 @@ print.shape_fit <- function(x, digits = 4, ..., rmean = "individual") {
   facts <- with_means(checked_fit(x), rmean)
   shapes <- vapply(facts, `[[`, "", "description")
   if (length(unique(shapes)) > 1) shapes <- paste0("for ", names(facts), ": ", shapes)
-  writeLines(c(paste("Shape", unique(shapes)), ""))
+  whose <- if (!is.null(x$model$regression)) paste("Predicted by a regression:", x$label)
+  writeLines(c(whose, paste("Shape", unique(shapes)), ""))
   columns <- c("n", "events", "median", "mean", "horizon", "bandwidth", "log_likelihood")
   values <- lapply(facts, function(fact) unlist(fact[columns]))
   columns <- intersect(columns, unlist(lapply(values, names))) # strata can have different ones

@@ -152,6 +152,11 @@ shading_note <- function(x, traces, what, band, method) {
   paste0("Shaded: ", 100 * (1 - x$model$alpha), "% ", if (band) "band" else paste(kind, "limits"))
 }
 
+# A regression's curve brings its own reference, as Kaplan-Meier's is of other units.
+breslow_in <- function(fit, is_wanted) {
+  if (is_wanted && length(fit$breslow)) list(time = fit$time, survival = fit$breslow)
+}
+
 traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
   if (band && !what %in% c("survival", "mean_residual_life", "hazard")) {
     fail("`band` is for survival, mean residual life and the hazard only.")
@@ -162,10 +167,8 @@ traces_of <- function(x, what, conf.int, band, unconstrained, method = NULL) {
   stepwise <- all(stepwise, is.null(x$model$regression))
   Map(function(stratum, fit) {
     trace <- list(fit = fit, marks = stratum$summary$marks, limits = if (conf.int) fit)
-    if (all(unconstrained, length(fit$breslow) > 0)) {
-      trace$reference <- list(time = fit$time, survival = fit$breslow)
-    }
-    if (unconstrained && stepwise) {
+    trace$reference <- breslow_in(fit, unconstrained)
+    if (all(unconstrained, stepwise)) {
       trace$reference <- suppressWarnings(bridge(
         "predict",
         data = stratum$data, model = list(shape = "none", unbroken = x$model$unbroken),

@@ -49,7 +49,9 @@ fit_regression <- function(formula, data, shape = NULL, weights, subset, na.acti
                            start.time = NULL, grouped = FALSE, unit = NULL, alpha = 0.05,
                            file = NULL, rng = 0, ...) {
   call <- match.call()
-  if (is.null(file) && ...length()) fail("Further options are for the page: give `file` too.")
+  if (is.null(file) && ...length()) {
+    fail("Unused argument: ", toString(...names()), ". Options for the page need `file` too.")
+  }
   given <- if (!missing(data)) data
   asked <- read_terms(formula, given)
   found <- from_formula(asked$formula, call, parent.frame(), side = as_covariates(asked$names))
@@ -65,10 +67,12 @@ fit_regression <- function(formula, data, shape = NULL, weights, subset, na.acti
   rownames(reply$summary) <- reply$summary$term
   kept <- list(
     call = call, data = rows, options = options, names = asked$names,
-    terms = attr(found$strata, "terms"), na.action = found$na.action, version = fit_format,
+    formula = formula, frame_terms = attr(found$strata, "terms"),
+    na.action = found$na.action, version = fit_format,
     rows = attr(found$strata, "rows"),
     variables = if (is.null(given)) all.vars(asked$formula[[3]]) else names(given)
   )
+  kept$relative <- are_relative(kept$frame_terms, rows$columns, given, kept$rows)
   structure(c(reply, kept), class = "shape_regression")
 }
 
@@ -125,10 +129,13 @@ predict.shape_regression <- function(object, newdata, type = c("survival", "risk
     sent_units(object, newdata, with_layers = type != "risk")
   }
   found <- do.call(ask_regression, c(list(object, type, units = units), asked))
-  if (type != "survival") {
-    return(found)
+  rows <- if (missing(newdata)) object$rows else rownames(as.data.frame(newdata))
+  found <- if (type == "survival") {
+    matrix(found$values, ncol = length(found$times), dimnames = list(rows, found$times))
+  } else {
+    stats::setNames(found, rows)
   }
-  matrix(found$values, ncol = length(found$times), dimnames = list(NULL, found$times))
+  if (missing(newdata)) stats::napredict(object$na.action, found) else found
 }
 
 forecast_units <- function(model, in_use, age_col, ...) {
@@ -147,7 +154,7 @@ print.shape_regression <- function(x, digits = 3, ...) {
   unused(...)
   writeLines(c(strwrap(x$verdict), ""))
   print(x$summary[-1], digits = digits)
-  print_reading(x$reading)
+  print_reading(c(if (nzchar(x$note)) x$note, x$reading))
   invisible(x)
 }
 
@@ -170,10 +177,25 @@ print.summary.shape_regression <- function(x, digits = 3, ...) {
 #' @export
 as.data.frame.shape_regression <- function(x, ...) as.data.frame(x$summary, ...)
 
+#' @importFrom stats coef nobs
+#' @export
+coef.shape_regression <- function(object, ...) {
+  fail("A smooth effect has no one coefficient. Use the `summary` element, effect() or tidy().")
+}
+
+#' @export
+nobs.shape_regression <- function(object, ...) object$n
+
+# A factor has a row to each level, with the p-values of the whole term.
 #' @exportS3Method generics::tidy
 tidy.shape_regression <- function(x, ...) {
   unused(...)
-  frame <- as_tidy(x$summary)
+  each <- lapply(x$summary$term, function(term) {
+    levels <- x$levels[x$levels$term == term, ]
+    row <- x$summary[x$summary$term == term, ]
+    if (nrow(levels)) cbind(levels, row[-seq_along(levels)], row.names = NULL) else row
+  })
+  frame <- as_tidy(do.call(rbind, each))
   names(frame)[names(frame) == "hazard_ratio"] <- "estimate"
   frame
 }

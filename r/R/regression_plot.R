@@ -10,12 +10,14 @@ in_range <- function(ratios, range) {
   as.data.frame(ratios)
 }
 
+colour_of <- function(picture) if (picture$is_shown) "steelblue" else "grey40"
+
 title_of <- function(picture) paste0(picture$name, "\n", picture$note)
 
 plot_effect <- function(picture, range) {
   ratios <- in_range(picture$ratios, range)
   bars <- picture$spread
-  col <- if (picture$is_shown) "steelblue" else "grey40"
+  col <- colour_of(picture)
   are_apart <- !is.null(picture$labels)
   graphics::plot(
     if (are_apart) range(bars$left, bars$right) else range(ratios$value), range,
@@ -60,7 +62,8 @@ autoplot.shape_regression <- function(object, ...) {
   })
   breaks <- function(ends) if (abs(ends[1] - far) < 1e4) numeric() else pretty(ends)
   ratios <- lapply(pictures, function(one) {
-    cbind(in_range(one$ratios, range), label = if (is.null(one$labels)) "" else one$labels)
+    label <- if (is.null(one$labels)) "" else one$labels
+    cbind(in_range(one$ratios, range), label, col = colour_of(one))
   })
   bars <- by_stratum(lapply(pictures, function(one) {
     data.frame(one$spread, foot = range[1], top = bar_tops(one$spread, range))
@@ -69,18 +72,19 @@ autoplot.shape_regression <- function(object, ...) {
     if (any(which)) geom(data = by_stratum(ratios[which], names(pictures)), ...)
   }
   corners <- mapping(xmin = "left", xmax = "right", ymin = "foot", ymax = "top")
-  limits <- mapping(x = "value", y = "estimate", ymin = "lower", ymax = "upper")
+  limits <- mapping(x = "value", y = "estimate", ymin = "lower", ymax = "upper", colour = "col")
   names <- mapping(x = "value", label = "label")
   ggplot2::ggplot() +
     list(
       ggplot2::geom_rect(corners, bars, fill = "grey75"),
       ggplot2::geom_hline(yintercept = 1),
-      layer(ggplot2::geom_smooth, !are_apart, limits, stat = "identity", colour = "steelblue"),
-      layer(ggplot2::geom_pointrange, are_apart, limits, colour = "steelblue"),
+      layer(ggplot2::geom_smooth, !are_apart, limits, stat = "identity"),
+      layer(ggplot2::geom_pointrange, are_apart, limits),
       layer(ggplot2::geom_text, are_apart, names, y = log10(range[1]), vjust = -0.5, size = 3),
       ggplot2::facet_wrap("strata", scales = "free_x"),
       ggplot2::scale_x_continuous(breaks = breaks),
       ggplot2::scale_y_log10(),
+      ggplot2::scale_colour_identity(),
       ggplot2::labs(x = NULL, y = "hazard ratio")
     )
 }

@@ -9,8 +9,8 @@ split_strata <- function(columns, groups) {
   stratum <- survival::strata(groups, shortlabel = labelled)
   if (nlevels(stratum) > max(10, length(stratum) / 2)) {
     caution(
-      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. For the effect ",
-      "of a covariate, use fit_regression(); or cut it into a few groups first."
+      "The formula makes ", nlevels(stratum), " groups of ", length(stratum), " rows. For the ",
+      "effect of a covariate, use fit_regression(); or cut it into a few groups first."
     )
   }
   lapply(split(seq_along(stratum), stratum, drop = TRUE), function(i) {

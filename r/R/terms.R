@@ -13,11 +13,14 @@ as_variable <- function(x) {
 # A list with one element to a covariate or a stratifying variable.
 read_term <- function(term) {
   head <- head_of(term)
-  if (head %in% c(":", "cluster", "frailty", "tt", "pspline", "s")) {
+  if (head %in% c(":", "tt", "pspline", "s")) {
     fail(
       "The formula cannot have ", deparse1(term), ". For a curve write smooth(x), and for an ",
       "interaction make a covariate of it, as in interaction(a, b) or I(x * y)."
     )
+  }
+  if (grepl("^(cluster|ridge|frailty([.].*)?)$", head)) {
+    fail("There is no ", head, "() here: rows are taken as independent. For sites, use strata().")
   }
   if (head == "strata") {
     parts <- as.list(term)[-1]
@@ -28,6 +31,14 @@ read_term <- function(term) {
   if (!is.null(shape) && length(term) != 2) fail(shape, "() takes one covariate.")
   variable <- if (is.null(shape)) term else term[[2]]
   list(list(variable = variable, name = deparse1(variable), shape = shape, is_layer = FALSE))
+}
+
+# The columns that say when a life ended, and how. An age at entry may be a covariate.
+outcome_of <- function(response) {
+  parts <- if (is_surv_call(response)) as.list(match.call(survival::Surv, response))
+  ends <- if (is.null(parts$event) || is.null(parts$time2)) parts$time else parts$time2
+  status <- status_of(response)
+  c(if (is.name(ends)) all.vars(ends), if (!grepl("[$[]", deparse1(status))) all.vars(status))
 }
 
 # The terms, and a formula of the bare variables in the same order.
@@ -42,7 +53,8 @@ read_terms <- function(formula, data) {
   layers <- vapply(terms, `[[`, NA, "is_layer")
   if (all(layers)) fail("The formula needs a covariate. For curves alone, see shape_fit().")
   if (anyDuplicated(names)) fail("The formula has ", names[duplicated(names)][1], " twice.")
-  outcome <- intersect(names, all.vars(formula[[2]]))
+  used <- unlist(lapply(terms, function(term) all.vars(term$variable)))
+  outcome <- intersect(used, outcome_of(formula[[2]]))
   if (length(outcome)) fail(outcome[1], " is part of the outcome, so it cannot be a covariate.")
   variables <- lapply(terms, function(term) as_variable(term$variable))
   formula[[3]] <- Reduce(function(a, b) call("+", a, b), variables)
@@ -77,17 +89,48 @@ as_covariates <- function(names) {
   )
 }
 
-# New units, read as the data were. A column of the data's weights comes too, as may their ages.
+# Which variables, such as x - mean(x), give a row another value when it stands alone.
+are_relative <- function(terms, columns, data, rows) {
+  tried <- unique(round(seq(1, length(rows), length.out = 5)))
+  places <- match(rows[tried], attr(data, "row.names"))
+  differs <- function(call, column) {
+    alone <- tryCatch(
+      lapply(places, function(i) as.vector(eval(call, as.list(data[i, ]), environment(terms)))),
+      error = function(e) NA
+    )
+    values <- as.vector(column$values[tried])
+    if (is.null(column$levels)) {
+      return(!isTRUE(all.equal(unlist(alone), values)))
+    }
+    !identical(vapply(alone, toString, ""), as.vector(column$levels[values]))
+  }
+  calls <- as.list(attr(terms, "predvars"))[-(1:2)]
+  if (is.data.frame(data)) unlist(Map(differs, calls, columns)) else logical(length(calls))
+}
+
+# The column that an argument such as `weights` names, if the new units have it too.
+same_column <- function(argument, newdata) newdata[[sub(".*[$]", "", deparse1(argument))]]
+
+# New units, read as the data were. Their weights and ids come too, as may their ages.
 sent_units <- function(model, newdata, ages = NULL, with_layers = TRUE) {
   if (!is.list(newdata)) fail("Give the units as a data frame or a list.")
   newdata <- as.data.frame(newdata, optional = TRUE)
   used <- with_layers | !model$names %in% model$options$layers
-  calls <- as.list(attr(model$terms, "predvars"))[-(1:2)][used]
+  calls <- as.list(attr(model$frame_terms, "predvars"))[-(1:2)][used]
   lacking <- setdiff(intersect(unlist(lapply(calls, all.vars)), model$variables), names(newdata))
   if (length(lacking)) fail("The units have no column ", lacking[1], ".")
-  frame <- lapply(calls, eval, newdata, environment(model$terms))
+  if (any(model$relative & used)) {
+    fail(
+      model$names[model$relative & used][1], " depends on other rows, or on something outside the ",
+      "data. To predict for new units, make it a column of the data first."
+    )
+  }
+  frame <- lapply(calls, eval, newdata, environment(model$frame_terms))
   if (any(vapply(frame, NROW, 0) != nrow(newdata))) fail("Each covariate needs a column.")
-  more <- list(`(weights)` = newdata[[deparse1(model$call$weights)]], `(age)` = ages)
+  more <- list(
+    `(weights)` = same_column(model$call$weights, newdata),
+    `(id)` = same_column(model$call$id, newdata), `(age)` = ages
+  )
   more <- Filter(Negate(is.null), more)
   sent_columns(c(frame, more), c(model$names[used], names(more)))
 }

@@ -12,10 +12,8 @@ from shapebridge.drawing.effects import ratio_range
 from shapebridge.fitters.base import ShapeFitter
 from shapebridge.for_r.rows import rows_of
 from shapebridge.messages import Voice
-from shapebridge.reporting.of_regression import pictures
+from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
-
-_WEIGHTS = "(weights)"
 
 
 def frame_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
@@ -39,7 +37,7 @@ def regression_of(data: dict[str, Any], options: dict[str, Any]) -> Regression:
         **({"stratum": Labels.of(frame[layers])} if layers else {}),
     )
     given = options.get("shape"), options["alpha"], options["rng"]
-    return Regression(regressed(rows, shapes, *given, {"weights": _WEIGHTS}))
+    return Regression(regressed(rows, shapes, *given, {"weights": "(weights)", "id": "(id)"}))
 
 
 refitted = muted()(regression_of)  # its cautions were given when it was first made
@@ -63,6 +61,7 @@ def regression_reply(
         "verdict": model.verdict,
         "reading": model.reading,
         "summary": model.summary.reset_index(),
+        "note": words.on_stretches(found),
         "levels": found.levels,
         "pictures": [x._asdict() for x in shown],
         "range": np.array(ratio_range(shown)),
