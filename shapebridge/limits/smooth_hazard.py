@@ -20,7 +20,11 @@ def shaped(lower: Array, upper: Array, pattern: str | None, turn: int) -> tuple[
     if pattern == "rises":
         return floor, np.minimum.accumulate(upper[::-1])[::-1]
     # The peak may be anywhere that the limits allow, so the ceiling is cut only outside those places.
-    possible = np.append((upper >= lower.max()).nonzero()[0], turn)
+    # The peak is at least the highest lower limit, and no dip below that can lie between the two.
+    stretch = (upper < lower.max()).cumsum()
+    possible = np.append(
+        ((upper >= lower.max()) & (stretch == stretch[lower.argmax()])).nonzero()[0], turn
+    )
     early, late = possible.min() + 1, possible.max()
     ceiling[:early] = np.minimum.accumulate(upper[:early][::-1])[::-1]
     ceiling[late:] = np.minimum.accumulate(upper[late:])
