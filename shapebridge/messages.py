@@ -342,10 +342,10 @@ def counted(number: str, one: str) -> Message:
     return Message("{number} {#" + (one if number == "1" else f"{one}s") + "}", number=number)
 
 
-def joined(names: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c"; or if there are too many groups, how many."""
+def joined(names: Sequence[str], most: int = 4, kind: str = "groups") -> str:
+    """Such as "a, b and c"; or if there are too many, how many."""
     if len(names) > most:
-        return f"{len(names)} groups"
+        return f"{len(names)} {kind}"
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 

@@ -1,6 +1,7 @@
 """A model for each cause, and what follows from them together."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -16,12 +17,15 @@ from shapebridge.limits import widening
 from shapebridge.limits.incidence import aalen_johansen, incidence_limits
 from shapebridge.messages import Message, RefusalError, message_of
 from shapebridge.model.model import Model
+from shapebridge.model.plausible_curves import smooth_curves
+from shapebridge.model.tails import tail_of
 from shapebridge.samples import Sample, sample_of
 from shapebridge.shapes import SHAPES
+from shapebridge.simulation.engine import draws_for_limits
 from shapebridge.trends.scan import Scan
 
 RARE = 5  # failures; a cause with fewer gets no shape and no test
-_NET = Message(
+NET = Message(
     "This is {#life} if no other cause acted, which assumes that the causes are independent. 1 less "
     "that {#survival} overstates the share who {#fail} through this cause: for that, see the incidence."
 )
@@ -79,6 +83,31 @@ class FittedCauses:
             held.lower,
             np.where(past & (table.survival[-1] > 0), 1.0, held.upper),
             np.where(past & (table.survival[-1] > 0), np.nan, plain),
+        )
+
+    def with_tail(self, times: Array, risk: float, tail: str) -> Incidence:
+        """Past the data, those still alive are shared out as the causes' own tails would take them."""
+        whole = self.joined(range(len(self.models)))
+        end, alive, rng = whole.curve.end, whole.curve.final_survival, np.random.default_rng(0)
+        found = self.incidence(np.minimum(times, end), risk)
+        met = np.zeros((len(self.models), 1 + draws_for_limits(risk), len(times)))
+        for own, model in zip(met, self.models, strict=True):
+            with suppress(RefusalError):  # a cause with too few failures for a hazard takes nobody
+                drawn = smooth_curves(model, len(own) - 1, rng, tail).tail
+                own[:] = np.vstack([x.cumulative(times) for x in (tail_of(model, tail), drawn)])  # type: ignore[union-attr]
+        total = met.sum(axis=0)
+        shares = np.divide(met, total, np.zeros(met.shape), where=total > 0)
+        total[0] = tail_of(whole, tail).cumulative(times)[0]
+        lost = alive * -np.expm1(-total) * shares
+        estimate, (lower, upper) = (
+            found.estimate + lost[:, 0],
+            np.quantile(lost[:, 1:], [risk, 1 - risk], axis=1) - lost[:, 0],
+        )
+        return Incidence(
+            estimate,
+            np.maximum(estimate - np.hypot(found.estimate - found.lower, lower), found.lower),
+            np.minimum(estimate + np.hypot(found.upper - found.estimate, upper), 1.0),
+            found.aalen_johansen,
         )
 
     def joined(self, kept: Sequence[int]) -> Model:
@@ -142,14 +171,14 @@ def _chosen(data: Table, scan: Scan, alpha: float) -> ShapeFitter:
 def _model(name: Hashable, sample: Sample, scan: Scan, shape: str | None, alpha: float) -> Model:
     if shape is None:
         model = model_of(_chosen(sample.data, scan, alpha))
-        return replace(model, label=name, caveat=_NET, basis="chosen")
+        return replace(model, label=name, caveat=NET, basis="chosen")
     if shape == "none" or not sample.outline.observed[1:].any():
         fit = unshaped_fit(sample.data, alpha)
     elif shape == "smooth":
         fit = smooth_fit(sample.data, "unclear", alpha)
     else:
         fit = assumed_fit(sample.data, SHAPES[shape], alpha)
-    model = replace(model_of(fit), label=name, caveat=_NET)
+    model = replace(model_of(fit), label=name, caveat=NET)
     if model.pattern is None or not scan.p_against(model.pattern) <= scan.alpha:
         return model
     caution(Message("For {a}, the data contradict the assumption {b}.", a=name, b=model.assumption))

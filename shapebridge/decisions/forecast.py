@@ -33,7 +33,7 @@ from shapebridge.messages import (
     singular,
 )
 from shapebridge.model.model import Model
-from shapebridge.model.tails import TAILS, doubt_of_tail, tail_name
+from shapebridge.model.tails import TAILS, doubt_of_tail, how_far, tail_name
 
 _FAR = 3  # times the oldest age seen, past which a fleet's ages may be in another unit
 
@@ -136,7 +136,7 @@ def forecast(
     said = _advice(model, fleet, tail, expected, interval)
     said.append(Message("The interval assumes {what} ({kind} limits).", what=assumed, kind=method))
     if fleet.beyond and tail is not None:
-        said.append("It trusts that tail past the data.")
+        said += ["It trusts that tail past the data.", how_far(model.clock, fleet.later_ages.max())]
     if held.widened and not fewest - 1 < expected < most + 1:
         said.append(doubt_of_widening("forecast", f"{fewest:,} to {most:,}"))
     if _is_far_older(fleet):

@@ -16,6 +16,7 @@ from shapebridge.model.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def hazard_picture(model: Model) -> pd.DataFrame:
@@ -91,3 +92,36 @@ def draw_incidence(
     report_figures.plain_numbers(ax.yaxis, 100, "%")
     report_figures.finish(ax, axis)
     canvas.legend_below(ax, report_figures.count_at_risk(ax, models[:1], ["black"], (), voice))
+
+
+def draw_by_group(
+    figure: "Figure",
+    pictures: Sequence[dict[str, pd.DataFrame]],
+    causes: Sequence[str],
+    axis: str,
+    voice: Voice = PLAIN,
+) -> None:
+    """A panel to each cause, with each group's incidence as steps. All have one scale."""
+    top = max(frame["incidence"].max() for groups in pictures for frame in groups.values())
+    across = min(len(causes), 2)
+    for place, (cause, groups) in enumerate(zip(causes, pictures, strict=True)):
+        ax = figure.add_subplot(-(-len(causes) // across), across, place + 1)
+        for (name, frame), colour in zip(
+            groups.items(), report_figures.palette(len(groups)), strict=True
+        ):
+            ax.step(
+                frame["time"],
+                frame["incidence"],
+                where="post",
+                color=colour,
+                label=canvas.plain(name),
+            )
+        ax.set(title=canvas.plain(cause), ylim=(0, min(1.1 * top, 1.0)))
+        ax.set_ylabel("" if place % across else f"share that have {voice.word('failed')}")
+        report_figures.plain_numbers(ax.yaxis, 100, "%")
+        report_figures.finish(ax, axis)
+        ax.locator_params("x", nbins=4)
+    if len(groups) <= report_figures.MOST_NAMED:
+        figure.legend(
+            *ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+        )

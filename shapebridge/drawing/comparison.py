@@ -1,6 +1,6 @@
-"""The ratio of hazards over time, drawn from frames."""
+"""Ratios of hazards, over time and side by side, drawn from frames."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,3 +43,29 @@ def draw_ratios(
     )
     ax.text(0.99, 0.02, canvas.plain(f"lower risk than {reference}"), ha="right", **style)
     ax.legend()
+
+
+def draw_forest(
+    ax: "Axes", ratios: Mapping[str, Sequence[float]], reference: str, level: str
+) -> None:
+    """Each named ratio, with the lowest at the top. An open limit runs off the side."""
+    rows = {name: x for name, x in ratios.items() if not np.isnan(x[0])} | {
+        reference: (1.0, 1.0, 1.0)
+    }
+    names = sorted(rows, key=lambda name: -rows[name][0])
+    values = np.array([rows[name] for name in names])
+    known = values[(values > 0) & (values < np.inf)]
+    low, high = max(min(known.min() / 1.2, 0.6), 0.005), min(max(known.max() * 1.2, 1.6), 200)
+    estimate, lower, upper = values.clip(low, high).T
+    places = np.arange(len(names))
+    ax.axvline(1, color="0.2", lw=0.8)
+    ax.hlines(places, lower, upper, lw=1.5)
+    ax.plot(np.where(estimate == values[:, 0], estimate, np.nan), places, "o", ms=5)
+    ax.set_xscale("log")
+    ticks = _TICKS if high / low < 40 else _TICKS[~np.isin(_TICKS, [0.7, 1.4])]
+    ax.set_xticks(ticks, [rounded(tick) for tick in ticks])
+    ax.set_yticks(places, list(map(canvas.plain, names)))
+    ax.minorticks_off()
+    ax.set(xlim=(low, high), ylim=(-0.7, len(names) - 0.3))
+    ax.set_xlabel(canvas.plain(f"hazard ratio to {reference}, with {level} limits"))
+    ax.spines[["top", "right"]].set_visible(False)

@@ -144,8 +144,12 @@ def survival(
     names: Sequence[str] = (),
     method: str = "safe",
     voice: Voice = PLAIN,
+    crude: Sequence[Model] = (),
 ) -> None:
-    """One survival curve with its limits, or several by name, over the numbers at risk."""
+    """One survival curve with its limits, or several by name, over the numbers at risk.
+
+    Adjusted curves are drawn over the `crude` ones.
+    """
     colours = palette(len(models))
     for number, model in enumerate(models):
         named = {"label": names[number], "unconstrained": False} if names else {"ci_legend": True}
@@ -160,17 +164,24 @@ def survival(
             **named,
         )
     # With few failures the curve would hug the top of a whole axis, even if its last limit is low.
+    for model, colour in zip(crude if len(crude) <= 3 else (), colours, strict=False):
+        style = {"color": colour, "lw": 0.9, "ls": ":", "label": canvas.once(ax, "not adjusted")}
+        times = canvas.times_to_draw(model.curve.knots, model.curve.origin, model.curve.end)
+        ax.plot(times, model.curve.survival(times), **style)
+        ax.legend()
     bottom, failed = ax.get_ylim()[0], 1 - min(x.sample.alive_at_end for x in models)
     bottom = bottom if bottom > 0.6 else 0.6 if 0 < failed < 0.1 else 0.0
     ax.set(
         ylim=(bottom, 1 + 0.02 * (1 - bottom)),
-        ylabel=voice.word("surviving") + (" (axis cut)" if bottom else ""),
+        ylabel=voice.word("surviving")
+        + (", adjusted" if crude else "")
+        + (" (axis cut)" if bottom else ""),
     )
     plain_numbers(ax.yaxis, 100, "%")
     finish(ax, axis)
     if len(models) <= _MOST_COUNTED:
         canvas.legend_below(
-            ax, count_at_risk(ax, models, colours if names else ["black"], names, voice)
+            ax, count_at_risk(ax, crude or models, colours if names else ["black"], names, voice)
         )
 
 

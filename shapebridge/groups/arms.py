@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -40,6 +40,7 @@ class Arms:
     reference: int
     names: list[str]
     reading: Reading | None = None
+    is_reference_named: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         title = state.pop("title", "")  # 0.3.0 kept this in place of the names
@@ -64,7 +65,8 @@ class Arms:
             strata or [dict(enumerate(tables))],
             place,
             rows.group.names,
-            reading_of(rows),
+            reading_of(replace(rows, covariates=None)),
+            reference is not None,
         )
 
     @cached_property

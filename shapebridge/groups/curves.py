@@ -1,24 +1,26 @@
 """The groups' own curves, and the differences between them."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from shapebridge._base import muted
 from shapebridge.decisions.difference import difference
-from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.fitters.base import ShapeFitter, fitter_of, model_of
 from shapebridge.fitters.groups import GroupFits
 from shapebridge.fitters.lookup import fit
 from shapebridge.groups.study import Study
 
 
 @muted()  # these are of residual life, and of what the verdict says too
-def plain_fits(study: Study) -> GroupFits:
-    """Kaplan-Meier's curve for each group, or Turnbull's."""
+def fits_of(study: Study, caveat: str = "") -> GroupFits:
+    """Each group's curve, with any `caveat` in place of its own."""
     arms, fits = study.arms, GroupFits()
     fits.errors, fits.reading = {}, str((arms.reading or arms.pooled.reading).text)
-    for key, name, table in zip(arms.keys, arms.names, arms.curves, strict=True):
-        fits[key] = fit(table, shape="none", alpha=study.alpha, label=name)
+    for place, key in enumerate(arms.keys):
+        model = study.model(place)
+        fits[key] = fitter_of(replace(model, caveat=caveat or model.caveat))
     return fits
 
 
@@ -37,6 +39,6 @@ def difference_from_reference(
     """
     pair = [fits[study.arms.keys[x]] for x in (place, study.arms.reference)]
     method = method or study.arms.pooled.terms.difference_limits
-    if method == "model":
+    if method == "model" and not study.crude:
         pair = [_smooth(one) for one in pair]
     return difference(*pair, method=method, rng=study.seed, **question)

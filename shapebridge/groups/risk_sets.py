@@ -22,10 +22,14 @@ class RiskSets(NamedTuple):
     @classmethod
     def of(cls, strata: Sequence[Mapping[int, RiskTable]], groups: int) -> "RiskSets":
         """From each stratum's tables, by the group's place."""
-        parts = [_in_stratum(tables, groups) for tables in strata]
+        return cls.joined([_in_stratum(tables, groups) for tables in strata])
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple[Array, Array, Array]]) -> "RiskSets":
+        """From those of each stratum."""
         time, at_risk, deaths = (np.concatenate(x, axis=-1) for x in zip(*parts, strict=True))
         order = time.argsort(kind="stable") if len(parts) > 1 else slice(None)
-        return cls(time[order], at_risk[:, order], deaths[:, order]).among(range(groups))
+        return cls(time[order], at_risk[:, order], deaths[:, order]).among(range(len(deaths)))
 
     def among(self, groups: Sequence[int]) -> "RiskSets":
         """Those of some of the groups, in that order."""

@@ -46,6 +46,8 @@ class _Logistic:
 class SmoothRatio:
     """The second group's hazard over the first's, both of which must have failures."""
 
+    more_reach = 0.0  # on the log scale, for an error in the level that is independent of its own
+
     def __init__(self, pair: RiskSets, seed: int) -> None:
         died = pair.deaths.sum(axis=0)
         self._failures = float(died.sum())
@@ -75,9 +77,13 @@ class SmoothRatio:
         held = widening.hold_estimate(
             fitted, *np.quantile(draws @ basis.T, [alpha / 2, 1 - alpha / 2], axis=0)
         )
+        lower, upper = (
+            fitted + way * np.hypot(x - fitted, self.more_reach)
+            for way, x in ((-1, held.lower), (1, held.upper))
+        )
         shares, grid = np.interp(times, self._times, self._shares), np.linspace(0, 1, len(basis))
         estimate, lower, upper = (
             np.exp(np.interp(shares, grid, logs))
-            for logs in (fitted, *shaped(held.lower, held.upper, pattern, 0))
+            for logs in (fitted, *shaped(lower, upper, pattern, 0))
         )
         return estimate, lower, upper

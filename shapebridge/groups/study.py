@@ -8,14 +8,18 @@ import numpy as np
 
 from shapebridge.data.tables.intervals import Table
 from shapebridge.data.tables.wholeness import require_curve
+from shapebridge.fitters.base import model_of
+from shapebridge.fitters.lookup import fit
 from shapebridge.groups import stretches
 from shapebridge.groups.arms import Arms
 from shapebridge.groups.cox import Ratio, hazard_ratios
+from shapebridge.groups.horizon import supported
 from shapebridge.groups.risk_sets import RiskSets
 from shapebridge.groups.scores import permutation_test
 from shapebridge.groups.smooth_ratio import SmoothRatio
 from shapebridge.messages import RefusalError, refusal
 from shapebridge.model.log_rank import excess_and_covariance, p_value_of
+from shapebridge.model.model import Model
 from shapebridge.samples import sample_of
 from shapebridge.trends.scan import Scan, require_level
 
@@ -51,16 +55,38 @@ class Pair(NamedTuple):
 class Study:
     """The groups' data, the level, and the seed of every simulation.
 
-    `companions` is the number of such studies that share the level.
+    `companions` is the number of such studies that share the level. Means run to any `horizon`.
     """
 
     arms: Arms
     alpha: float
     seed: int
     companions: int = 1
+    horizon: float | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[Arms, float, int, int]]:
-        return Study, (self.arms, self.alpha, self.seed, self.companions)
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Study, (self.arms, self.alpha, self.seed, self.companions, self.horizon)
+
+    @property
+    def crude(self) -> "Study | None":
+        """If this allows for covariates, the comparison that does not."""
+        return None
+
+    @property
+    def allowed_for(self) -> str:
+        """Any such covariates, in words."""
+        return ""
+
+    def model(self, place: int) -> Model:
+        """A group's curve: Kaplan-Meier's, or Turnbull's."""
+        return model_of(
+            fit(
+                self.arms.curves[place],
+                shape="none",
+                alpha=self.alpha,
+                label=self.arms.names[place],
+            )
+        )
 
     @cached_property
     def sets(self) -> RiskSets | None:
@@ -94,9 +120,7 @@ class Study:
     @cached_property
     def ratios(self) -> dict[int, Ratio]:
         """Cox's hazard ratios, by the group's place."""
-        if self.sets is None:
-            return dict.fromkeys(self.arms.others, Ratio(np.nan, np.nan, np.nan))
-        return hazard_ratios(self.sets, self.arms.reference, self.alpha)
+        return self.against(self.arms.reference)
 
     def _rng(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng([self.seed, *purpose])
@@ -113,9 +137,9 @@ class Study:
     def _adjusted(self, scan: Scan) -> Scan:
         return replace(scan, p_values=np.minimum(scan.p_values * self._comparisons, 1.0))
 
-    def _by_scores(self, place: int) -> Scan:
+    def _by_scores(self, place: int, reference: int) -> Scan:
         """For inspection data, one test over the whole follow-up."""
-        chosen = (self.arms.reference, place)
+        chosen = (reference, place)
         strata = [
             {chosen.index(x): part[x] for x in chosen if x in part} for part in self.arms.strata
         ]
@@ -129,7 +153,11 @@ class Study:
         if not self.arms.has_whole_weights:
             return Pair(self.ratios[place], untested, untested)
         if self.sets is None:
-            return Pair(self.ratios[place], self._adjusted(self._by_scores(place)), untested)
+            return Pair(
+                self.ratios[place],
+                self._adjusted(self._by_scores(place, self.arms.reference)),
+                untested,
+            )
         pair = self.sets.among([self.arms.reference, place])
         better, moves = (
             self._adjusted(scan(pair, self.alpha, self._draws, self._rng(place, purpose)))
@@ -181,6 +209,34 @@ class Study:
         if len(self.pairs) == 1:
             return least
         return float(np.minimum(2 * np.fmin(least, self.companions * self._joint_p), 1.0))
+
+    def against(self, reference: int) -> dict[int, Ratio]:
+        """Cox's hazard ratios to any one group."""
+        if self.sets is None:
+            others = (x for x in range(len(self.arms.keys)) if x != reference)
+            return dict.fromkeys(others, Ratio(np.nan, np.nan, np.nan))
+        return hazard_ratios(self.sets, reference, self.alpha)
+
+    def p_of_pair(self, first: int, second: int) -> float:
+        """The log-rank test of any two, allowing for all the pairs that there are."""
+        count = len(self.arms.keys) * (len(self.arms.keys) - 1) / 2 * self.companions
+        if not self.arms.has_whole_weights:
+            return np.nan
+        if self.sets is None:
+            p_value = self._by_scores(second, first).p_value
+        else:
+            p_value = p_value_of(*excess_and_covariance(*self.sets.among([first, second])[1:]))
+        return float(np.minimum(p_value * count, 1.0))
+
+    def mean_until(self, place: int) -> float:
+        """The horizon of a group's mean against the reference's: the user's, or a supported one."""
+        if self.horizon is not None:
+            return self.horizon
+        samples = [sample_of(self.arms.curves[x]) for x in (place, self.arms.reference)]
+        until = supported([x.outline for x in samples])
+        if self.arms.pooled.terms.difference_limits == "model":  # a smooth curve ends with its data
+            until = min(until, self.shared_span(place, of_curves=True)[1])
+        return until
 
     def smooth_ratio(self, place: int) -> SmoothRatio:
         """One group's hazard over the reference's."""

@@ -4,7 +4,7 @@ from shapebridge.messages import Message, percent
 from shapebridge.model.background import Population
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
-from shapebridge.model.tails import doubt_of_tail, tail_name
+from shapebridge.model.tails import doubt_of_tail, how_far, tail_name
 
 
 def past_the_data(ask: Question) -> list[str]:
@@ -19,6 +19,7 @@ def past_the_data(ask: Question) -> list[str]:
             "cannot check."
         )
         notes.append(doubt_of_tail(ask.model, ask.tail))
+        notes.append("" if ask.of == "quantile" else how_far(ask.model.clock, ask.times.max()))
     if not ask.trusts_tail:
         allowed = "that shape" if ask.model.is_shaped_throughout else "any curve"
         notes.append(f"Past {end} the limits are what {allowed} allows, so a side may be open.")

@@ -8,12 +8,14 @@ from numpy.polynomial import legendre
 
 from shapebridge._base import Array
 from shapebridge.estimators.parametric import Parametric
+from shapebridge.messages import Clock, rounded
 from shapebridge.model.background import ExcessTail, Population
 from shapebridge.model.model import Model
 
 TAILS = ("constant", "weibull")
 EXCESS_TAILS = ("constant", "cured")  # with a background, they are scenarios for the excess
 _NODES, _WEIGHTS = legendre.leggauss(24)
+_FAR = 1.25  # times the follow-up
 _PANELS = 16
 _NEGLIGIBLE = 40.0  # hazard met, past which survival adds nothing to an area
 
@@ -118,3 +120,14 @@ def tail_of(
         noise = 0.0 if rng is None else rng.standard_normal(rate.shape)
         shape *= law.shape * np.exp(noise * min(law.shape_error / law.shape, 1.0))
     return Tail(model.curve.end, rate, shape)
+
+
+def how_far(clock: Clock, time: float) -> str:
+    """What to say of a time that lies far past the data."""
+    times = (time - clock.origin) / (clock.end - clock.origin)
+    if not _FAR <= times < np.inf:
+        return ""
+    return (
+        f"That reaches {rounded(times, 2)} times as far as the data, "
+        f"which end at {clock.at(clock.end, 4)}."
+    )

@@ -1,6 +1,6 @@
 """The covariates that a user names, and what the data hold of each."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
@@ -12,7 +12,7 @@ from shapebridge._base import Array, caution
 from shapebridge.data.columns.checks import check_choice, one_column
 from shapebridge.data.columns.words import EFFECTS
 from shapebridge.data.rows.labels import Labels, name_of
-from shapebridge.messages import RefusalError, Terms, in_full, refusal, rounded
+from shapebridge.messages import RefusalError, Terms, in_full, named, refusal, rounded
 
 PATTERNS = ("rises", "falls", "hump", "bathtub")
 FEW_VALUES = 6  # a number with more is smooth, unless the user says otherwise
@@ -25,16 +25,20 @@ _ORDERING = Terms(
 )
 
 
-def shapes_named(covariates: Any) -> dict[Hashable, str | None]:
+def shapes_named(
+    covariates: Any, outcome: Sequence[Any] = (), argument: str = "covariates"
+) -> dict[Hashable, str | None]:
     """Each column's name, with its shape if the user gives one."""
     if isinstance(covariates, str):
         covariates = [covariates]
     if not pd.api.types.is_list_like(covariates) or not len(covariates):
-        raise refusal("{@covariates} must name at least one column.")
+        raise refusal("{name} must name at least one column.", name=named(argument))
+    if used := [x for x in outcome if x is not None and x in list(covariates)]:
+        raise refusal("{name!r} is part of the outcome, so it cannot be a covariate.", name=used[0])
     if not isinstance(covariates, Mapping):
         return dict.fromkeys(covariates)
     return {
-        name: None if shape is None else check_choice("covariates", shape, EFFECTS)
+        name: None if shape is None else check_choice(argument, shape, EFFECTS)
         for name, shape in covariates.items()
     }
 

@@ -155,3 +155,9 @@ def p_of_constancy(design: Design, effects: Effects) -> list[float]:
     pull = np.append(partial.score(columns), partial.score(columns, scale))
     form = Quadratic(np.block([[plain, once], [once, twice]]), pull)
     return [p_of_zero(form, own, range(len(columns))) for own in _owned(fitted, len(columns))]
+
+
+def p_of_contrast(effects: Effects, contrast: Array) -> float:
+    """Wald's test that one sum of coefficients is 0."""
+    size, variance = effects.coefficients @ contrast, contrast.T @ effects.covariance @ contrast
+    return float(chdtrc(1, (size**2 / variance).item()))

@@ -101,6 +101,7 @@ class Predicted(Sample):
     """What a regression says of some units, in the place of a sample of their own.
 
     Its curve of no set shape is Breslow's. Its draws are the regression's, whatever generator is given.
+    If the units are `sampled` from a population, that is their number, and the limits allow for it.
     """
 
     data: RiskTable
@@ -116,8 +117,10 @@ class Predicted(Sample):
         only_limits="model",
     )
 
-    def __init__(self, study: Study, fine: list[Mix], rough: list[Mix]) -> None:
-        self._study, self._fine, self._rough = study, fine, rough
+    def __init__(
+        self, study: Study, fine: list[Mix], rough: list[Mix], sampled: float = 0.0
+    ) -> None:
+        self._study, self._fine, self._rough, self._sampled = study, fine, rough, sampled
         self.baselines: list[Baseline] = [study.baseline(mix.stratum) for mix in fine]
         self.source = (study.asked.seed, study.effects.coefficients.tobytes())
         self.is_of_one_kind = sum(len(mix.shares) for mix in fine) == 1
@@ -125,7 +128,7 @@ class Predicted(Sample):
         self.data = self.baselines[0].table if len(fine) == 1 else self._shared_table()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Predicted, (self._study, self._fine, self._rough)
+        return Predicted, (self._study, self._fine, self._rough, self._sampled)
 
     def _shared_knots(self) -> Array:
         each = [x.spline.layout.edges for x in self.baselines]
@@ -190,10 +193,19 @@ class Predicted(Sample):
             name, self.data, self.curve, {}, alpha, label, basis, caveat=caveat, stand_in=self
         )
 
+    def _resampled(self, mix: Mix, count: int) -> Mix:
+        shares = self._study.rng(3).dirichlet(mix.shares * self._sampled, count)
+        return mix._replace(shares=shares.T[..., None])
+
     def _draws(self, count: int) -> tuple[Array, Array]:
         if count not in self._drawn:
             bases = (self._study.baseline_draws(mix.stratum, count) for mix in self._rough)
-            atoms, rates = self._mixed(self._rough, self._study.draws(count), bases)
+            mixes = (
+                [self._resampled(mix, count) for mix in self._rough]
+                if self._sampled
+                else self._rough
+            )
+            atoms, rates = self._mixed(mixes, self._study.draws(count), bases)
             rough = self._estimate(self._rough, (x.curve for x in self.baselines))[1]
             self._drawn = {count: (atoms, rates * (self.curve.rates / rough))}
         return self._drawn[count]

@@ -78,7 +78,8 @@ class Study:
         """Whether some ratio of a term would be 0 or infinite."""
         return bool(self.effects.held[self.effects.parts[at]].any())
 
-    def _contrasts(self, at: int, values: Array, reference: float) -> Array:
+    def contrasts(self, at: int, values: Array, reference: float) -> Array:
+        """What each coefficient adds to the log ratio of each value, in a column, to the reference."""
         columns = self.design.terms[at].columns(np.append(values, reference))
         contrasts = np.zeros((len(self.effects.penalty), len(values)))
         contrasts[self.effects.parts[at]] = columns[:, :-1] - columns[:, -1:]
@@ -86,7 +87,7 @@ class Study:
 
     def log_ratios(self, at: int, values: Array, reference: float) -> Array:
         """A term's effect at some values, less that at the reference."""
-        return self.effects.coefficients @ self._contrasts(at, values, reference)
+        return self.effects.coefficients @ self.contrasts(at, values, reference)
 
     def _log_limits(self, at: int, contrasts: Array) -> Limits:
         effects, risk, part = self.effects, self.alpha / 2, self.effects.parts[at]
@@ -118,7 +119,7 @@ class Study:
         """The hazard at some values over that at the reference: estimates, and lower and upper limits."""
         estimates = self.log_ratios(at, values, reference)
         held = widening.hold_estimate(
-            estimates, *self._log_limits(at, self._contrasts(at, values, reference))
+            estimates, *self._log_limits(at, self.contrasts(at, values, reference))
         )
         with np.errstate(over="ignore"):
             return np.exp([estimates, held.lower, held.upper])
