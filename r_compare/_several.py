@@ -123,12 +123,20 @@ def compare_groups(
 
 
 def compare_causes(
-    durations: Any, cause: Any, censored: Any = 0, entry: Any = None, weights: Any = None
+    durations: Any,
+    cause: Any,
+    censored: Any = 0,
+    entry: Any = None,
+    weights: Any = None,
+    *,
+    by: Any = None,
+    strata: Any = None,
 ) -> pd.DataFrame:
     """Check the incidences that assume no shape against multi-state `survfit` and cmprsk.
 
     The arguments are those of `shapebridge.fit_causes`, with whole weights. The result is as for
-    `compare_groups`. cmprsk takes no entry times, and is left out if there are any.
+    `compare_groups`. With `by`, Gray's test is checked too. cmprsk takes no entry times, and is left
+    out if there are any.
 
     Examples
     --------
@@ -137,7 +145,7 @@ def compare_causes(
     >>> set(r_compare.compare_causes(data["time"], data["cause"])["verdict"])
     {'agrees'}
     """
-    causes = sb.fit_causes(durations, cause, censored, "none", entry, weights)
+    causes = sb.fit_causes(durations, cause, censored, "none", entry, weights, by=by, strata=strata)
     time = np.asarray(durations, dtype=float)
     rows = {
         "time": time,
@@ -151,4 +159,8 @@ def compare_causes(
         ("Aalen-Johansen incidence", "survival", "incidence_by_survfit", ours),
         ("Aalen-Johansen incidence", "cmprsk", "incidence_by_cmprsk", ours),
     ]
-    return _table(checks[: 1 if rows["entry"].any() else 2], rows, {"times": times})
+    if by is not None:
+        labels = {"group": by, "stratum": np.zeros(len(time)) if strata is None else strata}
+        rows |= {name: 1.0 * pd.factorize(pd.Series(x))[0] for name, x in labels.items()}
+        checks.append(("Gray's p-value", "cmprsk", "gray_by_cmprsk", causes.gray_p.to_numpy()))
+    return _table(checks[: 1 if rows["entry"].any() else 3], rows, {"times": times})

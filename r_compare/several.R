@@ -72,3 +72,9 @@ incidence_by_cmprsk <- function(d, ask) {
   d <- repeated(d)
   t(cmprsk::timepoints(cmprsk::cuminc(d$time, d$status), ask$times)$est)
 }
+
+gray_by_cmprsk <- function(d, ask) {
+  d <- repeated(d)
+  tests <- cmprsk::cuminc(d$time, d$status, d$group, d$stratum)$Tests
+  stats::pchisq(tests[, "stat"], tests[, "df"], lower.tail = FALSE)
+}

@@ -44,10 +44,13 @@ def _text(
             rows = quoted(model, request.at, terms)
             print()
             for row in rows:
+                aside, row = row.scenario and row.scenario.assumes, row.scenario or row
                 value, limits = row.texts(model.unit)
                 print(
                     f"  {voice(row.title)}: {value} ({'limits ' if row.side == 'both' else ''}{limits})"
                 )
+                if aside:
+                    print(textwrap.indent(textwrap.fill(voice(aside), 88), "    "))
             print(textwrap.fill(voice(assumptions(rows)), 92))
     return text.getvalue().rstrip()
 
@@ -90,7 +93,8 @@ def _run_causes(arguments: argparse.Namespace, request: Request, kind: str) -> N
         outputs,
         texts,
         records,
-        found_of(causes).record(request.at) | {"reading": found_of(causes).reading.record()},
+        found_of(causes).record(request.at, request.tail)
+        | {"reading": found_of(causes).reading.record()},
     )
 
 

@@ -95,6 +95,7 @@ _SEVERAL: list[Flag] = [
     ("cause", "COL", "column of causes of failure, in words or codes", {}),
 ]
 _COMPARING: list[Flag] = [
+    ("horizon", "T", "compare mean survival up to T (default: while a tenth are at risk)", _NUMBER),
     (
         "reference",
         "NAME",

@@ -6,20 +6,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import caution, cautions_so_far, muted
+from shapebridge._base import caution, cautions_so_far
 from shapebridge.commands.files import Result, layout_of
 from shapebridge.data.rows.rows import Rows
-from shapebridge.decisions.forecast import Forecast
 from shapebridge.files.columns import covariates_named
 from shapebridge.files.covariates import UnitsFile
+from shapebridge.fitters.groups import models_of
 from shapebridge.messages import RefusalError, in_full
+from shapebridge.reporting.of_groups import page as groups_page
+from shapebridge.reporting.of_groups.assessed import control_among
+from shapebridge.reporting.of_groups.comparison import compared
 from shapebridge.reporting.of_regression import page, words
+from shapebridge.reporting.of_regression.predictions import forecast_for_reader
 from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
+from shapebridge.reporting.pages.decided import Decision
 from shapebridge.reporting.pages.frame import Frame
+from shapebridge.reporting.pages.quoted import fit_record, quoted
 from shapebridge.reporting.pages.request import Request
 
 _INSTEAD = {
-    "by": "Name that column with --covariate or --strata.",
     "cause": "For one cause's hazard, use --event and --failed.",
     "fleet": "Give the units with --predict.",
     **dict.fromkeys(
@@ -33,14 +38,39 @@ def check_flags(arguments: argparse.Namespace) -> None:
     """Refuse those that do not go together."""
     if arguments.predict and not arguments.covariate:
         raise RefusalError("--predict scores units by their covariates: add --covariate.")
+    for name in ("predict", "forecast", "assume") if arguments.covariate and arguments.by else ():
+        if getattr(arguments, name) is not None:
+            raise RefusalError(
+                f"--{name} cannot go with an adjusted comparison. "
+                "Name the --by column with --covariate or --strata."
+            )
     for name, remedy in _INSTEAD.items() if arguments.covariate else ():
         if getattr(arguments, name) is not None:
             raise RefusalError(f"--{name.replace('_', '-')} cannot go with --covariate. {remedy}")
 
 
+def adjusted_result(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
+    """Compare the groups, allowing for the covariates."""
+    request = Request.checked(None, arguments.at, tail=arguments.tail, side=arguments.side)
+    reference = arguments.reference or control_among(list(rows.split()))
+    options = (
+        arguments.alpha,
+        arguments.seed,
+        arguments.horizon,
+        covariates_named(arguments.covariate),
+    )
+    found = compared(rows, reference, *options)
+    records = {
+        key: fit_record(x, quoted(x, request.at, request.terms(x)))
+        for key, x in models_of(found.fits).items()
+    }
+    html = groups_page.render(frame._replace(notes=cautions_so_far()), {}, found, request)
+    return Result(html, [frame.voice(found.sentences)], records, {"comparison": found.record()})
+
+
 def _scored(
     model: Regression, arguments: argparse.Namespace, request: Request
-) -> tuple[bytes, Forecast | None]:
+) -> tuple[bytes, Decision | None]:
     """The file of units with its predictions, and any forecast for them."""
     study, age = found_of(model).study, arguments.time
     file = UnitsFile(arguments.predict, str(study.covariates[0].name), layout_of(arguments))
@@ -72,7 +102,8 @@ def _scored(
     )
     forecast = model.forecast(units.assign(**amounts), age, request.forecast, request.tail)
     scores[f"chance_in_next_{in_full(request.forecast)}"] = forecast.chances  # type: ignore[attr-defined]
-    return file.with_scores(pd.DataFrame(scores)), forecast
+    told = forecast_for_reader(found_of(model), units.assign(**amounts), age, request)
+    return file.with_scores(pd.DataFrame(scores)), told
 
 
 def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
@@ -102,13 +133,11 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
     if arguments.predict:
         outputs[arguments.predictions], forecast = _scored(model, arguments, request)
     else:
-        with muted():  # its advice says the same
-            period = request.forecast
-            forecast = None if period is None else model.forecast(period=period, tail=request.tail)
+        forecast = forecast_for_reader(found, None, None, request)
     for baseline in found.baselines.values():
         for doubt in words.doubts_of_baseline(baseline):
             caution(doubt)
-    texts = [frame.voice(words.verdict(found)), *words.tables(found)]
+    texts = [frame.voice(words.verdict(found)), *words.tables(found, frame.voice)]
     more: dict[str, Any] = {"regression": {"verdict": texts[0], **found.record()}}
     thirds = page.survival_by_risk(found, request)
     more["regression"]["survival"] = {
@@ -117,12 +146,10 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
     lines = [
         "{}, {}: {} (limits {})".format(frame.voice(x.title), name, *x.texts(None))
         for name, row in thirds.items()
-        for x in row
+        for x in (number.scenario or number for number in row)
     ]
     texts += ["\n".join(lines)] if lines else []
     if forecast:
         texts.append(frame.voice(forecast.advice))
-        more["forecast"] = {
-            x: getattr(forecast, x) for x in ("expected", "lower", "upper", "beyond")
-        } | {"advice": texts[-1]}
+        more["forecast"] = forecast.numbers | {"advice": texts[-1]}
     return Result(page.render(frame, found, request, forecast), texts, {}, more, outputs)

@@ -52,17 +52,24 @@ def _of_causes(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Resul
     causes = causes_in(rows, arguments.assume, arguments.reference, arguments.alpha, arguments.seed)
     found, overall = found_of(causes), Overall.of(causes.overall, request)
     html = causes_page.render(frame._replace(notes=cautions_so_far()), found, request, overall)
-    texts = [found.sentences, *(x.advice for x in overall.decisions.values())]
+    texts = [
+        found.sentences,
+        found.doubt_of_tail(request.tail),
+        *(x.advice for x in overall.decisions.values()),
+    ]
     return Result(
-        html, list(map(frame.voice, texts)), {None: overall.record()}, found.record(request.at)
+        html,
+        [frame.voice(x) for x in texts if x],
+        {None: overall.record()},
+        found.record(request.at, request.tail),
     )
 
 
 def _said(found: Findings, voice: Voice) -> str:
     """For the terminal: the verdict, the numbers of the page's box, what they rest on, and the advice."""
     lines = [
-        f"{voice(row['name'])}: {row['value']} ({found.number_rows['limits']} {row['limits']}"
-        f"{row['beside'] and '; ' + row['beside']})"
+        f"{voice(row['name'])}: {row['value']} ({row['level']} {row['limits']}"
+        f"{row['beside'] and '; ' + row['beside']}){row['aside'] and '. ' + voice(row['aside'])}"
         for row in found.number_rows["boxed"]
     ]
     parts = [
@@ -96,7 +103,9 @@ def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Resul
     comparison: Compared | str = ""
     more = {}
     if arguments.by is not None:
-        comparison = compare_followed(rows, arguments.reference, arguments.alpha, arguments.seed)
+        comparison = compare_followed(
+            rows, arguments.reference, arguments.alpha, arguments.seed, arguments.horizon
+        )
         if isinstance(comparison, str):
             caution(Prose("The groups are not compared.", comparison))
         else:
@@ -119,7 +128,11 @@ def run(arguments: argparse.Namespace) -> None:
         raise RefusalError(f"--seed must be 0 or more; got {arguments.seed}.")
     if arguments.reference is not None and arguments.by is None:
         raise RefusalError("--reference names one of the groups: add --by.")
-    data = files.read_file(arguments.file, arguments)
+    if arguments.horizon is not None and (arguments.by is None or arguments.cause):
+        raise RefusalError(
+            "--horizon is for the means of groups, with --by and no --cause. For others, use --at."
+        )
+    data, of_file = files.read_file(arguments.file, arguments), cautions_so_far()
     rows, voice = (
         files.rows_of(data, arguments),
         Voice("command", arguments.wording, data.is_one_cause),
@@ -141,14 +154,11 @@ def run(arguments: argparse.Namespace) -> None:
         reading_of(rows),
         cautions_so_far(),
         _axis(data),
+        of_file,
     )
-    kind = (
-        regression.result_of
-        if arguments.covariate
-        else _of_causes
-        if arguments.cause
-        else _of_groups
-    )
+    kind = _of_causes if arguments.cause else _of_groups
+    if arguments.covariate:
+        kind = regression.adjusted_result if arguments.by else regression.result_of
     html, texts, records, more, outputs = kind(rows, arguments, frame)
     files.finish(
         arguments,

@@ -15,7 +15,7 @@ from shapebridge.hypotheses.transition import TransitionPoint, psi_curve
 from shapebridge.reporting.of_groups import page
 from shapebridge.reporting.of_groups.assessed import assess_each, compare_followed
 from shapebridge.reporting.of_groups.findings import Compared
-from shapebridge.reporting.of_sample.assessment import Assessment
+from shapebridge.reporting.of_sample.assessment import Assessment, in_full
 from shapebridge.reporting.of_sample.findings import doubt_of_shape
 from shapebridge.reporting.of_sample.trends import HazardTrends, hazard_picture, text_of
 from shapebridge.reporting.pages.frame import Frame
@@ -53,6 +53,7 @@ def assessment_reply(result: Assessment) -> dict[str, Any]:
         },
         "model": {"shape": model.name, **model.settings, "basis": model.basis},
         "label": model.label,
+        "said": in_full(result),
         "doubt": doubt_of_shape(model, result.not_rejected),
         "trends": trends_reply(result.trends),
         "picture": recommended_picture(model) if model.sample.failures else None,
@@ -85,5 +86,8 @@ def assess_reply(
         write_whole(file, page.render(frame, found, comparison).encode())
     reply = {"results": [assessment_reply(results[x]) if x in results else None for x in groups]}
     if compare and isinstance(comparison, Compared):
-        return {**reply, "comparison": {"verdict": voice(comparison.sentences)}}
+        return {
+            **reply,
+            "comparison": {"verdict": replace(voice, is_for_reader=True)(comparison.sentences)},
+        }
     return reply

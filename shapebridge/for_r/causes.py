@@ -27,6 +27,23 @@ def _part(result: Causes) -> dict[str, Any]:
     }
 
 
+def _by_group(result: Causes) -> list[pd.DataFrame]:
+    groups = found_of(result).incidences
+    return [
+        frame.assign(cause=cause, strata=name)
+        for place, cause in enumerate(result if groups else ())
+        for name, frame in groups.picture(place).items()  # type: ignore[union-attr]
+    ]
+
+
+def difference_reply(data: Any, model: Any, **options: Any) -> dict[str, Any]:
+    """That between the groups' incidences."""
+    with muted():  # given when the fit was first made
+        result = causes_of(data, model)
+    frame = result.difference(**options)
+    return {"frame": frame.reset_index(), "assumes": frame.attrs["assumes"]}
+
+
 def causes_reply(data: Any, model: Any, file: str | None = None, **page: Any) -> dict[str, Any]:
     """All that R prints and draws; with `file`, the page is written too."""
     result = causes_of(data, model)
@@ -40,6 +57,8 @@ def causes_reply(data: Any, model: Any, file: str | None = None, **page: Any) ->
         "verdict": result.verdict,
         "summary": result.summary.reset_index(),
         "comparisons": pd.concat(compared) if compared else None,
+        "gray_p": result.gray_p if result.groups else None,
+        "by_group": pd.concat(_by_group(result)) if result.groups else None,
         "parts": list(map(_part, groups)),
         "axis": found_of(result).clock.axis,
     }

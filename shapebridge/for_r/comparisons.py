@@ -3,23 +3,15 @@
 from typing import Any
 
 from shapebridge.for_r.fits import annotated, described
-from shapebridge.for_r.rows import key_at, rows_of
-from shapebridge.reporting.of_groups.comparison import Comparison, compared
-from shapebridge.reporting.of_groups.findings import Compared
-
-
-def _compared(
-    fits: list[dict[str, Any]], alpha: float, rng: int, reference: Any = None
-) -> Compared:
-    rows = rows_of(fits)
-    return compared(rows, key_at(rows, reference), alpha, rng)
+from shapebridge.for_r.regressions import compared_of
+from shapebridge.reporting.of_groups.comparison import Comparison
 
 
 def comparison_reply(
     file: str | None = None, wording: str = "time", **request: Any
 ) -> dict[str, Any]:
     """All that R prints and draws; with `file`, the page is written too."""
-    found = _compared(**request)
+    found = compared_of(**request)
     result, names = Comparison(found), found.study.arms.names
     if file is not None:
         result.to_html(file, wording=wording)
@@ -32,6 +24,7 @@ def comparison_reply(
             for name in ("verdict", "reference", "p_value", "log_rank_p", "stretches")
         },
         "summary": result.summary.reset_index(),
+        "pairs": result.pairs.reset_index(),
         "pictures": pictures,
         "curves": list(map(described, found.fits.values())),
         "axis": found.study.arms.clock.axis,
@@ -40,7 +33,7 @@ def comparison_reply(
 
 def ask_comparison(question: str, asked: dict[str, Any], **request: Any) -> dict[str, Any]:
     """Its `ratio` or its `difference`, with the arguments that are `asked`."""
-    found = _compared(**request)
+    found = compared_of(**request)
     if "background" in asked:
         asked["background"] = dict(zip(found.study.arms.keys, asked["background"], strict=True))
     frame = getattr(Comparison(found), question)(**asked)

@@ -21,7 +21,7 @@ from shapebridge.decisions.sensitivity import sensitivity
 from shapebridge.drawing import canvas, pictures
 from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.for_r.assessments import assess_reply, trends_reply, turn_reply
-from shapebridge.for_r.causes import causes_reply, incidence_reply
+from shapebridge.for_r.causes import causes_reply, difference_reply, incidence_reply
 from shapebridge.for_r.comparisons import ask_comparison, comparison_reply
 from shapebridge.for_r.fits import annotated, described, fitted, refitted
 from shapebridge.for_r.regressions import ask_regression, regression_reply
@@ -243,6 +243,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "compare": _compare,
     "fit_causes": causes_reply,
     "incidence": incidence_reply,
+    "incidence_difference": difference_reply,
     "background": lambda **checked: None,  # one is checked as it is decoded
     "at_risk": _on_model(lambda model, times: model.sample.numbers_at_risk(np.atleast_1d(times))),
     "fit_regression": regression_reply,

@@ -10,8 +10,10 @@ from shapebridge._base import muted
 from shapebridge.data.rows.labels import Labels
 from shapebridge.drawing.effects import ratio_range
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.for_r.rows import rows_of
+from shapebridge.for_r.rows import key_at, rows_of
 from shapebridge.messages import Voice
+from shapebridge.reporting.of_groups.comparison import compared
+from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
 
@@ -44,7 +46,10 @@ refitted = muted()(regression_of)  # its cautions were given when it was first m
 
 
 def curve_at(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
-    """The curve that R's `at` stands for."""
+    """The curve that R's `at` stands for, or that of one group in an adjusted comparison."""
+    if "comparison" in model["regression"]:
+        found = muted()(compared_of)(**model["regression"]["comparison"])
+        return list(found.fits.values())[model["group"] - 1]
     return refitted(data, model["regression"]).at(frame_of(model["units"]), model.get("label"))
 
 
@@ -61,7 +66,7 @@ def regression_reply(
         "verdict": model.verdict,
         "reading": model.reading,
         "summary": model.summary.reset_index(),
-        "note": words.on_stretches(found),
+        "note": Voice("r")(words.footnote(found)),
         "levels": found.levels,
         "pictures": [x._asdict() for x in shown],
         "range": np.array(ratio_range(shown)),
@@ -101,3 +106,21 @@ def ask_regression(data: Any, options: Any, question: str, units: Any = None, **
     """One of its methods, for any `units`."""
     given = {} if units is None else {"units": frame_of(units)}
     return _QUESTIONS[question](refitted(data, options), **given, **asked)
+
+
+def compared_of(
+    fits: list[dict[str, Any]],
+    alpha: float,
+    rng: int,
+    reference: Any = None,
+    horizon: Any = None,
+    adjust: Any = None,
+) -> Compared:
+    """`adjust` has the `terms`, and their `columns`, in which each group's data name their `row`s."""
+    shapes, more = None, {}
+    if adjust is not None:
+        places = np.hstack([x["data"]["row"] for x in fits]).astype(np.intp) - 1
+        shapes = {term["name"]: term.get("shape") for term in adjust["terms"]}
+        more["covariates"] = frame_of(adjust["columns"]).iloc[places]
+    rows = rows_of(fits, **more)
+    return compared(rows, key_at(rows, reference), alpha, rng, horizon, shapes)

@@ -52,6 +52,13 @@ def comparison(said):
     return numbers, found.reading, sum(map(_failures, found.fits.values()))
 
 
+def adjusted(said):
+    options = {"by": "arm", "adjust": {"who": "linear"}, "strata_col": said.strata}
+    found = sb.compare_groups(said.rows, "time", "event", **options, **said.named)
+    numbers = [*found.summary.loc[:, "hazard_ratio":"upper"].iloc[0], *found.ratio(AT)["estimate"]]
+    return numbers, found.reading, _failures(found.fits["a"])
+
+
 def causes(said):
     rows, strata = said.rows, said.strata and said.rows[said.strata]
     options = {"by": rows["arm"], "strata": strata, "censored": "alive", "shapes": "none"}
@@ -59,7 +66,11 @@ def causes(said):
     ratio = found.comparisons["wear"].summary["hazard_ratio"].item()
     used = found.summary["failures"].sum()
     shares = found.incidence(AT)
-    return [ratio, *shares["aalen_johansen"], *shares["estimate"]], found.reading, used
+    return (
+        [ratio, *shares["aalen_johansen"], *shares["estimate"], *found.gray_p],
+        found.reading,
+        used,
+    )
 
 
 def _regression(said, covariates):
@@ -155,7 +166,7 @@ def _of_exact_times(call, number, **more):
 QUICK = [fit, groups, comparison, causes, regression, command_fit]
 SLOW = [
     *(shaped_fit, assessment, trends, time_on_test, command_report, command_causes),
-    *(smooth_regression, command_regression),
+    *(smooth_regression, command_regression, adjusted),
     _of_exact_times(sb.shape_test, "test_statistic", shape="ifr"),
     _of_exact_times(sb.exponentiality_test, "test_statistic"),
     _of_exact_times(sb.parametric_test, "test_statistic", family="weibull"),

@@ -74,7 +74,7 @@ def test_the_answers_are_those_of_the_definitions(options):
     right = np.ravel([shares(plain.rows, [cause]) for cause in both])
     assert_allclose(found[:4], right)
     # On a grid the fit shares each cell among the causes by the life table's rule, to second order.
-    assert_allclose(found[4:], right, atol=0.002 if "grid" in options else 0)
+    assert_allclose(found[4:8], right, atol=0.002 if "grid" in options else 0)
 
 
 def test_the_account_names_every_row():

@@ -185,10 +185,8 @@ def test_groups_are_compared_on_each_cause_at_a_shared_level():
             found.summary.iloc[0, :3].astype(float), alone.summary.iloc[0, :3].astype(float)
         )
         assert found.p_value == pytest.approx(min(2 * alone.p_value, 1), abs=0.04)
-    assert "death is higher for sex M than for sex F" in causes.verdict and list(causes.groups) == [
-        "F",
-        "M",
-    ]
+    assert "death is higher for sex M than for sex F" in causes.comparisons["death"].verdict
+    assert list(causes.groups) == ["F", "M"]
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def test_permuted_and_normal_nulls_agree(monkeypatch):
 
 def test_they_get_a_verdict_a_difference_and_a_page():
     result = sb.compare_groups(two_arms(1.5), **BOUNDS)
-    assert result.verdict.startswith("Overall, treated does better than old.")
+    assert result.verdict.startswith("Overall, the risk is lower for treated than for old")
     old, new = (integrate.quad(stats.weibull_min(1.5, scale=x).sf, 0, 1.4)[0] for x in (1, 1.5))
     _, lower, upper = result.difference(at=1.4).iloc[0]
     assert lower < new - old < upper < lower + 0.2

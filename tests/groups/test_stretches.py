@@ -43,19 +43,20 @@ def crossing(t):
         (
             lambda t: 0.7 + 0 * t,
             "unclear",
-            "Overall, new does better than old. A test of any difference gives p < 0.001. The hazard ratio",
+            "Overall, the risk is lower for new than for old. "
+            "A test of any difference gives p < 0.001. The hazard ratio",
         ),
-        (lambda t: 1.5 + 0 * t, "unclear", "Overall, old does better than new."),
+        (lambda t: 1.5 + 0 * t, "unclear", "Overall, the risk is lower for old than for new."),
         (
             lambda t: 1 - 0.8 * np.exp(-1.5 * t),
             "rises",
-            "Overall, new does better than old, but the margin",
+            "Overall, the risk is lower for new than for old, but the margin",
         ),
-        (crossing, "falls", "The advantage changes sides: old does better between"),
+        (crossing, "falls", "The risk changes sides: it is lower for old between"),
         (
             lambda t: 1 - 0.85 * np.exp(-(((t - 0.7) / 0.35) ** 2)),
             "bathtub",
-            "Overall, new does better",
+            "Overall, the risk is lower for new",
         ),
     ],
 )
@@ -131,4 +132,4 @@ def test_many_groups_share_the_level():
         < many.summary.loc["new", "p_value"]
         == pytest.approx(6 * alone.p_value, rel=0.3)
     )
-    assert "6 comparisons" in many.verdict and many.ratio([0.5, 1]).index.names == ["group", "at"]
+    assert "the 7 groups" in many.verdict and many.ratio([0.5, 1]).index.names == ["group", "at"]

@@ -32,7 +32,7 @@ def test_only_groups_that_expect_five_failures_enter_the_joint_test(size):
 
 def test_a_short_group_does_not_cut_the_means_of_the_others():
     found = with_a_lone_unit(12.5)
-    assert "Up to time 199, mean survival for arm b" in found.verdict
+    assert "up to time 199" in found.to_html()
     assert found.difference().index.tolist() == [("b", 199.0), ("c", 12.5)]
 
 

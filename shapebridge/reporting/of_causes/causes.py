@@ -26,15 +26,17 @@ from shapebridge.data.rows.labels import Labels, place_of
 from shapebridge.data.rows.rows import Rows
 from shapebridge.data.rows.settling import settled
 from shapebridge.data.tables import cautions
-from shapebridge.drawing.causes import draw_hazards, draw_incidence
+from shapebridge.drawing.causes import draw_by_group, draw_hazards, draw_incidence
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, fitter_of
 from shapebridge.messages import Message, percent, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.reporting.of_causes import page
+from shapebridge.reporting.of_causes.by_group import Incidences
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
 from shapebridge.reporting.of_groups.comparison import Comparison
 from shapebridge.reporting.of_sample.trends import HazardTrends, trends_from
+from shapebridge.reporting.pages.brevity import READER
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.request import Request, voice_for
 from shapebridge.samples import sample_of
@@ -82,8 +84,8 @@ class Causes(Mapping[Hashable, ShapeFitter]):
 
     @property
     def verdict(self) -> str:
-        """Which cause dominates when, what each one's risk does, and how any groups compare."""
-        return str(self._found.sentences)
+        """Which cause dominates when, and what each one's risk does; with `by`, how the groups compare."""
+        return READER(self._found.sentences)
 
     @property
     def reading(self) -> str:
@@ -116,6 +118,82 @@ class Causes(Mapping[Hashable, ShapeFitter]):
     def comparisons(self) -> dict[Hashable, Comparison]:
         """With `by`, the groups compared on each cause's hazard. The causes share the level."""
         return {name: Comparison(found) for name, found in self._found.comparisons.items()}
+
+    @property
+    def _incidences(self) -> Incidences:
+        if self._found.incidences is None:
+            raise refusal("This compares groups, so it needs {@by}.")
+        return self._found.incidences
+
+    @property
+    def gray_p(self) -> pd.Series:
+        """With `by`, the p-value of Gray's test for each cause: that all groups have the same incidence.
+
+        It is within any strata, and does not allow for the number of causes.
+        """
+        return pd.Series(self._incidences.p_values, self.summary.index, name="gray_p")
+
+    def difference(
+        self, of: str = "incidence", at: Any = None, *, alpha: float | None = None
+    ) -> pd.DataFrame:
+        """With `by`, each group's incidence of each cause less the reference's.
+
+        The incidences are Aalen and Johansen's, and the limits assume no shape.
+
+        Parameters
+        ----------
+        of : {"incidence"}
+        at : float or array-like, optional
+            By default the verdict's time.
+        alpha : float, optional
+
+        Returns
+        -------
+        DataFrame
+            Columns `estimate`, `lower` and `upper`, indexed by `cause` and `at`; with over two groups,
+            by `group` between them.
+
+        Examples
+        --------
+        >>> causes = sb.fit_causes(range(1, 9), [1, 2, 1, 0, 1, 2, 2, 0], by=[*"xxxxyyyy"])
+        >>> causes.difference("incidence", at=4)["estimate"].round(3).tolist()
+        [-0.5, -0.25]
+        """
+        found, clock = self._incidences, self._found.clock
+        check_choice("of", of, ("incidence",))
+        alpha, arms = check_alpha(found.alpha if alpha is None else alpha), found.groups.arms(0)
+        times = as_times("at", found.horizon if at is None else at, clock.unit)
+        refuse_rows(times < 0, "at", times, "times must not be negative.")
+        cautions.fractional_weights(self._fitted.counts.data)
+        cautions.unequal_origins([table.time[0] for table in arms.tables])
+        values = np.hstack(
+            [
+                found.difference(x, cause, times, alpha / 2)
+                for cause in range(len(self))
+                for x in arms.others
+            ]
+        )
+        if np.isnan(values[0]).any():
+            caution(
+                Message(
+                    "Past the end of a group's data the difference is {nan!r}. Its limits still hold.",
+                    nan=np.nan,
+                )
+            )
+        keys = pd.Index([arms.keys[x] for x in arms.others], tupleize_cols=False)
+        index = pd.MultiIndex.from_product(
+            [self._names, keys, times], names=["cause", "group", "at"]
+        )
+        whose = arms.names[arms.others[0]] if len(keys) == 1 else "each group"
+        note = (
+            "The share who fail through each cause: "
+            f"that of {whose} less that of {arms.names[arms.reference]}. "
+            f"The {percent(1 - alpha)} limits assume no shape (safe limits)."
+        )
+        columns = dict(zip(("estimate", "lower", "upper"), values, strict=True))
+        return Annotated.of(
+            columns, index.droplevel("group") if len(keys) == 1 else index, note, "safe"
+        )
 
     def without(self, *causes: Any) -> ShapeFitter:
         """Life with one or more causes removed, as a fit. It assumes that the causes are independent.
@@ -182,7 +260,7 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         return Annotated.of({k: x.ravel() for k, x in found._asdict().items()}, index, note, "safe")
 
     def plot(self) -> "Figure":
-        """Draw each cause's hazard, and under them the incidences stacked.
+        """Draw the hazards, and under them the incidences; with `by`, each cause's incidence by group.
 
         Examples
         --------
@@ -190,6 +268,15 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         """
         from matplotlib import pyplot
 
+        if (groups := self._found.incidences) is not None:
+            figure = pyplot.figure(figsize=(7.5, 1 + 3 * -(-len(self) // 2)), layout="constrained")
+            draw_by_group(
+                figure,
+                list(map(groups.picture, range(len(self)))),
+                self._found.names,
+                self._found.clock.axis,
+            )
+            return figure
         figure = pyplot.figure(figsize=(7, 8), layout="constrained")
         for ax, draw in zip(figure.subplots(2), (draw_hazards, draw_incidence), strict=True):
             draw(ax, self._fitted.models, self._found.names, self._found.clock.axis)

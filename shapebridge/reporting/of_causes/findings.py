@@ -8,22 +8,27 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import muted
-from shapebridge.causes.fitted import FittedCauses
+from shapebridge._base import Array, muted
+from shapebridge.causes.fitted import FittedCauses, Incidence
 from shapebridge.causes.groups import GroupedCauses
 from shapebridge.data.tables.reading import Reading
 from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.groups.horizon import late_time
 from shapebridge.groups.study import Study
-from shapebridge.messages import Clock, Prose, cause_in_prose, name_of_cause
+from shapebridge.hypotheses.assumptions import weibull_p_value
+from shapebridge.messages import Clock, Prose, RefusalError, cause_in_prose, joined, name_of_cause
 from shapebridge.model.model import Model
 from shapebridge.reporting.of_causes import words
+from shapebridge.reporting.of_causes.by_group import Incidences
 from shapebridge.reporting.of_groups.findings import Compared
+from shapebridge.reporting.of_sample.verdict import TURNS
+from shapebridge.reporting.pages.brevity import READER, brief
 from shapebridge.reporting.pages.decided import Decision, decisions_for
-from shapebridge.reporting.pages.quoted import Quoted, fit_record, late_time, quoted
+from shapebridge.reporting.pages.quoted import Quoted, fit_record, quoted
 from shapebridge.reporting.pages.request import Request
 from shapebridge.samples import sample_of
 
-_POOLED = "These findings, and the shares, are of all the groups together."
+_POOLED = "That is of all the groups together."
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +90,24 @@ class CausesFound:
         return found
 
     @cached_property
-    def paragraphs(self) -> list[str]:
-        """The verdict: the main cause, the risks, the shares, and then each comparison."""
-        compared = [found.sentences for found in self.comparisons.values()]
+    def incidences(self) -> Incidences | None:
+        """Those of any groups, side by side."""
+        return self.groups and Incidences(self.groups, self.fitted.alpha)
+
+    @cached_property
+    def said(self) -> tuple[Prose, Prose]:
+        """The verdict, and what it has no room for. With groups, it is of how they compare."""
         main, risks, shares = words.verdict(self.fitted, self.clock)
-        return [main, Prose(risks, _POOLED if self.groups else ""), shares, *compared]
+        wrong = words.on_assumptions(self.fitted, True)
+        if self.incidences is None:
+            return brief(main, risks, shares, needed=(wrong, shares))
+        kept, rest = brief(*self.incidences.sentences(self.clock), wrong, needed=(wrong,))
+        return kept, Prose(rest, main, risks, shares, _POOLED)
 
     @property
     def sentences(self) -> Prose:
-        """The same in one run."""
-        return Prose(*self.paragraphs)
+        """The verdict."""
+        return self.said[0]
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -110,18 +123,58 @@ class CausesFound:
         }
         return pd.DataFrame(columns, pd.Index(fitted.counts.names, name="cause"))
 
-    def record(self, at: tuple[float, ...]) -> dict[str, Any]:
+    def in_scenario(self, times: Array, tail: str | None) -> Incidence:
+        """The incidences; past the data, by a tail."""
+        return self.fitted.with_tail(times, self.fitted.alpha / 2, tail or "constant")
+
+    @cached_property
+    def weibull_shapes(self) -> list[tuple[float, bool]]:
+        """That of each cause's best law, or NaN; and whether the data rule such a law out."""
+        found = []
+        for model, scan in zip(self.fitted.models, self.fitted.scans, strict=True):
+            try:
+                shape, p_value = (
+                    model.sample.weibull.shape,
+                    weibull_p_value(model.sample, model.alpha, self.seed),
+                )
+            except RefusalError:
+                shape = p_value = np.nan
+            found.append((shape, p_value <= model.alpha or scan.pattern in TURNS))
+        return found
+
+    def doubt_of_tail(self, tail: str | None) -> str:
+        """Of a Weibull tail, which takes each cause's own law."""
+        pairs = (
+            zip(self.fitted.counts.names, self.weibull_shapes, strict=True)
+            if tail == "weibull"
+            else ()
+        )
+        poor = [cause_in_prose(name) for name, (_, is_poor) in pairs if is_poor]
+        return (
+            f"No Weibull law fits {joined(poor, kind='causes')}, so the assumed tail is a poor guide."
+            if poor
+            else ""
+        )
+
+    def record(self, at: tuple[float, ...], tail: str | None = None) -> dict[str, Any]:
         """All of it, for JSON."""
         times = np.array(at or [self.horizon])
         found, rows = self.fitted.incidence(times, self.fitted.alpha / 2), []
         for place, (name, row) in enumerate(self.summary.iterrows()):
             columns = {"at": times, **{key: x[place] for key, x in found._asdict().items()}}
+            if times.max() > self.clock.end:
+                names = ("scenario", "scenario_lower", "scenario_upper")
+                columns |= {
+                    key: x[place]
+                    for key, x in zip(names, self.in_scenario(times, tail), strict=False)
+                }
             rows.append(
                 {"cause": str(name), **row, "incidence": pd.DataFrame(columns).to_dict("records")}
             )
-            if name in self.comparisons:
+            if self.incidences is not None:
+                rows[-1]["gray_p"] = self.incidences.p_values[place]
                 rows[-1]["comparison"] = self.comparisons[name].record()
-        return {"verdict": self.sentences, "causes": rows}
+        return {"verdict": READER(self.sentences), "causes": rows}
 
 
 class Overall(NamedTuple):

@@ -5,32 +5,79 @@ from typing import Any
 import numpy as np
 
 from shapebridge._base import Array, muted
-from shapebridge.drawing.causes import draw_hazards, draw_incidence
+from shapebridge.drawing.causes import draw_by_group, draw_hazards, draw_incidence
 from shapebridge.messages import Prose, percent, rounded
+from shapebridge.model.scenarios import IF_SO
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
 from shapebridge.reporting.of_causes.words import course_of, on_shares
 from shapebridge.reporting.of_groups.page import comparison_part
 from shapebridge.reporting.pages.frame import Frame, number_rows
-from shapebridge.reporting.pages.images import image
-from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted_survival
+from shapebridge.reporting.pages.images import image, panels
+from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted, quoted_survival
 from shapebridge.reporting.pages.request import Request
 
 
-def _incidences(found: CausesFound, times: Array) -> list[dict[str, Any]]:
+def _cells(shares: Any) -> list[tuple[str, str]]:
+    """From estimates, lower limits and upper."""
+    row = Quoted("", "survival", 0.0, 0.0, 0.0, 0.0, "")
+    return [
+        row._replace(estimate=x, lower=low, upper=high).texts(None)
+        for x, low, high in zip(*shares, strict=True)
+    ]
+
+
+def _weibull_text(shape: float, is_poor: bool) -> str:
+    return "" if np.isnan(shape) else "no such law fits" if is_poor else rounded(shape, 2)
+
+
+def _incidences(
+    found: CausesFound, times: Array, tail: str | None, with_weibull: bool
+) -> list[dict[str, Any]]:
     """A row to a cause."""
-    fitted, rows = found.fitted, []
-    shares = fitted.incidence(times, fitted.alpha / 2)
-    for place, name in enumerate(found.names):
-        cells = zip(shares.estimate[place], shares.lower[place], shares.upper[place], strict=True)
-        rows.append(
+    fitted = found.fitted
+    is_past = times.max() > found.clock.end
+    shares = (
+        found.in_scenario(times, tail) if is_past else fitted.incidence(times, fitted.alpha / 2)
+    )
+    return [
+        {
+            "name": name,
+            "failures": rounded(fitted.counts.deaths[place].sum(), 9),
+            "course": course_of(fitted.scans[place]),
+            "weibull": with_weibull and _weibull_text(*found.weibull_shapes[place]),
+            "cells": _cells([x[place] for x in shares[:3]]),
+        }
+        for place, name in enumerate(found.names)
+    ]
+
+
+def _by_group(found: CausesFound, times: Array, frame: Frame, axis: str) -> dict[str, Any] | None:
+    """Each cause's incidence in each group."""
+    if (groups := found.incidences) is None:
+        return None
+    places, risk = range(len(found.names)), groups.alpha / 2
+    drawn = {
+        "pictures": list(map(groups.picture, places)),
+        "causes": found.names,
+        "axis": axis,
+        "voice": frame.voice,
+    }
+    return {
+        "image": panels(
+            draw_by_group, 0.5 + 0.1 * len(groups.names) + 2.7 * -(-len(places) // 2), **drawn
+        ),
+        "causes": [
             {
-                "name": name,
-                "failures": rounded(fitted.counts.deaths[place].sum(), 9),
-                "course": course_of(fitted.scans[place]),
-                "cells": [Quoted("", "survival", 0.0, *cell, "").texts(None) for cell in cells],
+                "name": found.names[cause],
+                "p_value": groups.p_values[cause],
+                "rows": {
+                    name: _cells(groups.shares(x, cause, times, risk))
+                    for x, name in enumerate(groups.names)
+                },
             }
-        )
-    return rows
+            for cause in places
+        ],
+    }
 
 
 def _removals(found: CausesFound, terms: LimitTerms, time: float) -> list[dict[str, Any]]:
@@ -39,11 +86,17 @@ def _removals(found: CausesFound, terms: LimitTerms, time: float) -> list[dict[s
     for place in places if len(places) > 1 else ():
         model = found.fitted.joined([x for x in places if x != place])
         number = quoted_survival(
-            model, time, terms._replace(method=terms.method if model.is_smooth else "safe")
+            model,
+            time,
+            terms._replace(tail=None, method=terms.method if model.is_smooth else "safe"),
         )
         lower, upper = (curve.survival(np.array([time]))[0] for curve in model.bounds or ())
         bounds = f"{percent(lower)} to {percent(upper)}"
-        rows.append({"name": found.names[place], "texts": number.texts(None), "bounds": bounds})
+        b10 = quoted(model, (), LimitTerms(terms.tail if terms.tail in IF_SO else None))[0]
+        row = {"name": found.names[place], "texts": number.texts(None), "bounds": bounds}
+        rows.append(
+            row | {"b10": b10.texts(model.unit), "b10_name": b10.name, "by_tail": b10.by_tail}
+        )
     return rows
 
 
@@ -51,34 +104,45 @@ def _removals(found: CausesFound, terms: LimitTerms, time: float) -> list[dict[s
 def render(frame: Frame, found: CausesFound, request: Request, overall: Overall) -> str:
     """The answers, the hazards, the incidences and their table; then any groups."""
     fitted, clock = found.fitted, found.clock
-    axis, model, times = (
-        frame.axis or clock.axis,
-        overall.model,
-        np.array(request.at or [found.horizon]),
+    axis, model = frame.axis or clock.axis, overall.model
+    times = np.array(
+        request.at or [found.incidences.horizon if found.incidences else found.horizon]
     )
-    labels = [name for x in found.comparisons.values() for name in x.study.arms.names]
     hazards, incidence = (
         image(draw, models=fitted.models, names=found.names, axis=axis, voice=frame.voice)
         for draw in (draw_hazards, draw_incidence)
     )
-    until, (main, risks, shares, *compared) = min(times.max(), clock.end), found.paragraphs
+    until, (headline, *lead) = min(times.max(), clock.end), found.sentences.parts
+    usual = on_shares(fitted, clock, found.horizon)
     asked = [on_shares(fitted, clock, x) for x in request.at if clock.origin < x <= clock.end]
+    if (
+        found.incidences is None
+    ):  # the shares at the times asked for take the place of the usual ones
+        lead = [x for x in lead if not (asked and x == usual)] + asked
     return frame.filled(
         "of_causes/page.html",
         "{#Causes of failure}",
-        headline=main,
-        paragraphs=[risks, Prose(*asked) or shares, *compared],
+        headline=headline,
+        lead=Prose(*lead),
+        rest=Prose(*(x for x in found.said[1].parts if x != usual)),
+        by_group=_by_group(found, times, frame, axis),
         level=percent(1 - fitted.alpha),
         hazards=hazards,
         incidence=incidence,
         times=[clock.at(time, 4) for time in times],
-        tables=[
-            {"name": name, "rows": _incidences(each, times)}
-            for name, each in [(None, found), *zip(labels, found.of_groups.values(), strict=False)]
+        scenarios=[
+            IF_SO.get(request.tail or "constant") if time > clock.end else "" for time in times
         ],
-        numbers=number_rows(model, overall.numbers, request),
+        doubt=found.doubt_of_tail(request.tail),
+        shares=_incidences(
+            found,
+            times,
+            request.tail if request.tail in IF_SO else None,
+            not frame.voice.audience.is_of_people,
+        ),
+        numbers=number_rows(model, overall.numbers, request, only_asked=bool(found.incidences)),
         decisions=overall.decisions.values(),
         until=clock.at(until, 4),
-        removals=_removals(found, request.terms(model)._replace(tail=None), until),
+        removals=_removals(found, request.terms(model), until),
         comparisons=[comparison_part(x, axis, frame.voice) for x in found.comparisons.values()],
     )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from shapebridge.causes.fitted import RARE, FittedCauses
+from shapebridge.groups.horizon import late_time
 from shapebridge.messages import (
     Clock,
     Message,
@@ -17,12 +18,11 @@ from shapebridge.messages import (
     percent,
     rounded,
 )
-from shapebridge.model.model import Model
 from shapebridge.reporting.of_sample.trends import COURSES
-from shapebridge.reporting.pages.quoted import late_time
 from shapebridge.trends.scan import Scan
 
 _PERIODS, _SHORTEST = 40, 4  # parts of the failures; and how many of them make a lead worth telling
+_MOST_SHARES = 4
 _OTHER_WAY = {"rises": "fall", "falls": "rise"}
 
 
@@ -81,27 +81,38 @@ def course_of(scan: Scan) -> str:
     return "not tested" if np.isnan(scan.p_value) else COURSES.get(scan.pattern, "no trend shown")
 
 
-def _on_risk(model: Model, scan: Scan) -> str:
-    name = cause_in_prose(model.label)
-    if np.isnan(scan.p_value):
-        why = (
-            "the weights or the size rule that out"
-            if scan.limit
-            else "it has too few {#failure} times"
-        )
-        text: str = Message("The risk of {x} cannot be tested for a trend, as " + why + ".", x=name)
-    elif scan.pattern == "unclear":
-        text = f"No trend is shown for {name}, which does not show its risk to be constant."
-    else:
-        text = f"The risk of {name} {COURSES[scan.pattern]}"
-        may_turn = scan.pattern in _OTHER_WAY and model.is_smooth and model.shape is None
-        text += f", and may also {_OTHER_WAY[scan.pattern]} for a time." if may_turn else "."
-    if model.shape is None or model.basis == "chosen":
-        return text
-    doubt = ", and the data contradict that" if model.basis == "contradicted" else ""
-    return Prose(
-        text, Message("For it, it is assumed {x}{doubt}.", x=model.assumption, doubt=doubt)
+def _on_risks(found: FittedCauses) -> list[str]:
+    """The causes whose risks do the same are taken together."""
+    alike: dict[str, list[str]] = {}
+    for model, scan in zip(found.models, found.scans, strict=True):
+        if np.isnan(scan.p_value):
+            why = (
+                "the weights or the size rule that out"
+                if scan.limit
+                else "there are too few {#failure} times"
+            )
+            text = "The risk of {names} cannot be tested for a trend, as " + why + "."
+        elif scan.pattern == "unclear":
+            text = "No trend is shown for {names}, which does not rule one out."
+        else:
+            may_turn = scan.pattern in _OTHER_WAY and model.is_smooth and model.shape is None
+            text = "The risk of {each}{names} " + COURSES[scan.pattern]
+            text += f", and may also {_OTHER_WAY[scan.pattern]} for a time." if may_turn else "."
+        alike.setdefault(text, []).append(cause_in_prose(model.label))
+    return [
+        Message(text, names=joined(names, kind="causes"), each="each of " if names[1:] else "")
+        for text, names in alike.items()
+    ]
+
+
+def on_assumptions(found: FittedCauses, are_contradicted: bool) -> Prose:
+    """The shapes that the user named: those that the data contradict, or the others."""
+    text = "For {name} it is assumed {what}" + (
+        ", and the data contradict that." if are_contradicted else "."
     )
+    basis = "contradicted" if are_contradicted else "given"
+    named = [x for x in found.models if x.shape is not None and x.basis == basis]
+    return Prose(*(Message(text, name=cause_in_prose(x.label), what=x.assumption) for x in named))
 
 
 def on_shares(found: FittedCauses, clock: Clock, time: float) -> str:
@@ -109,6 +120,12 @@ def on_shares(found: FittedCauses, clock: Clock, time: float) -> str:
     names = list(map(cause_in_prose, found.counts.names))
     shares = found.competing(np.array([time])).incidence(np.array([time]))[:, 0]
     lost = [f"{percent(x)} from {name}" for x, name in zip(shares, names, strict=True)]
+    if len(lost) > _MOST_SHARES:
+        top, rest = np.split(np.argsort(-shares), [_MOST_SHARES - 1])
+        lost = [
+            *(lost[x] for x in top),
+            f"{percent(shares[rest].sum())} from the {len(rest)} others",
+        ]
     among = f", among those who reach {clock.at(clock.origin, 4)}" if clock.origin > 0 else ""
     return Message(
         "By {time}, the share that has {#failed} is {shares}; about {rest} have not.",
@@ -119,12 +136,8 @@ def on_shares(found: FittedCauses, clock: Clock, time: float) -> str:
 
 
 def verdict(found: FittedCauses, clock: Clock) -> tuple[str, Prose, str]:
-    """Three paragraphs: which cause dominates when, what each one's risk does, and how many each takes."""
+    """Which cause dominates when, what each one's risk does, and how many each takes."""
     first = cause_in_prose(found.counts.names[0])
     main = _dominance(found, clock) if len(found.models) > 1 else f"The only cause is {first}."
-    risks = [_on_risk(*each) for each in zip(found.models, found.scans, strict=True)]
-    if any(scan.pattern != "unclear" for scan in found.scans):
-        risks.append(
-            f"The trends shown have {percent(1 - found.alpha)} confidence, taken together."
-        )
-    return main, Prose(*risks), on_shares(found, clock, late_time(found.counts.table))
+    risks = Prose(*_on_risks(found), on_assumptions(found, True), on_assumptions(found, False))
+    return main, risks, on_shares(found, clock, late_time(found.counts.table))

@@ -1,7 +1,7 @@
 """Assess several groups for one page."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -55,12 +55,16 @@ def assess_each(
     return results, found
 
 
-@muted()  # each group's assessment has given them
-def compare_followed(rows: Rows, reference: Any, alpha: float, rng: int) -> Compared | str:
-    """The comparison of the groups that are followed for some time, or why there is none.
+def control_among(keys: Sequence[Any]) -> Any:
+    """The group that is named as a control, if any is."""
+    return next((key for key in keys if _CONTROL.fullmatch(str(key))), None)
 
-    By default the reference is a group that is named as a control, or else the first.
-    """
+
+@muted()  # each group's assessment has given them
+def compare_followed(
+    rows: Rows, reference: Any, alpha: float, rng: int, horizon: Any = None
+) -> Compared | str:
+    """The comparison of the groups that are followed for some time, or why there is none."""
     assert rows.group is not None
     lasts = np.where(rows.failed, rows.exit, rows.time) > (rows.start or 0.0)
     lasts &= True if rows.weights is None else rows.weights > 0
@@ -69,13 +73,14 @@ def compare_followed(rows: Rows, reference: Any, alpha: float, rng: int) -> Comp
     if reference is not None:
         place_of(reference, group.keys)  # a mistake in this is the user's to mend
     else:
-        reference = next((key for key in group.keys if _CONTROL.fullmatch(str(key))), None)
+        reference = control_among(group.keys)
     try:
         return compared(
             replace(rows.without(~kept, "of groups that were followed for no time"), group=group),
             reference,
             alpha,
             rng,
+            horizon,
         )
     except RefusalError as error:
         return message_of(error)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from shapebridge._base import Seed, caution, muted, once
 from shapebridge.data.columns.checks import (
+    as_time,
     as_times,
     check_alpha,
     check_choice,
@@ -29,10 +30,14 @@ from shapebridge.groups.curves import difference_from_reference
 from shapebridge.groups.study import Study
 from shapebridge.messages import Message, Prose, RefusalError, percent, plain_scalar, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.regression.adjusted import Adjusted
+from shapebridge.regression.covariates import shapes_named
 from shapebridge.reporting.of_groups import page
 from shapebridge.reporting.of_groups.findings import Compared
+from shapebridge.reporting.pages.brevity import READER
 from shapebridge.reporting.pages.frame import Frame
-from shapebridge.reporting.pages.request import voice_for
+from shapebridge.reporting.pages.request import Request, voice_for
+from shapebridge.samples import sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,8 +58,8 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
-        """A few sentences for a report. The first says which group does better, if any is shown to."""
-        return str(self._compared.sentences)
+        """A few sentences for a report. The first says whose risk is lower, if any is shown to be."""
+        return READER(self._compared.sentences)
 
     @property
     def reading(self) -> str:
@@ -68,12 +73,15 @@ class Comparison:
 
     @property
     def p_value(self) -> float:
-        """Against equal survival in all groups, by a test that keeps its power if hazards cross."""
+        """Against equal survival in all groups, by a test that keeps its power if hazards cross.
+
+        With `adjust`, it is against hazard ratios of 1.
+        """
         return self._study.p_value
 
     @property
     def log_rank_p(self) -> float:
-        """The same by the log-rank test, within any strata."""
+        """The same by the log-rank test, within any strata. It is never adjusted."""
         return self._study.log_rank_p
 
     @property
@@ -83,9 +91,19 @@ class Comparison:
         `hazard_ratio`, `lower` and `upper` are Cox's. `pattern` is what the ratio is shown to do
         over time, in the words of `hazard_trends`; "unclear" does not mean constant. `p_constant`
         is against a constant ratio, and `p_value` against no difference from the reference. The
-        p-values allow for the number of rows, and the limits do not.
+        p-values allow for the number of rows, and the limits do not. With `adjust` these are all
+        adjusted, and `crude_ratio`, `crude_lower` and `crude_upper` are not.
         """
         return self._compared.summary.copy()
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """Every group against every other, indexed by `group` and `against`.
+
+        It has the `hazard_ratio` with its `lower` and `upper` limits, and the log-rank test's
+        `p_value`. That allows for the number of pairs, and the limits do not.
+        """
+        return self._compared.all_pairs.copy()
 
     @property
     def stretches(self) -> pd.DataFrame:
@@ -98,12 +116,18 @@ class Comparison:
 
     @property
     def fits(self) -> GroupFits:
-        """Each group's curve, of no set shape."""
+        """Each group's curve, of no set shape; with `adjust`, averaged over everyone's covariates."""
         return self._compared.fits
+
+    @property
+    def crude(self) -> "Comparison":
+        """The comparison of the same rows without `adjust`."""
+        return Comparison(Compared(self._study.crude)) if self._study.crude else self
 
     def __repr__(self) -> str:
         table = self.summary.to_string(float_format=lambda x: f"{x:.3g}")
-        return f"{textwrap.fill(self.verdict, 92)}\n\n{table}\n\n{textwrap.fill(self.reading, 92)}"
+        verdict = textwrap.fill(self._compared.sentences, 92)
+        return f"{verdict}\n\n{table}\n\n{textwrap.fill(self.reading, 92)}"
 
     def _for_each(self, group: Any, work_out: Callable[[int], pd.DataFrame]) -> pd.DataFrame:
         """One group's frame; or with none named and several to choose from, theirs one above another."""
@@ -210,8 +234,9 @@ class Comparison:
         def of_group(place: int) -> Annotated:
             pair = backgrounds[place], backgrounds[arms.reference]
             question = {"of": of, "tail": tail, "background": pair}
-            shared = at is None and of == "restricted_mean"
-            until = self._study.shared_span(place, of_curves=True)[1] if shared else at
+            until = at
+            if at is None and of == "restricted_mean":
+                until = self._study.horizon or self._study.shared_span(place, of_curves=True)[1]
             return difference_from_reference(
                 self._study, self.fits, place, method, at=until, **question
             )
@@ -231,7 +256,7 @@ class Comparison:
 
     @muted()
     def plot(self) -> "Figure":
-        """Draw the curves with the numbers at risk, and under them the ratio over time.
+        """Draw the curves, and under them the ratio over time or, for over four groups, a forest plot.
 
         Examples
         --------
@@ -241,14 +266,18 @@ class Comparison:
         from matplotlib import pyplot
 
         found, axis = self._compared, self._study.arms.clock.axis
-        figure = pyplot.figure(figsize=(7, 8 if found.ratio_pictures else 5), layout="constrained")
-        if found.ratio_pictures:
-            top, bottom = figure.subplots(2, height_ratios=(3, 2))
-            found.draw_ratios(bottom, axis)
-        else:
-            top = figure.subplots()
+        is_forest = len(found.fits) > 4 and self._study.sets is not None
+        has_two = is_forest or bool(found.ratio_pictures)
+        figure = pyplot.figure(figsize=(7, 8 if has_two else 5), layout="constrained")
+        top, *below = figure.subplots(2, height_ratios=(3, 2)) if has_two else [figure.subplots()]
+        if is_forest:
+            found.for_reader.draw_forest(*below)
+        elif has_two:
+            found.draw_ratios(below[0], axis)
         found.draw_curves(top, axis)
-        top.set_title(canvas.plain(textwrap.fill(found.sentences.parts[0], 70)), fontsize="medium")
+        top.set_title(
+            canvas.plain(textwrap.fill(READER(found.sentences.parts[0]), 70)), fontsize="medium"
+        )
         return figure
 
     def to_html(
@@ -257,10 +286,11 @@ class Comparison:
         title: str | None = None,
         *,
         wording: str = "time",
+        at: Any = None,
     ) -> str:
         """Return the comparison as one self-contained HTML page, and write it to any `path`.
 
-        `wording` is as for `assess`.
+        `wording` is as for `assess`, and `at` are times at which to give survival.
 
         Examples
         --------
@@ -270,22 +300,57 @@ class Comparison:
         """
         call = f"shapebridge.compare_groups(..., reference={plain_scalar(self.reference)!r}).to_html(path)"
         text = page.render(
-            Frame(title, call, self._study.seed, voice_for(wording), self._compared.reading),
+            Frame(
+                title,
+                call,
+                self._study.seed,
+                voice_for(wording),
+                self._compared.reading,
+                self._compared.doubts,
+            ),
             {},
             self._compared,
+            Request.checked(self._study.arms.clock.unit, at),
         )
         if path is not None:
             write_whole(path, text.encode())
         return text
 
 
-def compared(rows: Rows, reference: Any, alpha: float, rng: Seed) -> Compared:
-    """Compare the groups of some settled rows."""
-    study = Study(Arms.of(rows, reference), check_alpha(alpha), seed_from(rng))
+def _checked_horizon(horizon: Any, arms: Arms) -> float | None:
+    if horizon is None:
+        return None
+    ends = [
+        x.time[-1] for x in arms.curves if sample_of(x).alive_at_end > 0 or x not in arms.tables
+    ]
+    horizon, known = as_time("horizon", horizon, arms.clock.unit), min(ends, default=np.inf)
+    if not arms.clock.origin < horizon <= known or horizon == np.inf:
+        raise refusal(
+            "{@horizon} must be after the origin, and within every group's follow-up, "
+            "which ends at {known:g}.",
+            known=known,
+        )
+    return horizon
+
+
+def compared(
+    rows: Rows,
+    reference: Any,
+    alpha: float,
+    rng: Seed,
+    horizon: Any = None,
+    adjust: Mapping[Hashable, str | None] | None = None,
+) -> Compared:
+    """Compare the groups of some settled rows, allowing for any covariates that have shapes in `adjust`."""
+    arms = Arms.of(rows, reference)
+    study = Study(arms, check_alpha(alpha), seed_from(rng), horizon=_checked_horizon(horizon, arms))
     study.require_overlap()
     for table in study.arms.tables:
         cautions.fractional_weights(table)
-    return Compared(study)
+    found = Compared(Adjusted.of(study, rows, adjust) if adjust else study)
+    for doubt in found.doubts:
+        caution(doubt)
+    return found
 
 
 @once
@@ -308,6 +373,8 @@ def compare_groups(
     alpha: float = 0.05,
     rng: Seed = 0,
     n_jobs: int | None = None,
+    horizon: Any = None,
+    adjust: Any = None,
 ) -> Comparison:
     """Say whether one group does better, by how much, and whether the advantage changes over time.
 
@@ -329,6 +396,12 @@ def compare_groups(
         For the simulated p-values and the smooth ratio's limits.
     n_jobs : int, optional
         Accepted as by `fit_groups`. The work is vectorised and runs in this process.
+    horizon : float, optional
+        The time up to which mean survival is compared. By default the verdict stops where a tenth
+        of each group is still at risk.
+    adjust : list or dict, optional
+        Covariates to allow for, named as in `fit_regression`. The ratios are then between like
+        units, and the curves and differences are averaged over everyone's covariates.
 
     Returns
     -------
@@ -343,6 +416,8 @@ def compare_groups(
     """
     check_jobs(n_jobs)
     names = {"entry": entry_col, "weights": weights_col, "id": id_col, "stratum": strata_col}
-    columns = columns_in(df, duration_col, event_col, lower_col, upper_col, group=by, **names)
+    outcome = duration_col, event_col, lower_col, upper_col
+    shapes = {} if adjust is None else shapes_named(adjust, outcome, "adjust")
+    columns = columns_in(df, *outcome, group=by, covariates=list(shapes) or None, **names)
     rows = settled(Rows.checked(**columns, unit=unit), start_time, grouped)
-    return Comparison(compared(rows, reference, alpha, rng))
+    return Comparison(compared(rows, reference, alpha, rng, horizon, shapes))

@@ -23,9 +23,12 @@ from shapebridge.reporting.of_groups.words import (
 from shapebridge.reporting.of_sample import page
 from shapebridge.reporting.of_sample.findings import Findings
 from shapebridge.reporting.of_sample.trends import COURSES
-from shapebridge.reporting.pages.frame import Frame
+from shapebridge.reporting.pages.frame import Frame, number_row
 from shapebridge.reporting.pages.images import image
+from shapebridge.reporting.pages.request import Request
 from shapebridge.samples import sample_of
+
+_MOST_OVER_TIME = 4  # groups whose ratios are drawn over time
 
 
 def _course(pair: Pair) -> str:
@@ -36,6 +39,7 @@ def _course(pair: Pair) -> str:
 
 def comparison_part(found: Compared, axis: str, voice: Voice) -> dict[str, Any]:
     """The sentence, the curves, the ratio over time and the table."""
+    (headline, *lead), found = found.sentences.parts, found.for_reader
     study, arms = found.study, found.study.arms
     rows = []
     for place, (name, table) in enumerate(zip(arms.names, arms.tables, strict=True)):
@@ -49,6 +53,7 @@ def comparison_part(found: Compared, axis: str, voice: Voice) -> dict[str, Any]:
             size, low, high = difference_texts(*more[1:]) if more else [""] * 3
             row |= {
                 "ratio": ratio_texts(pair.ratio),
+                "crude": study.crude and ratio_texts(study.crude.ratios[place]),
                 "course": _course(pair),
                 "difference": more
                 and [amount(x, arms.clock.unit) for x in (size, f"{low} to {high}")],
@@ -56,17 +61,24 @@ def comparison_part(found: Compared, axis: str, voice: Voice) -> dict[str, Any]:
                 "p_value": pair.advantages.p_value,
             }
         rows.append(row)
-    (headline, *lead), details = found.verdict.lead.parts, found.verdict.details
-    are_boxed = len(rows) == 2  # with several pairs, their numbers go in the appendix
+    is_forest = len(rows) > 2 and study.sets is not None
     height = 3.9 + 0.17 * min(len(rows), 8)
     return {
         "headline": headline,
-        "rest": Prose(*lead, details if are_boxed else "", found.verdict.notes),
-        "details": "" if are_boxed else details,
+        "rest": Prose(*lead),
+        "details": found.rest
+        if len(rows) == 2
+        else found.verdict.notes
+        if found.cause
+        else Prose(*(x for x in found.rest.parts if x not in found.verdict.details.parts)),
+        "allowed_for": study.allowed_for,
         "curves": not found.cause and image(found.draw_curves, height, axis=axis, voice=voice),
         "cause": found.cause,
         "curve": arms.pooled.terms.curve,
-        "ratios": found.ratio_pictures and image(found.draw_ratios, 3.3, axis=axis),
+        "forest": is_forest and image(found.draw_forest, 1.1 + 0.26 * len(rows)),
+        "ratios": len(rows) <= _MOST_OVER_TIME
+        and found.ratio_pictures
+        and image(found.draw_ratios, 3.3, axis=axis),
         "has_ratios": study.sets is not None,
         "reference": arms.names[arms.reference],
         "rows": rows,
@@ -122,10 +134,15 @@ def _on_lifetimes(sections: list[dict[str, Any]]) -> list[str]:
 
 
 @muted()  # the page has each group's own, and says the rest beside each number
-def render(frame: Frame, groups: Mapping[Any, Findings | str], comparison: Compared | str) -> str:
+def render(
+    frame: Frame,
+    groups: Mapping[Any, Findings | str],
+    comparison: Compared | str,
+    request: Request | None = None,
+) -> str:
     """The `comparison`, or why there is none; then each group's findings, or its error.
 
-    A lone sample has the key None, and gets its own page.
+    A lone sample has the key None, and gets its own page. A `request` is for groups with no findings.
     """
     if isinstance(lone := groups.get(None), Findings):
         return page.render(frame, lone)
@@ -138,25 +155,29 @@ def render(frame: Frame, groups: Mapping[Any, Findings | str], comparison: Compa
         content: dict[str, Any] = {
             "comparison": comparison_part(comparison, axis, frame.voice),
             "gains": lifetime_gains(groups, comparison),
-            "side_by_side": numbers_of_groups(groups, comparison),
+            "side_by_side": numbers_of_groups(groups, comparison, request or Request()),
         }
     else:
         axis = frame.axis or assessed[0].model.clock.axis
-        content = {"comparison": None, "no_comparison": comparison}
+        content = {"comparison": None, "no_comparison": comparison, "side_by_side": {}}
     tops = [hazard_top(x.hazard) for x in assessed if x.hazard is not None and assessed[1:]]
-    sections = [
+    sections: list[dict[str, Any]] = [
         {"name": names[key], "error": found if isinstance(found, str) else None}
         | ({} if isinstance(found, str) else page.section(found, axis, frame.voice, tops))
         for key, found in groups.items()
     ]
+    if asked := content["side_by_side"].get("asked"):  # those stand once, side by side
+        for section, found in zip(sections, groups.values(), strict=True):
+            if isinstance(found, Findings):
+                rest = [
+                    number_row(found.model, x) for x in found.numbers if (x.of, x.at) not in asked
+                ]
+                section["numbers"] = section["numbers"] | {"boxed": [], "rows": rest}
     return frame.filled(
         "of_groups/page.html",
         "Comparison of groups",
         on_lifetime=_on_lifetimes([x for x in sections if not x["error"]]),
         decided=decisions_of_groups(groups, names),
-        columns=[
-            x.name for found in assessed[:1] for x in found.numbers[: 2 + len(found.request.at)]
-        ],
         sections=sections,
         **content,
     )

@@ -1,17 +1,20 @@
 """A comparison of groups in plain words."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from shapebridge._base import Array
+from shapebridge.curves.base import Curve
 from shapebridge.groups.cox import Ratio
 from shapebridge.groups.study import Pair, Study
 from shapebridge.messages import (
     Clock,
     Message,
     Prose,
+    Terms,
     amount,
     joined,
     p_value_text,
@@ -22,6 +25,8 @@ from shapebridge.messages import (
 from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.trends.scan import FALL, RISE, Scan
 
+PLAIN_GAP = 0.05  # between two curves, which a reader would see
+_FEW_UNITS, _MANY_GROUPS = 10, 6  # among more groups, one with fewer units is not singled out
 _MOST_SPELT_OUT = 3  # groups, past which a verdict leaves each one's numbers to the table
 _WAYS = {
     FALL: "is lower for {} than for {}",
@@ -37,6 +42,7 @@ class Verdict(NamedTuple):
     lead: Prose
     details: Prose = Prose()
     notes: Prose = Prose()
+    needed: Prose = Prose()  # those of the details that come before any others
 
 
 def ratio_texts(ratio: Ratio) -> tuple[str, str]:
@@ -55,7 +61,9 @@ def _ratio(ratio: Ratio, level: str) -> str:
     value, limits = ratio_texts(ratio)
     if 0 < ratio.estimate < np.inf:
         return f"{value} ({level} limits {limits})"
-    text = "{limits} (a one-sided {level} limit, as only one group has {#failures} to compare)"
+    text = (
+        "{limits} (a one-sided {level} limit, as only one has {#failures} while both are at risk)"
+    )
     return Message(text, limits=limits, level=level)
 
 
@@ -105,23 +113,86 @@ def overall_way(pair: Pair) -> int | None:
     return int(ways[0]) if len(ways) and not pair.advantages.shown.any(axis=1).all() else None
 
 
-def _lead(pair: Pair, name: str, reference: str, clock: Clock) -> str:
-    scan, better = pair.advantages, {FALL: (name, reference), RISE: (reference, name)}
+def shortfall(study: Study, curves: Sequence[Curve], place: int, other: int) -> tuple[Array, Array]:
+    """Times up to the horizon, and by how much one group's curve lies under another's at each."""
+    until = min(study.mean_until(x) for x in (place, other) if x != study.arms.reference)
+    times = np.linspace(study.arms.clock.origin, until, 400)
+    gaps = np.nan_to_num(curves[other].survival(times) - curves[place].survival(times))
+    return times, 0 * gaps if study.arms.start_apart else gaps
+
+
+def _despite(study: Study, curves: Sequence[Curve], better: int, worse: int) -> str:
+    """What the figure has to say against a group's lower risk, if anything."""
+    times, gaps = shortfall(study, curves, better, worse)
+    if gaps.mean() > 0 and len(study.arms.strata) > 1 and not study.crude:
+        return Message(
+            ", though its curve of {#survival} is the lower: the strata reverse the crude result.",
+            "For curves that allow for them too, name them in {how}.",
+            how=Terms("`adjust`", "`adjust`", "--covariate in place of --strata"),
+        )
+    if gaps.mean() > 0:
+        return Message(", though its {#survival} is lower on average.")
+    if gaps.max() > PLAIN_GAP:
+        when = study.arms.clock.at(times[gaps.argmax()])
+        return Message(", though its {#survival} is lower for a time, near {when}.", when=when)
+    return ""
+
+
+def _opening(study: Study, plain: str) -> str:
+    if study.crude:
+        return f"Allowing for {study.allowed_for}, the"
+    return "Within strata, the" if len(study.arms.strata) > 1 else plain
+
+
+def _lead(study: Study, curves: Sequence[Curve]) -> list[str]:
+    """Of two groups. The tests are of the risk, so that is what it names."""
+    ((place, pair),), arms = study.pairs.items(), study.arms
+    scan, clock = pair.advantages, arms.clock
     if not pair.differs:
-        return f"The data do not show that {name} and {reference} differ."
+        text = "{opening} data do not show that {one} and {other} differ."
+        one, other = arms.names[place], arms.names[arms.reference]
+        return [Message(text, opening=_opening(study, "The"), one=one, other=other)]
+    way = (
+        scan.claims()[0][0]
+        if scan.shown.any(axis=1).all()
+        else RISE
+        if scan.shown[RISE].any()
+        else FALL
+    )
+    better, worse = (place, arms.reference) if way == FALL else (arms.reference, place)
+    fields = {
+        "better": arms.names[better],
+        "worse": arms.names[worse],
+        "when": _reach(scan, way, clock),
+    }
     if scan.shown.any(axis=1).all():
-        first = scan.claims()[0][0]
-        return (
-            f"The advantage changes sides: {better[first][0]} does better {_reach(scan, first, clock)}, "
-            f"and {better[1 - first][0]} {_reach(scan, 1 - first, clock)}."
+        text = (
+            "The {#risk} changes sides: it is lower for {better} {when}, and for {worse} {later}."
         )
-    way = RISE if scan.shown[RISE].any() else FALL
-    lead = "Overall, {} does better than {}".format(*better[way])
+        is_ahead = shortfall(study, curves, better, worse)[1].max() <= 0.01 and not arms.start_apart
+        ahead = Message("{#Survival} is still no worse for {better} at any time.", **fields)
+        return [
+            Message(text, later=_reach(scan, 1 - way, clock), **fields),
+            ahead if is_ahead else "",
+        ]
     if overall_way(pair) is None:
-        return "The risk is lower for {} than for {} ".format(*better[way]) + (
-            f"{_reach(scan, way, clock)}, but no advantage is shown over the whole follow-up."
-        )
-    return lead + ("." if pair.pattern == "unclear" else ", but the margin changes over time.")
+        text = "The {#risk} is lower for {better} than for {worse} {when}, but no advantage is shown overall."
+        return [Message(text, **fields)]
+    usual = "." if pair.pattern == "unclear" else ", but the margin changes over time."
+    text = "{opening} {#risk} is lower for {better} than for {worse}{end}"
+    end = _despite(study, curves, better, worse) or usual
+    return [Message(text, opening=_opening(study, "Overall, the"), end=end, **fields)]
+
+
+def _on_crude(study: Study, place: int, other: int) -> str:
+    """What the covariates do to the ratio of two groups."""
+    if not study.crude or np.isnan((crude := study.crude.against(other)[place]).estimate):
+        return ""
+    own, text = study.against(other)[place], "Without adjusting, the ratio is {ratio}."
+    is_clear = any(not x.lower <= 1 <= x.upper for x in (own, crude))
+    if is_clear and (own.estimate > 1) != (crude.estimate > 1):
+        text = "Adjusting reverses the crude result, a ratio of {ratio}."
+    return Message(text, ratio="{} ({})".format(*ratio_texts(crude)))
 
 
 def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -> list[str]:
@@ -133,10 +204,7 @@ def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -
         reach = clock.between(claims[0][1], max(claim[2] for claim in claims))
         return [
             f"{subject} {COURSES[pair.pattern]} {reach} ({p_value_text(pair.changes.p_value)}).",
-            Message(
-                "Its average, {x}, therefore depends on the length of follow-up.",
-                x=_ratio(pair.ratio, level),
-            ),
+            Message("Its average over this follow-up is {x}.", x=_ratio(pair.ratio, level)),
         ]
     sentences: list[str] = [Message("{a} is {b}.", a=subject, b=_ratio(pair.ratio, level))]
     if pair.changes.p_value <= pair.changes.alpha:
@@ -152,24 +220,45 @@ def _is_steady(pair: Pair) -> bool:
     return not np.isnan(pair.ratio.estimate) and pair.changes.p_value > pair.changes.alpha
 
 
-def _lead_of_many(study: Study) -> list[str]:
-    arms, kinds = study.arms, {FALL: "better", RISE: "worse", None: "different for a time"}
-    found: dict[str, list[str]] = {}
-    for place, pair in study.pairs.items():
-        if pair.differs:
-            found.setdefault(kinds[overall_way(pair)], []).append(arms.names[place])
-    reference, allowing = (
-        arms.names[arms.reference],
-        f"That allows for the {len(study.pairs)} comparisons.",
+def _extremes(study: Study, differences: Mapping[int, Difference]) -> tuple[int, int, bool]:
+    """The best group and the worst, by ratios or else means; and whether a tiny one was passed over."""
+    arms = study.arms
+    harm = {x: -found[1] for x, found in differences.items()} | {arms.reference: 0.0}
+    if study.sets is not None:
+        harm = {x: ratio.estimate for x, ratio in study.ratios.items()} | {arms.reference: 1.0}
+    known = sorted((x for x in harm if not np.isnan(harm[x])), key=harm.__getitem__)
+    large = [x for x in known if arms.tables[x].units >= _FEW_UNITS]
+    chosen = large if len(large) > 1 and len(known) > _MANY_GROUPS else known
+    return chosen[0], chosen[-1], (chosen[0], chosen[-1]) != (known[0], known[-1])
+
+
+def _lead_of_many(
+    study: Study, differences: Mapping[int, Difference], curves: Sequence[Curve]
+) -> list[str]:
+    arms = study.arms
+    if not (study.p_value <= study.alpha or any(pair.differs for pair in study.pairs.values())):
+        return [
+            f"{_opening(study, 'The')} data do not show that the {len(arms.keys)} groups differ."
+        ]
+    (best, worst, is_partial), text = (
+        _extremes(study, differences),
+        "{opening} {#risk} differs among the {count} groups.",
     )
-    if not found:
-        if study.p_value <= study.alpha:
-            return [f"The groups differ, but none is shown to differ from {reference}.", allowing]
-        return [f"The data do not show that the {len(arms.keys)} groups differ.", allowing]
-    parts = [f"{kind} for {joined(names)}" for kind, names in found.items()]
-    rest = [arms.names[place] for place, pair in study.pairs.items() if not pair.differs]
-    lead = Message("Compared with {a}, {#survival} is {b}.", a=reference, b=", and ".join(parts))
-    return [lead, f"No difference is shown for {joined(rest)}." if rest else "", allowing]
+    said: list[str] = [Message(text, opening=_opening(study, "The"), count=len(arms.keys))]
+    if best != worst:
+        text = f"Of those with {_FEW_UNITS} or more, it" if is_partial else "It"
+        text += " is highest for {worst}, and lowest for {best}{end}"
+        end = _despite(study, curves, best, worst) or "."
+        said.append(Message(text, best=arms.names[best], worst=arms.names[worst], end=end))
+        if not np.isnan((ratio := study.against(best)[worst]).estimate):
+            text = "Their hazard ratio is {ratio}, which does not allow for picking those two."
+            said.append(Message(text, ratio=_ratio(ratio, percent(1 - study.alpha))))
+            said.append(_on_crude(study, worst, best))
+    if moving := [arms.names[x] for x, pair in study.pairs.items() if pair.pattern != "unclear"]:
+        said.append(
+            f"For {joined(moving)}, the ratio to {arms.names[arms.reference]} changes over time."
+        )
+    return said
 
 
 def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> tuple[Prose, str]:
@@ -181,10 +270,14 @@ def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> tuple[Pros
         name = arms.names[place]
         if are_few or pair.pattern != "unclear":
             details += _on_ratio(pair, name, arms.names[arms.reference], arms.clock, level)
-        if steady == 1 and _is_steady(pair):
-            details.append("It is not shown to change over time, which does not make it constant.")
+        if len(study.pairs) == 1:
+            details.append(_on_crude(study, place, arms.reference))
         if are_few and place in differences:
             details.append(_difference(name, differences[place], arms.clock, level))
+        if steady == 1 and _is_steady(pair):
+            details.append(
+                "The ratio is not shown to change over time, which does not make it constant."
+            )
     if are_few and any(
         not study.pairs[place].differs and not lower <= 0 <= upper
         for place, (_, _, lower, upper) in differences.items()
@@ -198,10 +291,12 @@ def _on_pairs(study: Study, differences: Mapping[int, Difference]) -> tuple[Pros
     return Prose(*details), f"No {text}" if steady > 1 else ""
 
 
-def verdict(study: Study, differences: Mapping[int, Difference]) -> Verdict:
+def verdict(
+    study: Study, differences: Mapping[int, Difference], curves: Sequence[Curve]
+) -> Verdict:
     """A few sentences, of which the first is the answer."""
     arms = study.arms
-    reference, clock = arms.names[arms.reference], arms.clock
+    clock = arms.clock
     if np.isnan(study.p_value):
         why = (
             "no {#failure} compares them"
@@ -210,17 +305,16 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> Verdict:
         )
         sentences: list[str] = [Message(f"The groups cannot be tested, as {why}.")]
     elif len(study.pairs) > 1:
-        sentences = _lead_of_many(study)
+        sentences = _lead_of_many(study, differences, curves)
     else:
-        ((place, pair),) = study.pairs.items()
-        sentences = [_lead(pair, arms.names[place], reference, clock)]
+        sentences = _lead(study, curves)
     test = f"A test of any difference gives {p_value_text(study.p_value)}"
     if study.p_value > study.alpha and not any(pair.differs for pair in study.pairs.values()):
         sentences.append(f"{test}, which does not show them to be alike.")
     elif study.p_value <= study.alpha:
         sentences.append(f"{test}.")
     lead, (details, shared) = Prose(*sentences), _on_pairs(study, differences)
-    sentences = [shared]
+    details, sentences = Prose(details, shared), []
     for name, curve, table in zip(arms.names, arms.curves, arms.tables, strict=True):
         if curve is not table:
             sentences.append(
@@ -233,7 +327,9 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> Verdict:
         )
     elif clock.origin > 0:
         sentences.append(f"All is conditional on reaching {clock.at(clock.origin, 4)}.")
-    if len(arms.strata) > 1:
+    if study.crude:
+        sentences.append("Other differences between the groups are not allowed for.")
+    elif len(arms.strata) > 1:
         sentences.append(
             f"Ratios and tests are within {len(arms.strata)} strata; the curves and means are not."
         )
@@ -241,7 +337,12 @@ def verdict(study: Study, differences: Mapping[int, Difference]) -> Verdict:
         sentences.append(
             "The test takes the groups to be inspected alike, and the means assume smooth hazards."
         )
-    return Verdict(lead, details, Prose(*sentences))
+    needed = [_on_crude(study, place, arms.reference) for place in arms.others[:1]]
+    needed += [
+        _difference(arms.names[x], found, clock, percent(1 - study.alpha))
+        for x, found in differences.items()
+    ]
+    return Verdict(lead, details, Prose(*sentences), Prose(*needed))
 
 
 def on_cause(study: Study, cause: str) -> Verdict:

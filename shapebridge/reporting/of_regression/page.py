@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 
 from shapebridge._base import muted
-from shapebridge.decisions.forecast import Forecast
 from shapebridge.drawing import effects
 from shapebridge.drawing.causes import draw_hazards
+from shapebridge.groups.horizon import late_time
 from shapebridge.messages import Prose, percent, rounded
 from shapebridge.regression.fleet import middling
 from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.findings import Regressed, TermFound
+from shapebridge.reporting.pages.decided import Decision
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image, panels
-from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, late_time, quoted_survival
+from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted_survival
 from shapebridge.reporting.pages.request import Request
 
 
@@ -70,18 +71,28 @@ def _of_survival(
         "image": image(
             effects.draw_by_risk, pictures=drawn, axis=axis, surviving=frame.voice.word("surviving")
         ),
-        "names": [x.name for x in next(iter(numbers.values()))],
-        "rows": {name: [(*x.texts(None), x.by_tail) for x in row] for name, row in numbers.items()},
+        "names": [(x.scenario or x).name for x in next(iter(numbers.values()))],
+        "asides": Prose(
+            *(
+                Prose(*Prose(x.scenario.assumes).parts[:-1])
+                for row in numbers.values()
+                for x in row
+                if x.scenario
+            )
+        ).once_each(),
+        "rows": {
+            name: [(x.scenario or x).texts(None) for x in row] for name, row in numbers.items()
+        },
         "has_check": table is not None,
         "origin": first.curve.origin > 0 and found.clock.at(first.curve.origin, 4),
     }
 
 
 @muted()  # the page says them in its own places
-def render(frame: Frame, found: Regressed, request: Request, forecast: Forecast | None) -> str:
+def render(frame: Frame, found: Regressed, request: Request, forecast: Decision | None) -> str:
     """The verdict, each effect, survival by level of risk, and the risk over time."""
     study, axis = found.study, frame.axis or found.clock.axis
-    headline, *rest = words.verdict(found).parts
+    (headline, *rest), more = (x.parts for x in words.said_of(found))
     doubts = [
         x for baseline in found.baselines.values() for x in words.doubts_of_baseline(baseline)
     ]
@@ -92,14 +103,15 @@ def render(frame: Frame, found: Regressed, request: Request, forecast: Forecast 
     names = [name or f"a typical {frame.voice.word('unit')}" for name in found.baselines]
     shown = [pictures.effect_picture(term) for term in found.terms]
     return frame._replace(
-        notes=[x for x in Prose(*frame.notes, *doubts).once_each().parts if x not in rest]
+        notes=[x for x in Prose(*frame.notes, *doubts).once_each().parts if x not in (*rest, *more)]
     ).filled(
         "of_regression/page.html",
         "{#Survival} and its covariates",
         headline=headline,
         rest=Prose(*rest),
         forecast=forecast
-        and Prose(*(x for x in Prose(forecast.advice).parts if x not in (*rest, *doubts))),
+        and Prose(*(x for x in forecast.advice.parts if x not in (*rest, *more, *doubts))),
+        more=Prose(*more),
         level=percent(1 - study.alpha),
         effects=panels(effects.draw_effects, effects.panels_height(len(shown)), pictures=shown),
         terms=list(map(_term, found.terms)),

@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, Index, caution
+from shapebridge._base import Array, Index, caution, muted
 from shapebridge.data.columns.checks import (
     as_time,
     as_times,
@@ -16,6 +17,7 @@ from shapebridge.data.columns.checks import (
     non_negative,
 )
 from shapebridge.decisions.evidence import doubt_of_widening
+from shapebridge.decisions.fleet import Fleet
 from shapebridge.decisions.forecast import Forecast
 from shapebridge.limits import widening
 from shapebridge.messages import (
@@ -36,6 +38,8 @@ from shapebridge.regression.predicted import FINE, ROUGH, Mix, Predicted
 from shapebridge.regression.units import Units, frame_of
 from shapebridge.reporting.of_regression import words
 from shapebridge.reporting.of_regression.findings import Regressed
+from shapebridge.reporting.pages.decided import Decision, forecast_answer
+from shapebridge.reporting.pages.request import Request
 
 _MOST_TIMES = 1000  # at which curves are tabulated by default
 _LONGEST = 45  # letters in a curve's own label
@@ -79,9 +83,8 @@ def _described(found: Regressed, given: Any, *more: Hashable) -> tuple[pd.DataFr
 def averaged(found: Regressed, units: Units, weights: Array, label: str) -> Model:
     """The curve of these units together."""
     units, weights = units.take(weights > 0), weights[weights > 0]
-    sample = Predicted(
-        found.study, *(Mix.of(found.study, units, weights, x) for x in (FINE, ROUGH))
-    )
+    fine, rough = (Mix.of(found.study, units, weights, x) for x in (FINE, ROUGH))
+    sample = Predicted(found.study, fine, rough)
     whose = "" if sample.is_of_one_kind else Message("The curve is for just this mix of {#units}.")
     ends, short = {x: found.study.baseline(x).table.time[-1] for x in units.by_stratum()}, ""
     if (strata := found.study.design.rows.stratum) and min(ends.values()) < max(ends.values()) / 2:
@@ -203,6 +206,25 @@ def _still_in_use(found: Regressed) -> tuple[pd.Index, Units, Array, Array]:
         raise refusal("Every {#unit} in the data has {#failed}, so there are none to forecast.")
     units = Units.of_data(found.study, order.argsort()[own])
     return rows.covariates.index[own], units, rows.time[own], rows.counts[own]  # type: ignore[union-attr]
+
+
+@muted()  # its advice says the same
+def forecast_for_reader(
+    found: Regressed, given: Any, age_col: Any, request: Request
+) -> Decision | None:
+    """Any that is asked for, with a scenario first if it has no estimate."""
+    if request.forecast is None:
+        return None
+    ask = partial(forecast_of, found, given, age_col, request.forecast, alpha=found.study.alpha)
+    if given is None:
+        ages, counts = _still_in_use(found)[2:]
+    else:
+        ages, counts = given[age_col].to_numpy(), _described(found, given, age_col)[2]
+    fleet = Fleet(ages, counts, request.forecast, found.clock.end)
+    answer = forecast_answer(
+        ask(request.tail), lambda: ask("constant"), fleet, found.clock, found.study.alpha
+    )
+    return Decision(Message("How many more will {#fail}?"), *answer)
 
 
 def forecast_of(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Seed, caution, cautions_so_far, muted, once
+from shapebridge._base import Seed, caution, cautions_so_far, once
 from shapebridge.data.columns.checks import check_alpha, check_choice, seed_from
 from shapebridge.data.rows.frames import columns_in
 from shapebridge.data.rows.labels import place_of
@@ -20,13 +20,14 @@ from shapebridge.drawing import effects
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, fitter_of
 from shapebridge.fitters.choice import SHAPE_OF
-from shapebridge.messages import Prose, Voice, percent, refusal
+from shapebridge.messages import Prose, percent, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.regression.covariates import shapes_named
 from shapebridge.regression.study import Asked, Study
 from shapebridge.regression.units import doubt_range
 from shapebridge.reporting.of_regression import page, pictures, predictions, words
 from shapebridge.reporting.of_regression.findings import Regressed
+from shapebridge.reporting.pages.brevity import READER
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.request import Request, voice_for
 
@@ -55,7 +56,7 @@ class Regression:
     @property
     def verdict(self) -> str:
         """A few sentences for a report. The first says which covariates are shown to matter."""
-        return Voice(is_for_reader=True)(words.verdict(self._found))
+        return READER(words.verdict(self._found))
 
     @property
     def reading(self) -> str:
@@ -276,8 +277,7 @@ class Regression:
         """
         found, study = self._found, self._found.study
         request = Request.checked(found.clock.unit, at, None, None, forecast, tail)
-        with muted():  # its advice says the same
-            counted = None if forecast is None else self.forecast(period=forecast, tail=tail)
+        counted = predictions.forecast_for_reader(found, None, None, request)
         call = f"shapebridge.fit_regression(..., covariates={ {x.name: x.shape for x in study.covariates}!r})"
         frame = Frame(
             title,
@@ -374,10 +374,8 @@ def fit_regression(
     >>> model.summary["contrast"].tolist()
     ['1 against 0', '27 against 20']
     """
-    shapes = shapes_named(covariates)
+    shapes = shapes_named(covariates, (duration_col, event_col, lower_col, upper_col))
     names = {"entry": entry_col, "weights": weights_col, "id": id_col, "stratum": strata_col}
-    if used := [x for x in (duration_col, event_col, lower_col, upper_col) if x in shapes]:
-        raise refusal("{name!r} is part of the outcome, so it cannot be a covariate.", name=used[0])
     columns = columns_in(
         df, duration_col, event_col, lower_col, upper_col, covariates=list(shapes), **names
     )

@@ -6,9 +6,11 @@ import numpy as np
 
 from shapebridge.data.tables.wholeness import gap_in
 from shapebridge.messages import (
+    PLAIN,
     Clock,
     Message,
     Prose,
+    Voice,
     joined,
     listed,
     percent,
@@ -19,6 +21,7 @@ from shapebridge.regression.baseline import Baseline
 from shapebridge.regression.study import Study
 from shapebridge.reporting.of_regression.findings import Contrast, Regressed, TermFound
 from shapebridge.reporting.of_sample.trends import COURSES
+from shapebridge.reporting.pages.brevity import brief
 
 _FEW_UNITS = 10  # in a level, with fewer of which it is not singled out
 _VAST = 2.5  # the spread of a log ratio among the units
@@ -240,27 +243,28 @@ def on_time(found: Regressed) -> Prose:
     )
 
 
-def on_stretches(found: Regressed) -> str:
-    """For under the summary, whose ratios are of the quartiles."""
-    return " ".join(
+def footnote(found: Regressed) -> str:
+    """For under the summary, whose ratios are of the quartiles; with what the verdict has no room for."""
+    local = " ".join(
         f"For {x.covariate.name}, the risk {course_of(x)}, and is not shown to between the quartiles."
         for x in found.terms
         if x.is_local
     )
+    return Prose(local, said_of(found)[1])
 
 
-def tables(found: Regressed) -> list[str]:
+def tables(found: Regressed, voice: Voice = PLAIN) -> list[str]:
     """The summary, and any factors' levels, for a terminal."""
     summary, *levels = (
         x.to_string(index=False, float_format=lambda x: f"{x:.3g}", na_rep="")
         for x in (found.summary.reset_index(), found.levels)
         if len(x)
     )
-    return [f"{summary}\n{textwrap.fill(on_stretches(found), 92)}".rstrip(), *levels]
+    return [f"{summary}\n{textwrap.fill(voice(footnote(found)), 92)}".rstrip(), *levels]
 
 
-def verdict(found: Regressed) -> Prose:
-    """The few things that matter. The first sentence is the headline."""
+def said_of(found: Regressed) -> tuple[Prose, Prose]:
+    """The verdict, whose first sentence is the headline; and what it has no room for."""
     terms, level = found.terms, f"{percent(1 - found.study.alpha)} limits "
     shown = sorted((x for x in terms if x.is_shown), key=lambda x: -x.size)
     hinted = [x for x in terms if x.is_hinted and not (x.bends or x.changes)]
@@ -290,7 +294,19 @@ def verdict(found: Regressed) -> Prose:
         )
     if unclear and len(unclear) + len(hinted) < len(terms):
         said.append(f"No link is shown for {_names(unclear)}, which does not rule one out.")
-    return Prose(*said, *doubts_of_terms(found), on_time(found), NO_CAUSE if shown else "")
+    doubts, end = doubts_of_terms(found), NO_CAUSE if shown else ""
+    is_mixed = (
+        len((course := on_time(found)).parts) > 1
+    )  # the whole population's risk does otherwise
+    timed = listed(course.parts, " ")
+    return brief(
+        *said, *doubts, timed, end, needed=(*said[1:2], end, *doubts, timed if is_mixed else "")
+    )
+
+
+def verdict(found: Regressed) -> Prose:
+    """The few things that matter."""
+    return said_of(found)[0]
 
 
 def course_of(term: TermFound) -> str:

@@ -27,7 +27,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
 from shapebridge.messages import Prose
 from shapebridge.reporting.of_sample import page, verdict
-from shapebridge.reporting.of_sample.findings import Findings, doubt_of_shape
+from shapebridge.reporting.of_sample.findings import Findings, doubt_of_shape, spoken
 from shapebridge.reporting.of_sample.judgement import Options, judged
 from shapebridge.reporting.of_sample.trends import HazardTrends, hazard_trends
 from shapebridge.reporting.pages.frame import Frame
@@ -139,7 +139,7 @@ class Assessment:
         )
         doubts = doubt_of_shape(model_of(self.fit), self.not_rejected)
         verdict, reading = (
-            textwrap.fill(x, 92) for x in (Prose(self.verdict, doubts), self.reading)
+            textwrap.fill(x, 92) for x in (Prose(in_full(self), doubts), self.reading)
         )
         return f"{verdict}\n\n{table}\n\n{reading}"
 
@@ -226,6 +226,11 @@ class Assessment:
         if path is not None:
             write_whole(path, text.encode())
         return text
+
+
+def in_full(result: Assessment) -> str:
+    """The verdict with its advice, and anything that it had no room for."""
+    return voice_for((result._options or {}).get("wording", "time"))(result._sentences)
 
 
 def findings_of(result: Assessment, request: Request) -> Findings:
@@ -337,7 +342,7 @@ def assessment_of(
         "transition": _Deferred(lambda: evidence.transition),
     }
     return Assessment(
-        verdict=voice(sentences),
+        verdict=spoken(sentences, voice),
         fit=fit,
         **later,
         _cautions=cautions_so_far(),

@@ -1,6 +1,6 @@
 """All that a report says of one sample, before it is laid out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from shapebridge.decisions.sensitivity import sensitivity_table
 from shapebridge.drawing.pictures import recommended_picture
 from shapebridge.fitters.base import ShapeFitter, model_of
+from shapebridge.groups.horizon import late_time
 from shapebridge.messages import (
     Message,
     Prose,
@@ -26,12 +27,12 @@ from shapebridge.model.model import Model
 from shapebridge.model.question import Question
 from shapebridge.reporting.of_sample.trends import HazardTrends
 from shapebridge.reporting.of_sample.verdict import TURNS
+from shapebridge.reporting.pages.brevity import brief
 from shapebridge.reporting.pages.decided import Decision, decisions_for
 from shapebridge.reporting.pages.frame import number_rows
 from shapebridge.reporting.pages.quoted import (
     Quoted,
     fit_record,
-    late_time,
     quoted,
     quoted_survival,
 )
@@ -43,7 +44,7 @@ _NO_BACKGROUND = (
     "The assumed tail ignores that people grow old and die of other things, so a mean by it can be "
     "far too long. A background of the population's death rates would allow for that."
 )
-_POOR_TAIL = (
+POOR_TAIL = (
     "The assumed tail is a Weibull law's, but no such law fits these data, so it is a poor guide."
 )
 _SCENARIOS = {
@@ -53,6 +54,14 @@ _SCENARIOS = {
     "constant": "The assumed tail keeps for life the excess risk, over the population's, that there "
     "is when follow-up ends.",
 }
+
+
+def spoken(sentences: Prose, voice: Voice) -> str:
+    """As much of what is said of a sample as a verdict has room for.
+
+    What limits its reach comes last, and is kept.
+    """
+    return replace(voice, is_for_reader=True)(brief(sentences, needed=sentences.parts[:0:-1])[0])
 
 
 def is_rejected(model: Model, not_rejected: list[str]) -> bool:
@@ -119,9 +128,7 @@ class Findings:
         if terms.background is None:
             is_poor = terms.tail == "weibull" and self._rules_out_weibull
             is_lacking = terms.tail and self.voice.audience.dies_of_other_things
-            return [
-                x for x, holds in ((_POOR_TAIL, is_poor), (_NO_BACKGROUND, is_lacking)) if holds
-            ]
+            return [x for x, holds in ((POOR_TAIL, is_poor), (_NO_BACKGROUND, is_lacking)) if holds]
         population = Population(terms.background, model.curve.end, model.unit)
         scenario = _SCENARIOS[terms.tail or ""]
         return [scenario, *doubts_of_population(model, population)]
@@ -206,7 +213,7 @@ class Findings:
         trends = self.trends
         answers = {"weibull": self.weibull, **self.decisions}
         return {
-            "verdict": self.voice(self.verdict),
+            "verdict": spoken(self.verdict, self.voice),
             "pattern": trends.pattern,
             "finding": self.finding,
             "stretches": trends.stretches.to_dict("records"),

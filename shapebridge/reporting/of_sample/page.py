@@ -10,6 +10,7 @@ from shapebridge.messages import Message, Prose, Voice, p_value_text, percent
 from shapebridge.model import summary
 from shapebridge.reporting.of_sample.findings import Findings, is_rejected
 from shapebridge.reporting.of_sample.trends import COURSES
+from shapebridge.reporting.pages.brevity import READER
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image
 from shapebridge.shapes import SHAPES
@@ -69,6 +70,7 @@ def section(found: Findings, axis: str, voice: Voice, tops: list[float]) -> dict
     return {
         "headline": headline,
         "rest": Prose(*rest),
+        "advice": Prose(*(x for x in rest if READER(x) != x)),
         "n": f"{model.sample.units:,.0f}",
         "failures": f"{model.sample.failures:,.0f}",
         "pattern": COURSES.get(found.trends.pattern, "no trend shown"),

@@ -1,16 +1,33 @@
 """The decisions that a report is asked for."""
 
 import dataclasses
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from shapebridge._base import muted
 from shapebridge.decisions.burn_in import burn_in
+from shapebridge.decisions.fleet import Fleet
 from shapebridge.decisions.forecast import Forecast, forecast
 from shapebridge.decisions.replacement import optimal_replacement
 from shapebridge.fitters.base import ShapeFitter, model_of
-from shapebridge.messages import Message, Prose, RefusalError, amount, message_of, refusal, rounded
+from shapebridge.messages import (
+    Clock,
+    Message,
+    Prose,
+    RefusalError,
+    amount,
+    counted,
+    message_of,
+    percent,
+    refusal,
+    rounded,
+)
+from shapebridge.model.scenarios import IF_SO
+from shapebridge.model.tails import how_far
 from shapebridge.reporting.pages.quoted import quoted_survival
 from shapebridge.reporting.pages.request import Request
 
@@ -64,7 +81,9 @@ def _mission(fit: ShapeFitter, request: Request) -> Answer:
         span = amount(rounded(mission, 6), clock.unit or "units of time")
     elif origin > 0:
         text += ", for a {#unit} that has reached {age},"
-    is_known, (value, limits) = not np.isnan(row.estimate), row.texts(None)
+    shown = row.scenario or row
+    is_known, (value, limits) = not np.isnan(shown.estimate), shown.texts(None)
+    text = text.removesuffix(",") + ", {if_so}," if row.scenario else text
     text += (
         " is {value} ({level} {limits})."
         if is_known
@@ -72,9 +91,17 @@ def _mission(fit: ShapeFitter, request: Request) -> Answer:
     )
     reached, level = (
         clock.at(origin, 4) if age is None else clock.at(age, 6),
-        row.level(model.alpha),
+        shown.level(model.alpha),
     )
-    chance = Message(text, span=span, age=reached, value=value, level=level, limits=limits)
+    fields: dict[str, Any] = {
+        "span": span,
+        "age": reached,
+        "if_so": IF_SO.get(request.tail or "constant"),
+    }
+    chance = Prose(
+        Message(text, value=value, level=level, limits=limits, **fields),
+        row.scenario.assumes if row.scenario else "",
+    )
     numbers: dict[str, Any] = {"survival": row.record(), "age": age}
     if age is not None or not is_known:
         return chance, row.assumes, numbers
@@ -83,6 +110,33 @@ def _mission(fit: ShapeFitter, request: Request) -> Answer:
     plan = burn_in(fit, mission, method=_method(fit, request) or "safe")
     first, *rest = Prose(plan.advice if plan.lost else "Burn-in does not help.").parts
     return Prose(chance, first), Prose(*rest), {**numbers, "burn_in": dataclasses.asdict(plan)}
+
+
+def forecast_answer(
+    found: Forecast, in_scenario: Callable[[], Forecast], fleet: Fleet, clock: Clock, alpha: float
+) -> Answer:
+    """If it has no estimate, since some would pass the end of the data, a scenario comes before its range."""
+    numbers = {x.name: getattr(found, x.name) for x in dataclasses.fields(Forecast)}
+    far, scenario = how_far(clock, fleet.later_ages.max()) if found.beyond else "", None
+    with suppress(RefusalError):  # no hazard can be carried on
+        scenario = in_scenario() if np.isnan(found.expected) else None
+    first, *rest = (x for x in Prose((scenario or found).advice).parts if x != far)
+    if scenario is None:
+        return Prose(first, far), Prose(*rest), numbers
+    numbers["scenario"] = {x: getattr(scenario, x) for x in ("expected", "lower", "upper")}
+    lead = Message(
+        "If the {#risk} stays as it ends, expect {failures} among {units} in the next {span} "
+        "({level} prediction interval {lower:,} to {upper:,}). "
+        "That is a scenario, as {beyond:,} of them would pass the {#oldest age seen}.",
+        failures=counted(rounded(scenario.expected), "failure"),
+        units=counted(f"{fleet.counts.sum():,.0f}", "unit"),
+        span=amount(rounded(fleet.period, 6), clock.unit or "units of time"),
+        level=percent(1 - alpha),
+        beyond=found.beyond,
+        **numbers["scenario"],
+    )
+    sure = f"With nothing assumed past the data, the range is {found.lower:,} to {found.upper:,}."
+    return Prose(lead, far, sure), Prose(*rest), numbers
 
 
 def _forecast(fit: ShapeFitter, request: Request) -> Answer:
@@ -102,9 +156,12 @@ def _forecast(fit: ShapeFitter, request: Request) -> Answer:
     if request.background is not None and request.tail is not None:
         raise RefusalError("A forecast takes no background, so it cannot use this tail.")
     tail = request.terms(model).tail
-    found = forecast(fit, ages, request.forecast, counts, tail, method=_method(fit, request))
-    first, *rest = Prose(found.advice).parts
-    return first, Prose(Message(whose), *rest), dataclasses.asdict(found)
+    ask = partial(forecast, fit, ages, request.forecast, counts, method=_method(fit, request))
+    fleet = Fleet.checked(model, ages, request.forecast, counts)
+    answer, rest, numbers = forecast_answer(
+        ask(tail), lambda: ask("constant"), fleet, model.clock, model.alpha
+    )
+    return answer, Prose(Message(whose), rest), numbers
 
 
 @muted()  # the advice repeats them

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shapebridge.data.tables.risk import RiskTable
-from shapebridge.messages import Clock, Message, Prose, amount, percent, rounded, with_limits
-from shapebridge.model.estimates import estimate_without_cautions
+from shapebridge.messages import Message, Prose, RefusalError, amount, percent, rounded, with_limits
+from shapebridge.model.estimates import estimate_and_limits, estimate_without_cautions
 from shapebridge.model.model import Model
+from shapebridge.model.question import Question
+from shapebridge.model.scenarios import IF_SO, SCENARIO, survival_in_scenario
+from shapebridge.model.tails import doubt_of_tail, how_far
 
 _WIDE = 0.1  # limits for a share that are this far apart deserve only whole points
 _TINY = 1e-5  # a share that is not worth its digits
@@ -45,6 +47,8 @@ class Quoted(NamedTuple):
     method: str = "safe"
     unconstrained: float = math.nan  # for a quantile or survival, Kaplan-Meier's or Turnbull's
     by_tail: bool = False  # whether it rests on one
+    scenario: "Quoted | None" = None  # past the data, what a reader is given first
+    guarantee: str = ""  # of a scenario: the limits that hold without it
 
     @property
     def title(self) -> str:
@@ -58,7 +62,11 @@ class Quoted(NamedTuple):
 
     def record(self) -> dict[str, Any]:
         """For JSON."""
-        return {**self._asdict(), "name": self.title}
+        return {
+            **self._asdict(),
+            "name": self.title,
+            "scenario": self.scenario and self.scenario.record(),
+        }
 
     def texts(self, unit: str | None) -> tuple[str, str]:
         """The estimate and the limits, rounded to what the data support."""
@@ -106,18 +114,40 @@ def _quote(
     elif of == "survival" and model.curve.origin <= point <= model.curve.end:
         plain = float(model.unconstrained.survival(np.array([point]))[0])
     assumes, method = found.attrs["assumes"], found.attrs["method"]
-    return Quoted(
+    row = Quoted(
         name, of, point, estimate, lower, upper, assumes, terms.side, method, plain, by_tail
     )
+    return row._replace(scenario=_scenario(model, row, terms, age))
 
 
-def late_time(table: RiskTable) -> float:
-    """A round time, near the last at which a tenth are still at risk; or the last of all, if that will do."""
-    watched = float(table.time[table.at_risk >= table.at_risk.max() / 10][-1])
-    if table.is_complete or watched in table.time[[0, -1]]:
-        return float(table.time[-1])
-    near = float(Clock.of(table).number(watched, 2, math.floor).replace(",", ""))
-    return near if near > table.time[0] else watched
+def _scenario(model: Model, row: Quoted, terms: LimitTerms, age: float | None) -> Quoted | None:
+    """For survival past the data, if a hazard can be carried on. A background is a scenario already."""
+    reach, tail = row.at + (age or 0.0), terms.tail or "constant"
+    is_open = "survival" in row.of and reach > model.curve.end and model.curve.final_survival > 0
+    if not (is_open and model.sample.failures) or terms.background is not None:
+        return None
+    ask = Question.checked(model, row.of, row.at, age, terms.side)
+    try:
+        estimate, lower, upper = survival_in_scenario(ask, tail).tolist()
+    except RefusalError:
+        return None
+    sure = estimate_and_limits(ask, np.random.default_rng(0))
+    guarantee = row._replace(lower=sure.lower[0], upper=sure.upper[0], by_tail=False).texts(None)[1]
+    text = (
+        "Assuming only {only},"
+        if model.is_shaped_throughout
+        else "With nothing assumed past the data,"
+    )
+    note = Prose(
+        SCENARIO,
+        how_far(model.clock, reach) or f"They end at {model.clock.at(model.curve.end, 4)}.",
+        doubt_of_tail(model, tail),
+        Message(text + " the limits are {sure}.", only=model.assumption, sure=guarantee),
+    )
+    name = Message("{name}, {if_so}", name=row.name, if_so=IF_SO[tail])
+    return Quoted(
+        name, row.of, row.at, estimate, lower, upper, note, row.side, "model", guarantee=guarantee
+    )
 
 
 def quoted_survival(

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import shapebridge as sb
+from tests.support import quiet
 
 
 def grouped(labels, name, survivors=4):
@@ -37,6 +38,7 @@ def test_a_mild_test_beside_harsh_ones_is_only_pointed_out():
     assert "Some under 10 survived" in str(caught[0].message)
 
 
+@quiet
 def test_a_failure_with_no_mode_does_not_hide_them():
     rows = pd.DataFrame(
         {"time": range(1, 8), "event": [1, 1, 1, 0, 1, 0, 0], "mode": [*"aab", *[""] * 4]}

@@ -64,9 +64,7 @@ def test_the_report_and_the_fit(command, tmp_path):
             0.0998, abs=5e-5
         )
     assert set(found["groups"][0]["forecast"]["by_cause"]) == {"death", "progression"}
-    assert all(
-        x in page.read_text() for x in ("The groups compared: death", "If one cause were removed")
-    )
+    assert all(x in page.read_text() for x in ("The rate of death", "If one cause were removed"))
     assert (tmp_path / "x.csv").read_text().startswith("cause,time,estimate")
 
 

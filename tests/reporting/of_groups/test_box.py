@@ -51,7 +51,7 @@ def test_a_group_with_no_failure_does_not_stand_alone_and_every_group_gets_its_d
         {"time": lives, "event": 1 * (lives < 2), "arm": np.repeat(["hot", "cold"], 20)}
     )
     found = box(rows, "--mission", 1)
-    assert "Median" in found and "Survival at" not in found
+    assert "Median" not in found and found.count("Survival at") == 1
     assert all(f"{name}: The chance of lasting to time 1 is" in found for name in ("hot", "cold"))
 
 

@@ -24,12 +24,15 @@ def compare(rows=TRIAL, **options):
 def test_the_verdict_leads_with_the_answer():
     result = compare(reference="placebo", unit="weeks")
     assert result.verdict.startswith(
-        "Overall, 6-MP does better than placebo. A test of any difference gives p < 0.001. "
+        "Overall, the risk is lower for 6-MP than for placebo. A test of any difference gives p < 0.001. "
         "The hazard ratio of 6-MP to placebo is 0.21 (95% limits 0.09"
     )
     # The areas under the two Kaplan-Meier curves to week 23 are 17.909 and 8.667.
     assert result.difference()["estimate"].tolist() == pytest.approx([9.242], abs=1e-3)
-    assert "Up to week 23, mean survival for 6-MP is 9.2 weeks longer" in result.verdict
+    assert (
+        "Up to week 23, mean survival for 6-MP is 9.2 weeks longer"
+        in compare(reference="placebo", unit="weeks", horizon=23).verdict
+    )
     assert_allclose(result.difference(), sb.difference(*result.fits.values()))
 
 
@@ -86,7 +89,7 @@ def test_a_report_of_groups_opens_with_the_comparison(command, tmp_path):
     result = compare(reference="placebo", strata_col="sex")
     assert (found["verdict"], found["p_value"]) == (result.verdict, result.p_value)
     top = (tmp_path / "page.html").read_text().split("Each group on its own")[0]
-    assert "6-MP does better" in top and (top.count("<img"), top.count("<table")) == (2, 2)
+    assert "lower for 6-MP" in top and (top.count("<img"), top.count("<table")) == (2, 1)
     status, said = command("report", path, *flags, "--reference", "x")
     assert status == 2 and "--reference must be one of" in said
 

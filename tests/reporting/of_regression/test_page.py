@@ -29,7 +29,9 @@ def test_the_verdict_on_breast_cancer(breast):
         "The risk of failure is linked to pnodes, progrec, horTh and age."
     )
     assert re.search(r"falls from 3\d to 4\d", breast.plot().axes[1].get_title())
-    assert "No link is shown for estrec, which does not rule one out." in breast.verdict
+    assert "No link is shown for estrec, which does not rule one out." in " ".join(
+        repr(breast).split()
+    )
     assert (
         re.findall(r"\bcause", breast.verdict) == ["cause"]
         and "need not be causes" in breast.verdict

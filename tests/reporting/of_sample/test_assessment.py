@@ -11,6 +11,7 @@ from scipy import stats
 
 import shapebridge as sb
 from shapebridge.fitters.base import model_of
+from shapebridge.reporting.of_sample.assessment import in_full
 from shapebridge.shapes import SHAPES
 from tests.support import ideal, load, quiet
 
@@ -50,7 +51,7 @@ def test_a_weibull_interval_is_not_stretched_to_hold_1():
 )
 def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, rejected):
     result = sb.assess(load(name), n_resamples=199, rng=0, unit="days")
-    assert (result.pattern, result.finding) == (pattern, finding) and words in result.verdict
+    assert (result.pattern, result.finding) == (pattern, finding) and words in in_full(result)
     assert len(result.verdict.split()) < 60 and not re.search(
         r"[A-Z]{3}|\bage|wear", result.verdict
     )
@@ -58,7 +59,7 @@ def test_verdicts_on_the_bundled_data(name, pattern, finding, words, standing, r
     for narrow in result.not_rejected:
         assert set(SHAPES[narrow].wider) <= set(result.not_rejected)
     model = model_of(result.fit)
-    assert model.is_smooth != ("Use the Kaplan-Meier" in result.verdict)
+    assert model.is_smooth != ("Use the Kaplan-Meier" in in_full(result))
     assert model.pattern in (pattern, None)
     trends = result.summary.dropna()
     assert trends["adjusted_p_value"].min() == min(1, 10 * trends["p_value"].min())
@@ -116,7 +117,7 @@ def test_the_order_of_asking_changes_no_test_and_a_pickle_has_them_all():
 )
 def test_no_evidence_is_told_from_exponential(n, finding, words):
     result = sb.assess(ideal(stats.expon(), n), n_resamples=39, rng=0)
-    assert result.finding == finding and words in result.verdict
+    assert result.finding == finding and words in in_full(result)
 
 
 def test_a_bathtub_cut_short_is_not_called_wear_out():
@@ -155,7 +156,7 @@ def test_visits_are_named_and_no_width_is_offered_for_times_off_its_grid():
     with pytest.warns(sb.EstimationWarning, match="give them as intervals") as caught:
         result = sb.assess(found, rng=0, unit="months")
     assert len(caught) == 1
-    assert "bunches, near 2, 4, 6" in result.verdict and "Kaplan-Meier" in result.verdict
+    assert "bunches, near 2, 4, 6" in result.verdict and "Kaplan-Meier" in in_full(result)
 
 
 def test_early_bunches_are_not_blamed_for_a_late_miss():
@@ -163,7 +164,7 @@ def test_early_bunches_are_not_blamed_for_a_late_miss():
     life = np.append(life[(life < 1.6) | (life > 2.2)], np.linspace([0.3, 0.6], [0.32, 0.62], 40))
     result = sb.assess(life, n_resamples=19, rng=0)
     assert len(model_of(result.fit).sample.visits()) == 2
-    assert "misses these data" in result.verdict and "bunches" not in result.verdict
+    assert "misses these data" in in_full(result) and "bunches" not in result.verdict
 
 
 def cut_short():

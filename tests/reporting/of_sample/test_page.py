@@ -149,16 +149,16 @@ def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_pat
     assert [group.get("pattern") for group in found["groups"]] == ["falls", "rises", None]
     assert "could not be assessed" in found["warnings"][-1]
     top = (tmp_path / "page.html").read_text("utf-8").split("<section")[0]
-    assert (top.count("<img"), top.count("<table")) == (2, 3)
-    assert "The advantage changes sides" in top and "are left out" in top
+    assert (top.count("<img"), top.count("<table")) == (2, 2)
+    assert "The risk changes sides" in top and "are left out" in top
 
 
 @quiet
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
-        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "For 793 units"]),
-        ("turbine_wheels", {"mission": 60}, ["no test of that", "has no estimate"]),
+        ("angina", {"forecast": 1}, ["No. The risk is shown to turn", "among 793 units"]),
+        ("turbine_wheels", {"mission": 60}, ["no test of that", "if the risk stays as it ends"]),
         ("insulating_fluid", {"forecast": 1}, ["Every unit in the data has failed"]),
         ("bearing_cages", {"costs": (1, 20)}, ["do not show that replacing early pays"]),
         ("guinea_pigs", {}, ["No. The data reject a Weibull law", "The time left"]),

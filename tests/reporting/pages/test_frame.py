@@ -157,8 +157,10 @@ def test_an_age_at_which_failures_are_recorded_is_one_to_replace_before():
 def test_the_box_leaves_the_numbers_of_several_pairs_to_the_table():
     rows = pd.DataFrame({"time": np.outer([1, 2, 4], np.arange(1, 31)).ravel()})
     page = sb.compare_groups(rows.assign(arm=np.repeat([*"abc"], 30)), "time", by="arm").to_html()
-    assert "survival is better" in box_of(page) and "The hazard ratio of" not in box_of(page)
-    assert "The hazard ratio of arm c" in page
+    assert "highest for arm a, and lowest for arm c" in box_of(
+        page
+    ) and "The hazard ratio of" not in box_of(page)
+    assert "Hazard ratio</th>" in page
 
 
 def test_a_tail_for_a_forecast_puts_no_mean_in_the_box():

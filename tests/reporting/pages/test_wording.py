@@ -33,7 +33,7 @@ CAUSES = "time,cause,arm\n" + "".join(
     for t in range(1, 61)
 )
 DECIDED = "--costs 1 10 --mission 20 --forecast 5"
-OURS = r"(?i)ageing|b10|fail\w*|\bunits?\b(?! of time)|working|wear-out|\bused (one|is)"
+OURS = r"(?i)ageing|b10|(?<!--)fail\w*|\bunits?\b(?! of time)|working|wear-out|\bused (?:one|is)"
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_users_own_labels_are_left_alone(command, tmp_path, wording):
     said = command("report", tmp_path / "failure.csv", *flags)[1]
     page = words_of((tmp_path / "x.html").read_text())
     for text in (said, page):
-        assert all(x in text for x in ('"heart failure"', '"unit failed"', "working and failed"))
+        assert all(x in text for x in ('"heart failure"', '"unit failed"', "failed and working"))
     assert "in failure.csv" in page
 
 
@@ -223,7 +223,7 @@ def test_a_last_share_that_rests_on_few_is_called_rough():
 
 
 @pytest.mark.parametrize(
-    ("tail", "said"), [(None, "all or none"), ("weibull", "unchecked Weibull")]
+    ("tail", "said"), [(None, "the range is 0 to 2"), ("weibull", "unchecked Weibull")]
 )
 def test_a_forecast_in_the_box_says_what_it_rests_on(tail, said):
     fit = sb.fit([1, 2, 3, 4, 5, 5], [1, 1, 1, 1, 0, 0], shape="ifr")

@@ -1,0 +1,64 @@
+"""The incidences of groups."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import r_compare
+import shapebridge as sb
+from tests.support import quiet, words_of
+
+pytestmark = quiet
+
+
+def rows_of(n=150, seed=0):
+    rng = np.random.default_rng(seed)
+    arm = np.arange(n) % 3
+    lives = rng.exponential(size=(3, n)) / [0.3 * 2.0**arm, np.full(n, 0.5), np.full(n, 0.4)]
+    cause = np.array(["relapse", "death", "none"])[lives.argmin(axis=0)]
+    return pd.DataFrame(
+        {"time": np.ceil(8 * lives.min(axis=0)), "cause": cause, "arm": np.array([*"abc"])[arm]}
+    )
+
+
+def fitted(rows, **options):
+    return sb.fit_causes(rows["time"], rows["cause"], "none", "none", by=rows["arm"], **options)
+
+
+@pytest.mark.parametrize("has_strata", [False, True])
+def test_it_is_cmprsks(r, has_strata):
+    rows = rows_of()
+    options = {"weights": 1 + rows.index % 2, "strata": rows.index % 5 < 2 if has_strata else None}
+    found = r_compare.compare_causes(rows["time"], rows["cause"], "none", by=rows["arm"], **options)
+    assert found["verdict"].tolist() == ["agrees"] * 3
+
+
+def test_without_censoring_the_difference_is_that_of_the_shares():
+    rows = rows_of().query("cause != 'none'")
+    shares = ((rows["time"] <= 5) & (rows["cause"] == "relapse")).groupby(rows["arm"]).mean()
+    found = fitted(rows).difference("incidence", 5).loc["relapse"]
+    assert_allclose(found["estimate"], shares[1:] - shares["a"])
+    assert ((found["lower"] < found["estimate"]) & (found["estimate"] < found["upper"])).all()
+
+
+def test_the_verdict_leads_with_the_test_of_all_the_groups():
+    found = fitted(rows_of(300))
+    assert found.verdict.startswith(
+        "The incidence of relapse differs between the groups (Gray's test"
+    )
+    assert len(found.verdict.split()) <= 90
+    assert "Each cause, group by group" in words_of(found.to_html())
+    assert [ax.get_title() for ax in found.plot().axes] == ["death", "relapse"]
+
+
+def test_net_survival_is_called_that():
+    compared = fitted(rows_of()).comparisons["relapse"]
+    assert compared.plot().axes[0].get_ylabel().startswith("net survival")
+    assert "if no other cause acted" in compared.fits["a"].estimate("survival", 3).attrs["assumes"]
+
+
+def test_it_needs_groups():
+    rows = rows_of()
+    with pytest.raises(ValueError, match="needs by"):
+        sb.fit_causes(rows["time"], rows["cause"], "none", "none").difference()
