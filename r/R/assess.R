@@ -86,14 +86,15 @@ as_assessment <- function(rows, result, call, alpha) {
       pattern = result$trends$pattern,
       trends = as_trends(result$trends),
       doubt = result$doubt,
+      said = result$said,
       picture = if (length(result$picture)) as.data.frame(result$picture)
     ),
     class = "shape_assessment"
   )
 }
 
-# The verdict, and any doubt that the slower tests cast on the recommended shape.
-in_full <- function(x) trimws(paste(x$verdict, x$doubt))
+# The verdict with its advice, and any doubt that the slower tests cast on the recommended shape.
+in_full <- function(x) trimws(paste(c(x$said, x$verdict)[1], x$doubt))
 
 #' @export
 print.shape_assessments <- function(x, ...) {

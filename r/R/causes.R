@@ -7,7 +7,7 @@
 #' @inheritParams shape_fit
 #' @inheritParams assess
 #' @param formula Such as `Surv(time, status) ~ 1`, where `status` is a factor whose first level
-#'   means censored. With `~ arm`, the groups are compared on each cause's hazard, and with
+#'   means censored. With `~ arm`, the groups are compared on each cause, and with
 #'   `+ strata(site)` only within each site.
 #' @param shapes A shape for some causes, as in `c(wear = "ifr")`, or one for all. It is taken to
 #'   hold past the data. Any other cause gets the shape that its data show.
@@ -20,7 +20,9 @@
 #' @param causes The names of one or more causes.
 #' @param ... For the page: `title`, `wording`, `at` and the other options of [assess()].
 #' @return A list with `verdict`; `summary`, with a row to a cause; `overall`, a [shape_fit()] of
-#'   all causes together; `fits`, one for each cause's hazard; and with groups, `comparisons`.
+#'   all causes together; `fits`, one for each cause's hazard; and with groups, `gray_p`, of
+#'   Gray's test of each cause's incidence, and `comparisons`, of the hazards.
+#'   `difference(x, of = "incidence", at = )` gives the groups' difference in incidence.
 #'   The result stands for `overall` in [estimate()] and the decisions, and `x[["wear"]]` is that
 #'   cause's fit. With groups, the fits, plots and incidences are of each, and `summary` is of all
 #'   together. `lines()` adds each cause's incidence to a plot, such as that of a `survfit`.
@@ -69,6 +71,8 @@ fit_causes <- function(formula, data, weights, subset, na.action, id, shapes = N
       comparisons = if (length(found$comparisons)) as.data.frame(found$comparisons),
       overall = part_of_causes(whole, "all causes", lapply(parts, `[[`, "overall")), fits = fits,
       hazards = pictures("hazards"), stacked = pictures("stacked"), axis = found$axis, version = 2L,
+      gray_p = if (length(found$gray_p)) stats::setNames(found$gray_p, names),
+      by_group = if (length(found$by_group)) as.data.frame(found$by_group),
       reading = lifetimes$reading
     ),
     class = "shape_causes"
@@ -122,6 +126,13 @@ incidence <- function(x, at = NULL, alpha = NULL) {
   annotated(as.data.frame(found$frame), found$assumes)
 }
 
+incidence_difference <- function(x, at, alpha) {
+  fit <- checked_causes(x)
+  rows <- rows_in(fit)[[1]]
+  found <- bridge("incidence_difference", data = rows, model = fit$model, at = at, alpha = alpha)
+  annotated(as.data.frame(found$frame), found$assumes)
+}
+
 #' @rdname fit_causes
 #' @export
 without <- function(x, causes) {
@@ -139,7 +150,9 @@ without <- function(x, causes) {
 print.shape_causes <- function(x, digits = 3, ...) {
   unused(...)
   writeLines(c(strwrap(x$verdict), ""))
-  print(x$summary, digits = digits, row.names = FALSE)
+  table <- x$summary
+  table$gray_p <- x$gray_p
+  print(table, digits = digits, row.names = FALSE)
   print_reading(x$reading)
   invisible(x)
 }

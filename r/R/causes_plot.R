@@ -5,7 +5,11 @@ hazards_top <- function(x) 1.4 * max(x$hazards$hazard[x$hazards$time > max(x$haz
 cause_colours <- function(x) grDevices::hcl.colors(nrow(x$summary), "Dark 3")
 
 #' @export
-plot.shape_causes <- function(x, ..., xlab = x$axis, ylab = c("hazard", "share failed, stacked")) {
+plot.shape_causes <- function(x, ..., xlab = x$axis, ylab = c("hazard", "share failed, stacked"),
+                              by_group = missing(ylab)) {
+  if (by_group && !is.null(x$by_group)) {
+    return(plot_by_group(x, xlab, ...))
+  }
   groups <- levels(x$stacked$strata)
   old <- graphics::par(mfrow = c(min(length(groups), 3), 2))
   on.exit(graphics::par(old))
@@ -27,6 +31,26 @@ plot.shape_causes <- function(x, ..., xlab = x$axis, ylab = c("hazard", "share f
     panel(1, ylab[2], group)
     draw_stack(of_causes(x$stacked), colours)
   }
+  invisible(x)
+}
+
+plot_by_group <- function(x, xlab, ...) {
+  old <- graphics::par(mfrow = rev(pmin(grDevices::n2mfrow(nrow(x$summary)), 3)))
+  on.exit(graphics::par(old))
+  frame <- x$by_group
+  groups <- unique(frame$strata)
+  for (cause in x$summary$cause) {
+    graphics::plot(
+      range(frame$time), range(0, frame$incidence),
+      type = "n", xlab = xlab, ylab = "share failed", ...
+    )
+    graphics::mtext(cause, 3, adj = 0)
+    for (i in seq_along(groups)) {
+      own <- frame[frame$cause == cause & frame$strata == groups[i], ]
+      graphics::lines(own$time, own$incidence, type = "s", col = i, lwd = 2)
+    }
+  }
+  graphics::legend("topleft", legend = groups, col = seq_along(groups), lwd = 2, bty = "n")
   invisible(x)
 }
 

@@ -11,12 +11,18 @@
 #' @param alpha The chance of a false claim, and 1 less the confidence of the limits.
 #' @param file If given, the comparison is also written there as one HTML page.
 #' @param rng The seed of the simulations. With the default, R and Python give the same numbers.
+#' @param horizon The time up to which mean survival is compared. By default the verdict stops where
+#'   a tenth of each group is still at risk.
+#' @param adjust Covariates to allow for, such as `~ age + rises(nodes)`; see [fit_regression()]. The
+#'   ratios are then between like units, `summary` also has the crude ones, and the curves and
+#'   differences are averaged over everyone's covariates.
 #' @param x A result of `compare_groups()`.
 #' @param at Times.
 #' @param group One of the groups; by default all but the reference.
 #' @param shape `"rises"` or `"falls"`, if the ratio is known to move only that way.
 #' @return A list with `verdict`; `p_value`, against equal survival, and `log_rank_p`; `summary`,
-#'   with a row to each group but the reference; `stretches`, in which a group does better or worse
+#'   with a row to each group but the reference; `pairs`, with every group against every other;
+#'   `stretches`, in which a group's risk is lower ("better") or higher ("worse")
 #'   or its ratio rises or falls; and `fits`, a [shape_fit()] of no set shape. In `summary`,
 #'   `pattern` is what the ratio is shown to do, and `"unclear"` does not mean constant.
 #'
@@ -30,25 +36,37 @@
 #' @export
 compare_groups <- function(formula, data, weights, subset, na.action, id, reference = NULL,
                            start.time = NULL, grouped = FALSE, unit = NULL, alpha = 0.05,
-                           file = NULL, rng = 0, wording = "time") {
+                           file = NULL, rng = 0, wording = "time", horizon = NULL,
+                           adjust = NULL) {
   call <- match.call()
-  lifetimes <- read_lifetimes(formula, call, parent.frame(), within = TRUE)
+  lifetimes <- if (is.null(adjust)) {
+    read_lifetimes(formula, call, parent.frame(), within = TRUE)
+  } else {
+    both <- with_adjustment(formula, adjust, if (!missing(data)) data)
+    read_lifetimes(both$formula, call, parent.frame(), side = both$side)
+  }
   strata <- lifetimes$strata
   if (length(strata) < 2) fail("There is only one group. Name the groups, as in ~ arm.")
   request <- list(
-    fits = as_groups(strata, bare_names(strata)), alpha = alpha, rng = rng,
-    reference = if (!is.null(reference)) chosen_group(strata, reference)
+    fits = as_groups(strata, bare_names(strata)), alpha = alpha, rng = rng, horizon = horizon,
+    reference = if (!is.null(reference)) chosen_group(strata, reference),
+    adjust = lifetimes$covariates
   )
   page <- if (!is.null(file)) path.expand(file)
   found <- do.call(bridge, c("compare_groups", request, file = page, wording = wording))
   model <- list(shape = "none", alpha = alpha, unbroken = TRUE)
   curves <- Map(function(rows, summary) list(data = rows, summary = summary), strata, found$curves)
+  if (!is.null(adjust)) {
+    model <- list(shape = "regression", alpha = alpha, regression = list(comparison = request))
+    curves <- Map(c, curves, group = seq_along(curves))
+  }
   found$pictures <- Filter(length, stats::setNames(found$pictures, names(strata)))
   structure(
     c(
       found[c("verdict", "reference", "p_value", "log_rank_p", "pictures", "axis")],
       list(
         summary = as.data.frame(found$summary), stretches = as_frame(found$stretches),
+        pairs = as.data.frame(found$pairs),
         fits = new_shape_fit(call, model, curves), request = request, version = 2L,
         reading = lifetimes$reading
       )

@@ -94,6 +94,11 @@ print.shape_estimate <- function(x, ...) {
   invisible(x)
 }
 
+of_which_causes <- function(fit) {
+  fit <- checked_fit(fit)
+  if (!is.null(fit$model$causes)) paste0(" (", fit$label, ")")
+}
+
 # Each stratum as the bridge takes a whole fit.
 whole_fits <- function(fit) {
   fit <- checked_fit(fit)
@@ -107,6 +112,9 @@ whole_fits <- function(fit) {
 #' @export
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
                        alpha = NULL, rng = 0, tail = NULL, background = NULL, group = NULL) {
+  if (identical(of, "incidence")) {
+    return(incidence_difference(fit_a, at, alpha))
+  }
   if (inherits(fit_a, "shape_comparison")) {
     if (!is.null(fit_b) || !is.null(alpha)) {
       fail("A comparison has its own groups and `alpha`. Name the quantity, as in of = \"mean\".")
@@ -132,7 +140,8 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
     fits = fits, of = of, at = at, method = method, alpha = alpha,
     rng = rng, tail = tail, background = sent_backgrounds(background, strata)
   )
-  annotated(as.data.frame(found$frame), found$assumes)
+  quantity <- paste0("The difference in ", gsub("_", " ", of), of_which_causes(fit_a), ":")
+  annotated(as.data.frame(found$frame), paste(quantity, found$assumes))
 }
 
 # Median, survival and restricted mean of each stratum, and with several the log-rank test.

@@ -11,10 +11,11 @@ survival::strata
 # `x` must still be the caller's unevaluated argument, so that Surv()'s warnings can be seen.
 # With `within`, strata() terms give each row a `stratum` and make no groups.
 # `read` turns the response into columns.
-read_lifetimes <- function(x, call, env, within = FALSE, read = response_columns) {
+read_lifetimes <- function(x, call, env, within = FALSE, read = response_columns,
+                           side = as_strata(within)) {
   x <- watching_surv(x, call$formula, function() env)
   found <- if (inherits(x, "formula")) {
-    from_formula(x, call, env, side = as_strata(within), read = read)
+    from_formula(x, call, env, side = side, read = read)
   } else if (inherits(x, c("survfit", "shape_fit", "shape_intervals"))) {
     if (any(c("data", row_options) %in% names(call))) {
       fail("This holds its own data: leave out ", toString(c("data", row_options)), ".")
@@ -65,7 +66,7 @@ settled <- function(found) {
   reply <- bridge("settle", fits = as_groups(strata))
   found$strata <- Map(function(rows, changed) {
     if (!is.null(changed)) {
-      columns <- c("status", "weights", "id", "cause", "stratum", "label")
+      columns <- c("status", "weights", "id", "cause", "stratum", "label", "row")
       columns <- intersect(columns, names(rows))
       rows[columns] <- lapply(rows[columns], `[`, changed$kept)
       rows[names(changed$times)] <- changed$times
@@ -114,12 +115,16 @@ from_fit <- function(fit) {
 # How from_formula() is to treat the right-hand side: it checks it on all the rows, and then
 # arranges those that are kept.
 as_strata <- function(within = FALSE) {
-  list(check = check_terms, arrange = function(columns, frame) {
-    groups <- groups_of(frame)
-    layers <- within & are_layers(names(groups))
-    columns$stratum <- stratum_codes(groups[layers])
-    split_strata(columns, groups[!layers])
-  })
+  list(
+    check = check_terms,
+    arrange = function(columns, frame) arranged(columns, groups_of(frame), within)
+  )
+}
+
+arranged <- function(columns, groups, within) {
+  layers <- within & are_layers(names(groups))
+  columns$stratum <- stratum_codes(groups[layers])
+  split_strata(columns, groups[!layers])
 }
 
 from_formula <- function(formula, call, env, response = formula[[2]], side = as_strata(),
@@ -154,7 +159,8 @@ from_formula <- function(formula, call, env, response = formula[[2]], side = as_
   columns$id <- unit_codes(frame, columns)
   columns$label <- labels_in(frame, columns)
   doubt_names(response, if (is.null(columns$id)) data, frame, all.vars(formula))
-  list(strata = side$arrange(columns, frame), na.action = dropped)
+  strata <- side$arrange(columns, frame)
+  list(strata = strata, na.action = dropped, covariates = attr(strata, "covariates"))
 }
 
 groups_of <- function(frame) {

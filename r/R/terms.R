@@ -134,3 +134,29 @@ sent_units <- function(model, newdata, ages = NULL, with_layers = TRUE) {
   more <- Filter(Negate(is.null), more)
   sent_columns(c(frame, more), c(model$names[used], names(more)))
 }
+
+# A formula of groups, with the covariates of `adjust` after them; and how it is to be read.
+with_adjustment <- function(formula, adjust, data) {
+  if (is.character(adjust)) adjust <- stats::reformulate(adjust)
+  if (!inherits(formula, "formula") || !inherits(adjust, "formula") || length(adjust) != 2) {
+    fail("Give two formulas, as in Surv(time, status) ~ arm, adjust = ~ age + rises(nodes).")
+  }
+  covariates <- formula
+  covariates[[3]] <- adjust[[2]]
+  asked <- read_terms(covariates, data)
+  if (length(asked$layers)) fail("strata() goes in the first formula, beside the groups.")
+  twice <- intersect(all.vars(formula[[3]]), all.vars(asked$formula[[3]]))
+  if (length(twice)) fail(twice[1], " makes the groups or strata, so it cannot be a covariate too.")
+  formula[[3]] <- call("+", formula[[3]], asked$formula[[3]])
+  last <- function(terms) length(terms) - rev(seq_along(asked$names)) + 1
+  side <- list(
+    check = function(columns, terms) check_terms(columns, terms[-last(terms)]),
+    arrange = function(columns, frame) {
+      terms <- terms_of(frame)
+      columns$row <- as.double(seq_len(nrow(frame)))
+      sent <- list(terms = asked$terms, columns = sent_columns(terms[last(terms)], asked$names))
+      structure(arranged(columns, groups_of(frame)[-last(terms)], TRUE), covariates = sent)
+    }
+  )
+  list(formula = formula, side = side)
+}

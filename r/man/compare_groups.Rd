@@ -19,7 +19,9 @@ compare_groups(
   alpha = 0.05,
   file = NULL,
   rng = 0,
-  wording = "time"
+  wording = "time",
+  horizon = NULL,
+  adjust = NULL
 )
 
 ratio(x, at, group = NULL, shape = NULL)
@@ -55,6 +57,13 @@ reaching this time.}
 \item{wording}{With \code{"age"} the verdict and the page speak of age and wear-out, as suits parts.
 With \code{"patients"} they speak of events, and with \code{"customers"} of people who stay and leave.}
 
+\item{horizon}{The time up to which mean survival is compared. By default the verdict stops where
+a tenth of each group is still at risk.}
+
+\item{adjust}{Covariates to allow for, such as \code{~ age + rises(nodes)}; see \code{\link[=fit_regression]{fit_regression()}}. The
+ratios are then between like units, \code{summary} also has the crude ones, and the curves and
+differences are averaged over everyone's covariates.}
+
 \item{x}{A result of \code{compare_groups()}.}
 
 \item{at}{Times.}
@@ -65,7 +74,8 @@ With \code{"patients"} they speak of events, and with \code{"customers"} of peop
 }
 \value{
 A list with \code{verdict}; \code{p_value}, against equal survival, and \code{log_rank_p}; \code{summary},
-with a row to each group but the reference; \code{stretches}, in which a group does better or worse
+with a row to each group but the reference; \code{pairs}, with every group against every other;
+\code{stretches}, in which a group's risk is lower ("better") or higher ("worse")
 or its ratio rises or falls; and \code{fits}, a \code{\link[=shape_fit]{shape_fit()}} of no set shape. In \code{summary},
 \code{pattern} is what the ratio is shown to do, and \code{"unclear"} does not mean constant.
 

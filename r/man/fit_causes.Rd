@@ -30,7 +30,7 @@ without(x, causes)
 }
 \arguments{
 \item{formula}{Such as \code{Surv(time, status) ~ 1}, where \code{status} is a factor whose first level
-means censored. With \code{~ arm}, the groups are compared on each cause's hazard, and with
+means censored. With \code{~ arm}, the groups are compared on each cause, and with
 \code{+ strata(site)} only within each site.}
 
 \item{data, subset, na.action}{As in \code{\link[survival:survfit]{survival::survfit()}}. Rows left out for missing values give
@@ -70,7 +70,9 @@ reaching this time.}
 }
 \value{
 A list with \code{verdict}; \code{summary}, with a row to a cause; \code{overall}, a \code{\link[=shape_fit]{shape_fit()}} of
-all causes together; \code{fits}, one for each cause's hazard; and with groups, \code{comparisons}.
+all causes together; \code{fits}, one for each cause's hazard; and with groups, \code{gray_p}, of
+Gray's test of each cause's incidence, and \code{comparisons}, of the hazards.
+\code{difference(x, of = "incidence", at = )} gives the groups' difference in incidence.
 The result stands for \code{overall} in \code{\link[=estimate]{estimate()}} and the decisions, and \code{x[["wear"]]} is that
 cause's fit. With groups, the fits, plots and incidences are of each, and \code{summary} is of all
 together. \code{lines()} adds each cause's incidence to a plot, such as that of a \code{survfit}.
