@@ -10,7 +10,9 @@ from joblib import Parallel, delayed
 
 import shapebridge as sb
 from benchmarks.harness import OPTIONS, percent, publish
+from benchmarks.headlines import is_at_odds
 from shapebridge._base import collected_cautions
+from shapebridge.fitters.base import model_of
 
 PAGE = "real-data.md"
 LAWS = [
@@ -28,6 +30,7 @@ def _assessed(key, rows):
         "deaths": rows["event"].sum(),
         "pattern": result.pattern,
         "verdict": result.verdict,
+        "is_plain": model_of(result.fit).is_unconstrained,
         "warnings": [str(warning) for warning in warnings],
     }
 
@@ -41,7 +44,7 @@ def arms(trials):
     found = assessed_arms(trials)
     counts = {
         "Arms": found["verdict"].notna(),
-        "Kaplan–Meier advised": found["verdict"].str.contains("Use the Kaplan-Meier"),
+        "Kaplan–Meier advised": found["is_plain"],
         "Warned": found["warnings"].map(bool),
         "Visits named": found["verdict"].str.contains("found at visits"),
         "No trend shown": found["pattern"] == "unclear",
@@ -60,6 +63,8 @@ def _compared(name, rows):
         "Groups shown to differ": result.p_value <= 0.05,
         "Ratio shown to move": result.summary["pattern"].iloc[0] != "unclear",
         "Advantage changes sides": "changes sides" in result.verdict,
+        "Headline at odds with the curves": is_at_odds(result),
+        "Over 90 words": len(result.verdict.split()) > 90,
     }
     return {"set": name, "outcome": rows["outcome"].iloc[0], "verdict": result.verdict, **counts}
 
