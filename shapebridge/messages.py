@@ -8,7 +8,7 @@ import ast
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import Formatter
 from typing import Any, Literal, NamedTuple
 
@@ -102,6 +102,10 @@ class Voice:
     def audience(self) -> Audience:
         """What suits them."""
         return AUDIENCES[self.wording]
+
+    def for_reader(self, text: str) -> str:
+        """A text without what is for the analyst."""
+        return replace(self, is_for_reader=True)(text)
 
     def word(self, slot: str) -> str:
         """Theirs for one of ours, with a capital if that has one."""

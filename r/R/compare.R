@@ -67,7 +67,8 @@ compare_groups <- function(formula, data, weights, subset, na.action, id, refere
       list(
         summary = as.data.frame(found$summary), stretches = as_frame(found$stretches),
         pairs = as.data.frame(found$pairs),
-        fits = new_shape_fit(call, model, curves), request = request, version = 2L,
+        fits = new_shape_fit(call, model, curves, label = if (length(adjust)) "averages of all rows"),
+        request = request, version = 2L,
         reading = lifetimes$reading
       )
     ),

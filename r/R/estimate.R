@@ -113,7 +113,9 @@ whole_fits <- function(fit) {
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
                        alpha = NULL, rng = 0, tail = NULL, background = NULL, group = NULL) {
   if (identical(of, "incidence")) {
-    return(incidence_difference(fit_a, at, alpha))
+    others <- list(fit_b = fit_b, tail = tail, background = background)
+    do.call(no_extras, Filter(length, c(others, method = if (method != "safe") method)))
+    return(incidence_difference(fit_a, at, alpha, group))
   }
   if (inherits(fit_a, "shape_comparison")) {
     if (!is.null(fit_b) || !is.null(alpha)) {

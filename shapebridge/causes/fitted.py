@@ -1,7 +1,6 @@
 """A model for each cause, and what follows from them together."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -86,29 +85,32 @@ class FittedCauses:
         )
 
     def with_tail(self, times: Array, risk: float, tail: str) -> Incidence:
-        """Past the data, those still alive are shared out as the causes' own tails would take them."""
-        whole = self.joined(range(len(self.models)))
-        end, alive, rng = whole.curve.end, whole.curve.final_survival, np.random.default_rng(0)
-        found = self.incidence(np.minimum(times, end), risk)
-        met = np.zeros((len(self.models), 1 + draws_for_limits(risk), len(times)))
-        for own, model in zip(met, self.models, strict=True):
-            with suppress(RefusalError):  # a cause with too few failures for a hazard takes nobody
-                drawn = smooth_curves(model, len(own) - 1, rng, tail).tail
-                own[:] = np.vstack([x.cumulative(times) for x in (tail_of(model, tail), drawn)])  # type: ignore[union-attr]
-        total = met.sum(axis=0)
-        shares = np.divide(met, total, np.zeros(met.shape), where=total > 0)
-        total[0] = tail_of(whole, tail).cumulative(times)[0]
-        lost = alive * -np.expm1(-total) * shares
-        estimate, (lower, upper) = (
-            found.estimate + lost[:, 0],
-            np.quantile(lost[:, 1:], [risk, 1 - risk], axis=1) - lost[:, 0],
+        """Past the data, those still alive are shared out as the causes' own tails would take them.
+
+        The limits there are the smooth model's.
+        """
+        whole, rng = self.joined(range(len(self.models))), np.random.default_rng(0)
+        end, found = whole.curve.end, self.incidence(np.minimum(times, whole.curve.end), risk)
+        grid = np.union1d(
+            whole.smooth_curve.knots[:: len(whole.smooth_curve.knots) // 40 + 1], [end, *times]
         )
-        return Incidence(
-            estimate,
-            np.maximum(estimate - np.hypot(found.estimate - found.lower, lower), found.lower),
-            np.minimum(estimate + np.hypot(found.upper - found.estimate, upper), 1.0),
-            found.aalen_johansen,
+        met, later = (
+            np.zeros((len(self.models), draws_for_limits(risk), len(grid))),
+            np.zeros(found.estimate.shape),
         )
+        for place, model in enumerate(self.models):
+            if model.sample.outline.observed[1:].any():
+                met[place] = smooth_curves(model, met.shape[1], rng, tail).cumulative_hazard(grid)
+                later[place] = tail_of(model, tail).cumulative(times)[0]
+        lost = whole.curve.final_survival * -np.expm1(-tail_of(whole, tail).cumulative(times)[0])
+        estimate = found.estimate + lost * _shares(later)
+        falls = -np.diff(np.exp(-met.sum(axis=0)), prepend=1.0)
+        drawn = (falls * _shares(np.diff(met, prepend=0.0))).cumsum(axis=-1)[
+            ..., grid.searchsorted(times)
+        ]
+        limits = np.where(times > end, np.quantile(drawn, [risk, 1 - risk], axis=1), found[1:3])
+        held = widening.hold_estimate(estimate, *limits)
+        return Incidence(estimate, held.lower, held.upper, found.aalen_johansen)
 
     def joined(self, kept: Sequence[int]) -> Model:
         """Life under these causes alone."""
@@ -143,6 +145,11 @@ class FittedCauses:
         return replace(
             model, caveat=caveat, bounds=(everything.curve(), everything.spared_by(kept))
         )
+
+
+def _shares(parts: Array) -> Array:
+    total = parts.sum(axis=0)
+    return np.divide(parts, total, np.zeros(parts.shape), where=total > 0)
 
 
 def _is_rare(sample: Sample) -> bool:

@@ -57,11 +57,14 @@ def _in_stratum(counts: Mapping[int, CauseCounts], cause: int, groups: int) -> t
     return excess, covariance
 
 
-def gray_p(strata: Sequence[Mapping[int, CauseCounts]], cause: int, groups: int) -> float:
-    """From each stratum's counts, by the group's place. NaN if the weights are not counts."""
-    if not all(x.table.has_whole_weights for counts in strata for x in counts.values()):
-        return np.nan
-    excess, covariance = map(
-        sum, zip(*(_in_stratum(x, cause, groups) for x in strata), strict=True)
-    )
-    return p_value_of(excess, covariance)  # type: ignore[arg-type]
+def gray_test(
+    strata: Sequence[Mapping[int, CauseCounts]], cause: int, groups: int
+) -> tuple[float, Array]:
+    """From each stratum's counts, by the group's place: the p-value, and each group's excess of failures.
+
+    The p-value is NaN if the weights are not counts.
+    """
+    each = [_in_stratum(x, cause, groups) for x in strata if x]
+    excess, covariance = (np.sum(x, axis=0) for x in zip(*each, strict=True))
+    are_counts = all(x.table.has_whole_weights for counts in strata for x in counts.values())
+    return p_value_of(excess, covariance) if are_counts else np.nan, excess

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.messages import Clock
 
+FEW_UNITS = 5  # a group with fewer is never singled out
+
 
 def late_time(table: RiskTable) -> float:
     """A round time, near the last at which a tenth are still at risk; or the last of all, if that will do."""

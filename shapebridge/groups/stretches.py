@@ -14,14 +14,9 @@ from scipy.special import expit
 
 from shapebridge._base import Array, Index
 from shapebridge.groups.risk_sets import RiskSets
+from shapebridge.trends.blocks import BLOCKS, FIRST, LAST, PENALTY
 from shapebridge.trends.scan import Scan
 
-_BLOCKS = 16
-# The whole, halves and quarters. Shorter stretches would find false crossings in clumps of ties.
-_FIRST, _LAST = np.array(
-    [(x, x + length) for length in (16, 8, 4) for x in range(0, _BLOCKS - length + 1, length // 4)]
-).T
-_PENALTY = np.sqrt(2 * np.log(_BLOCKS / (_LAST - _FIRST))) * 0.85
 _MOST_DRAWN = 300  # failure times, past which each block's sums are drawn from a normal law
 _LEAST_VARIANCE = 2.0  # in a stretch short of the whole; with less, its score is far from normal
 
@@ -58,22 +53,22 @@ def _null_sums(
     """Draws of each block's sums of r times each of `parts`."""
     if len(block) > _MOST_DRAWN:
         products = parts[:, None] * parts * found.variance
-        covariance = np.array([[np.bincount(block, x, _BLOCKS) for x in row] for row in products])
+        covariance = np.array([[np.bincount(block, x, BLOCKS) for x in row] for row in products])
         sizes, axes = np.linalg.eigh(covariance.transpose(2, 0, 1))
         roots = axes * np.sqrt(np.maximum(sizes, 0))[:, None]
-        return (roots @ rng.standard_normal((_BLOCKS, len(parts), draws))).T
+        return (roots @ rng.standard_normal((BLOCKS, len(parts), draws))).T
     died = np.rint(pair.deaths.sum(axis=0)).astype(np.int64)
     counts = (rng.random((draws, len(block))) < found.chance).astype(float)
     counts[:, died > 1] = rng.binomial(
         died[died > 1], found.chance[died > 1], (draws, (died > 1).sum())
     )
     excess = (counts - died * found.chance) * np.sqrt(pair.tie_factor)
-    return np.stack([excess @ (np.eye(_BLOCKS)[block] * part[:, None]) for part in parts], axis=1)
+    return np.stack([excess @ (np.eye(BLOCKS)[block] * part[:, None]) for part in parts], axis=1)
 
 
 def _over_stretches(by_block: Array) -> Array:
     totals = np.concatenate((np.zeros_like(by_block[..., :1]), by_block.cumsum(axis=-1)), axis=-1)
-    return totals[..., _LAST] - totals[..., _FIRST]
+    return totals[..., LAST] - totals[..., FIRST]
 
 
 def _scan(
@@ -83,6 +78,7 @@ def _scan(
     alpha: float,
     draws: int,
     rng: np.random.Generator,
+    trust: float = 1.0,
 ) -> Scan:
     total = found.variance.sum()
     if not total > 0:
@@ -91,15 +87,15 @@ def _scan(
     _, tie = np.unique(pair.time, return_inverse=True)
     share = np.bincount(tie, found.variance) / total
     place = (share.cumsum() - share / 2)[tie]
-    block = np.minimum(place * _BLOCKS, _BLOCKS - 1).astype(np.intp)
+    block = np.minimum(place * BLOCKS, BLOCKS - 1).astype(np.intp)
     parts = np.array([np.ones(len(place)), place])
     mass, first, second = (
-        _over_stretches(np.bincount(block, found.variance * place**power, _BLOCKS))
+        _over_stretches(np.bincount(block, found.variance * place**power, BLOCKS))
         for power in range(3)
     )
     centre = first / np.maximum(mass, 1e-300)
     variance = second - centre * first if of_change else mass
-    used = (variance > 1e-9 * total) & ((mass >= _LEAST_VARIANCE) | (_PENALTY == 0))
+    used = (variance > 1e-9 * total) & ((mass >= _LEAST_VARIANCE) | (PENALTY == 0))
     if not used.any():
         return Scan.untested(0.0, np.inf, alpha)
 
@@ -109,19 +105,26 @@ def _scan(
             variance[used]
         )
 
-    seen = scores(np.array([np.bincount(block, found.excess * part, _BLOCKS) for part in parts]))
-    null = np.abs(scores(_null_sums(pair, found, parts, block, draws, rng))) - _PENALTY[used]
-    exceeded = np.sort(null.max(axis=1)).searchsorted(
-        np.array([seen, -seen]) - _PENALTY[used] - 1e-9
+    seen = trust * scores(
+        np.array([np.bincount(block, found.excess * part, BLOCKS) for part in parts])
     )
-    begins, ends = block.searchsorted(_FIRST[used]), block.searchsorted(_LAST[used]) - 1
+    null = np.abs(scores(_null_sums(pair, found, parts, block, draws, rng))) - PENALTY[used]
+    exceeded = np.sort(null.max(axis=1)).searchsorted(
+        np.array([seen, -seen]) - PENALTY[used] - 1e-9
+    )
+    begins, ends = block.searchsorted(FIRST[used]), block.searchsorted(LAST[used]) - 1
     p_values = (1 - exceeded / (1 + draws)).round(12)
-    return Scan(_FIRST[used], _LAST[used], pair.time[begins], pair.time[ends], p_values, alpha)
+    return Scan(FIRST[used], LAST[used], pair.time[begins], pair.time[ends], p_values, alpha)
 
 
-def advantages(pair: RiskSets, alpha: float, draws: int, rng: np.random.Generator) -> Scan:
-    """A "rise" is a stretch in which the second group's risk is the higher, and a "fall" the lower."""
-    return _scan(pair, _Residuals.under(pair, 0.0), False, alpha, draws, rng)
+def advantages(
+    pair: RiskSets, alpha: float, draws: int, rng: np.random.Generator, trust: float = 1.0
+) -> Scan:
+    """A "rise" is a stretch in which the second group's risk is the higher, and a "fall" the lower.
+
+    The scores are multiplied by `trust`, which is under 1 if the numbers at risk are estimates.
+    """
+    return _scan(pair, _Residuals.under(pair, 0.0), False, alpha, draws, rng, trust)
 
 
 def changes(pair: RiskSets, alpha: float, draws: int, rng: np.random.Generator) -> Scan:

@@ -148,6 +148,9 @@ class Study:
         p_values = np.where([[totals[1] > 0], [totals[1] <= 0]], p_value, 1.0)
         return replace(scan, p_values=p_values)
 
+    def _trust(self, place: int) -> float:
+        return 1.0
+
     def _pair(self, place: int) -> Pair:
         untested = Scan.untested(0.0, np.inf, self.alpha)
         if not self.arms.has_whole_weights:
@@ -159,11 +162,11 @@ class Study:
                 untested,
             )
         pair = self.sets.among([self.arms.reference, place])
-        better, moves = (
-            self._adjusted(scan(pair, self.alpha, self._draws, self._rng(place, purpose)))
-            for purpose, scan in enumerate((stretches.advantages, stretches.changes))
+        better = stretches.advantages(
+            pair, self.alpha, self._draws, self._rng(place, 0), self._trust(place)
         )
-        return Pair(self.ratios[place], better, moves)
+        moves = stretches.changes(pair, self.alpha, self._draws, self._rng(place, 1))
+        return Pair(self.ratios[place], self._adjusted(better), self._adjusted(moves))
 
     @cached_property
     def pairs(self) -> dict[int, Pair]:
@@ -228,15 +231,23 @@ class Study:
             p_value = p_value_of(*excess_and_covariance(*self.sets.among([first, second])[1:]))
         return float(np.minimum(p_value * count, 1.0))
 
+    def known_until(self, place: int) -> float:
+        """How far both a group's curve and the reference's go. One that has reached 0 goes on for ever."""
+        arms, ends = self.arms, [np.inf]
+        for x in (place, arms.reference):
+            is_open = (
+                sample_of(arms.curves[x]).alive_at_end > 0 or arms.curves[x] is not arms.tables[x]
+            )
+            if (
+                is_open or arms.pooled.terms.difference_limits == "model"
+            ):  # a smooth curve ends with its data
+                ends.append(float(arms.curves[x].time[-1]))
+        return min(ends)
+
     def mean_until(self, place: int) -> float:
         """The horizon of a group's mean against the reference's: the user's, or a supported one."""
-        if self.horizon is not None:
-            return self.horizon
-        samples = [sample_of(self.arms.curves[x]) for x in (place, self.arms.reference)]
-        until = supported([x.outline for x in samples])
-        if self.arms.pooled.terms.difference_limits == "model":  # a smooth curve ends with its data
-            until = min(until, self.shared_span(place, of_curves=True)[1])
-        return until
+        outlines = [sample_of(self.arms.curves[x]).outline for x in (place, self.arms.reference)]
+        return min(self.horizon or supported(outlines), self.known_until(place))
 
     def smooth_ratio(self, place: int) -> SmoothRatio:
         """One group's hazard over the reference's."""

@@ -10,10 +10,8 @@ from shapebridge.model.estimates import estimate_and_limits
 from shapebridge.model.question import Question
 
 SCENARIO = "A number past the data is a scenario, which they cannot check."
-IF_SO = {
-    "constant": Message("if the {#risk} stays as it ends"),
-    "weibull": Message("if the {#risk} goes on as a Weibull law's"),
-}
+GOES_ON = {"constant": "stays as it ends", "weibull": "goes on as a Weibull law's"}
+IF_SO = {tail: Message("if the {#risk} " + text) for tail, text in GOES_ON.items()}
 
 
 def survival_in_scenario(ask: Question, tail: str) -> Array:

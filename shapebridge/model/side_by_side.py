@@ -23,6 +23,11 @@ def log_rank(models: Models) -> tuple[float, str]:
     """The p-value of the log-rank test, NaN where it does not apply, and the same in words."""
     if len(models) < 2:
         return np.nan, ""
+    if any(model.stand_in for model in models.values()):
+        return (
+            np.nan,
+            "These curves are predictions, and the counts are those of their whole model.",
+        )
     if not all(model.sample.has_exact_times for model in models.values()):
         return np.nan, "No log-rank test, as the failure times are not exact."
     tables = [model.sample.risk_sets() for model in models.values()]

@@ -11,11 +11,10 @@ import pandas as pd
 from shapebridge._base import Array, muted
 from shapebridge.data.rows.labels import Labels
 from shapebridge.data.rows.rows import Rows
-from shapebridge.groups import stretches
 from shapebridge.groups.cox import Ratio, hazard_ratios
 from shapebridge.groups.risk_sets import RiskSets
 from shapebridge.groups.smooth_ratio import SmoothRatio
-from shapebridge.groups.study import Pair, Study
+from shapebridge.groups.study import Study
 from shapebridge.messages import Message, joined, percent, refusal
 from shapebridge.model.model import Model
 from shapebridge.regression import evidence
@@ -23,7 +22,6 @@ from shapebridge.regression import study as regression
 from shapebridge.regression.predicted import FINE, ROUGH, Mix, Predicted
 from shapebridge.regression.units import Units
 from shapebridge.samples import sample_of
-from shapebridge.trends.scan import Scan
 
 _UNMATCHED = (
     0.2  # of all units, that may lie outside a group's range by more than chance would put there
@@ -52,7 +50,11 @@ class Adjusted(Study):
     shapes: Mapping[Hashable, str | None] = field(kw_only=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.crude, self.rows, self.shapes)
+        return _restored, (
+            Study(self.arms, self.alpha, self.seed, 1, self.horizon),
+            self.rows,
+            self.shapes,
+        )
 
     @classmethod
     def of(cls, crude: Study, rows: Rows, shapes: Mapping[Hashable, str | None]) -> "Adjusted":
@@ -74,8 +76,9 @@ class Adjusted(Study):
 
     @cached_property
     def crude(self) -> Study:
-        """The same without the covariates."""
-        return Study(self.arms, self.alpha, self.seed, 1, self.horizon)
+        """The same without the covariates or any strata."""
+        arms = replace(self.arms, strata=[dict(enumerate(self.arms.tables))])
+        return Study(arms, self.alpha, self.seed, 1, self.horizon)
 
     @property
     def allowed_for(self) -> str:
@@ -154,16 +157,16 @@ class Adjusted(Study):
             self.of_ratios.effects, self.of_ratios.contrasts(self._term, np.array([second]), first)
         )
 
-    def _pair(self, place: int) -> Pair:
-        """The test of a difference is of the whole follow-up, and allows for the error in the effects."""
-        arms, ratio = self.arms, self.ratios[place]
-        whole = moves = Scan.untested(arms.clock.origin, arms.clock.end, self.alpha)
-        if arms.has_whole_weights:
-            ways = [[ratio.estimate > 1], [ratio.estimate <= 1]]
-            whole = replace(whole, p_values=np.where(ways, self._wald(arms.reference, place), 1.0))
-            pair = self.sets.among([arms.reference, place])
-            moves = stretches.changes(pair, self.alpha, self._draws, self._rng(place, 1))
-        return Pair(ratio, self._adjusted(whole), self._adjusted(moves))
+    def _reaches(self, place: int) -> Array:
+        """Of the log ratio's limits; and of those that it would have were the covariates' effects known."""
+        known = hazard_ratios(self.sets.among([self.arms.reference, place]), 0, self.alpha)[1]
+        with np.errstate(divide="ignore"):
+            reaches = np.log([np.divide(x.upper, x.lower) for x in (self.ratios[place], known)]) / 2
+        return np.maximum(reaches, reaches[1]) if np.isfinite(reaches).all() else np.ones(2)
+
+    def _trust(self, place: int) -> float:
+        own, known = self._reaches(place)
+        return float(known / own)
 
     def p_of_pair(self, first: int, second: int) -> float:
         """Wald's test, allowing for all the pairs that there are."""
@@ -181,15 +184,13 @@ class Adjusted(Study):
 
     def smooth_ratio(self, place: int) -> SmoothRatio:
         """Its level is also as uncertain as the covariates' effects make it."""
-        reference, found = self.arms.reference, super().smooth_ratio(place)
-        known = hazard_ratios(self.sets.among([reference, place]), 0, self.alpha)[1]
-        own, theirs = (np.log(x.upper / x.lower) for x in (self.ratios[place], known))
-        found.more_reach = float(np.sqrt(max(own**2 - theirs**2, 0.0))) / 2
+        found, (own, known) = super().smooth_ratio(place), self._reaches(place)
+        found.more_reach = float(np.sqrt(own**2 - known**2))
         return found
 
-    def mean_until(self, place: int) -> float:
+    def known_until(self, place: int) -> float:
         """A smooth curve ends with its data."""
-        return min(super().mean_until(place), self.shared_span(place)[1])
+        return self.shared_span(place)[1]
 
     @cached_property
     def _everyone(self) -> Units:

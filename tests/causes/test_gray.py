@@ -62,3 +62,32 @@ def test_it_needs_groups():
     rows = rows_of()
     with pytest.raises(ValueError, match="needs by"):
         sb.fit_causes(rows["time"], rows["cause"], "none", "none").difference()
+
+
+def test_one_unit_does_not_take_over_the_verdict():
+    rows = rows_of(300)
+    lone = pd.DataFrame({"time": [0.1], "cause": "death", "arm": "z"})
+    assert (
+        fitted(pd.concat([rows, lone])).verdict
+        == fitted(rows).verdict + " That leaves out arm z, with under 5 each."
+    )
+
+
+def test_strata_that_reverse_the_shares_say_so():
+    rng = np.random.default_rng(0)
+    is_sick, is_new = np.arange(1200) < 600, np.arange(1200) % 600 < np.repeat([500, 100], 600)
+    lives = rng.exponential(size=(2, 1200)) / [
+        np.where(is_sick, 4, 0.4) * np.where(is_new, 0.6, 1),
+        np.ones(1200),
+    ]
+    rows = pd.DataFrame(
+        {
+            "time": lives.min(axis=0),
+            "cause": np.array(["relapse", "death"])[lives.argmin(axis=0)],
+            "arm": np.where(is_new, "new", "old"),
+        }
+    )
+    assert (
+        "lower for new than for old, which reverses the crude shares"
+        in fitted(rows, strata=is_sick).verdict
+    )

@@ -35,16 +35,15 @@ def compare(rows=ROSSI, **options):
 @pytest.mark.parametrize("strata", [None, "wexp"])
 def test_the_ratio_and_its_test_are_those_of_cox(strata):
     peer = CoxPHFitter().fit(ROSSI, "week", "arrest", formula="fin + age + prio", strata=strata)
-    expected = peer.summary.loc[
-        "fin", ["exp(coef)", "exp(coef) lower 95%", "exp(coef) upper 95%", "p"]
-    ]
+    expected = peer.summary.loc["fin", ["exp(coef)", "exp(coef) lower 95%", "exp(coef) upper 95%"]]
     found = compare(strata_col=strata)
     assert_allclose(
-        found.summary.loc[1, ["hazard_ratio", "lower", "upper", "p_value"]].astype(float),
+        found.summary.loc[1, ["hazard_ratio", "lower", "upper"]].astype(float),
         expected,
         1e-4,
     )
-    plain = compare(strata_col=strata, adjust=None).summary
+    assert found.pairs["p_value"].item() == pytest.approx(peer.summary.loc["fin", "p"], 1e-4)
+    plain = compare(adjust=None).summary
     assert_allclose(found.summary.filter(like="crude"), plain[["hazard_ratio", "lower", "upper"]])
     pd.testing.assert_frame_equal(found.crude.summary, plain)
 
@@ -137,3 +136,14 @@ def test_the_command_gives_the_same(command, tmp_path):
     assert found["groups"][1]["numbers"][2]["estimate"] == pytest.approx(
         compare().fits[1].predict(30)
     )
+
+
+def test_hazards_that_cross_are_still_seen_to():
+    rng = np.random.default_rng(0)
+    life = np.append(rng.weibull(3, 400), rng.weibull(0.8, 400))
+    rows = pd.DataFrame(
+        {"time": life, "arm": np.repeat(["late", "early"], 400), "x": rng.normal(size=800)}
+    )
+    found = sb.compare_groups(rows, "time", by="arm", adjust=["x"])
+    assert found.verdict.startswith("The risk changes sides")
+    assert f"averages {found.summary['hazard_ratio'].item():.2f}" in found.verdict

@@ -3,6 +3,7 @@
 These are Aalen and Johansen's. Shapes that each group's data chose apart would add their own differences.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,9 @@ import pandas as pd
 
 from shapebridge._base import Array
 from shapebridge.causes.counts import CauseCounts
-from shapebridge.causes.gray import gray_p
+from shapebridge.causes.gray import gray_test
 from shapebridge.causes.groups import GroupedCauses
-from shapebridge.groups.horizon import supported
+from shapebridge.groups.horizon import FEW_UNITS, supported
 from shapebridge.limits import widening
 from shapebridge.limits.incidence import aalen_johansen, incidence_limits
 from shapebridge.messages import Clock, Message, cause_in_prose, joined, p_value_text, percent
@@ -45,17 +46,34 @@ class Incidences:
     @cached_property
     def horizon(self) -> float:
         """A time at which all are still well seen."""
-        return supported([x.table for x in self._counts])
+        return supported([self._counts[x].table for x in self._sizeable])
+
+    @cached_property
+    def _sizeable(self) -> list[int]:
+        """The groups of which a verdict speaks. A few units would upset the test's chi-square law."""
+        large = [at for at, x in enumerate(self._counts) if x.table.units >= FEW_UNITS]
+        return large if len(large) > 1 else list(range(len(self._counts)))
+
+    def _tests(self, among: Sequence[int]) -> tuple[Array, list[Array]]:
+        strata = [
+            {at: part[at] for at in among if at in part}
+            for part in self.groups.strata or [dict(enumerate(self._counts))]
+        ]
+        found = [
+            gray_test(strata, cause, len(self._counts))
+            for cause in range(len(self._counts[0].names))
+        ]
+        return np.where(self.start_apart, np.nan, [x for x, _ in found]), [x for _, x in found]
 
     @cached_property
     def p_values(self) -> Array:
         """Gray's for each cause by itself, within any strata."""
-        strata, causes = (
-            self.groups.strata or [dict(enumerate(self._counts))],
-            self._counts[0].names,
-        )
-        found = [gray_p(strata, cause, len(self._counts)) for cause in range(len(causes))]
-        return np.where(self.start_apart, np.nan, found)
+        return self._tests(range(len(self._counts)))[0]
+
+    @cached_property
+    def for_reader(self) -> tuple[Array, list[Array]]:
+        """The same without tiny groups; and for each cause, the groups' excesses."""
+        return self._tests(self._sizeable)
 
     def shares(self, group: int, cause: int, times: Array, risk: float) -> Array:
         """Estimates, and lower and upper limits. Past the data there is none, unless all have failed."""
@@ -93,19 +111,34 @@ class Incidences:
         return frames
 
     def _extremes(self, cause: int, clock: Clock) -> str:
-        at = np.array([self.horizon])
-        shares = np.array([self.shares(x, cause, at, 0.25)[0, 0] for x in range(len(self._counts))])
-        top, bottom = (
-            f"{percent(shares[x])} for {self.names[x]}" for x in (shares.argmax(), shares.argmin())
+        shares = {
+            x: self.shares(x, cause, np.array([self.horizon]), 0.25)[0, 0] for x in self._sizeable
+        }
+        low, *_, high = sorted(shares, key=shares.__getitem__)
+        top, bottom = (f"{percent(shares[x])} for {self.names[x]}" for x in (high, low))
+        text = "By {time} it " + (
+            "is {top} and {bottom}" if len(shares) == 2 else "runs from {bottom} to {top}"
         )
-        text = "it is {top} and {bottom}" if len(shares) == 2 else "it runs from {bottom} to {top}"
-        return Message(
-            "By {time} " + text + ".", time=clock.at(self.horizon, 4), top=top, bottom=bottom
-        )
+        excess = self.for_reader[1][cause]
+        if self.groups.strata and excess[high] < 0 < excess[low]:
+            text = (
+                "Within them it is lower for {high} than for {low}, "
+                "which reverses the crude shares: {top} and {bottom} by {time}"
+            )
+        elif self.groups.strata:
+            text += ", in all strata together"
+        fields = {"top": top, "bottom": bottom, "high": self.names[high], "low": self.names[low]}
+        return Message(text + ".", time=clock.at(self.horizon, 4), **fields)
+
+    @property
+    def note(self) -> str:
+        """Of any groups that the verdict passes over."""
+        tiny = [name for at, name in enumerate(self.names) if at not in self._sizeable]
+        return f"That leaves out {joined(tiny)}, with under {FEW_UNITS} each." if tiny else ""
 
     def sentences(self, clock: Clock) -> list[str]:
         """The test of all the groups for each cause, at a level that the causes share."""
-        p_values, causes = self.p_values, list(map(cause_in_prose, self._counts[0].names))
+        p_values, causes = self.for_reader[0], list(map(cause_in_prose, self._counts[0].names))
         if np.isnan(p_values).all():
             why = (
                 "they start at different times"

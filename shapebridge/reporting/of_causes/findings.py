@@ -101,7 +101,12 @@ class CausesFound:
         wrong = words.on_assumptions(self.fitted, True)
         if self.incidences is None:
             return brief(main, risks, shares, needed=(wrong, shares))
-        kept, rest = brief(*self.incidences.sentences(self.clock), wrong, needed=(wrong,))
+        kept, rest = brief(
+            *self.incidences.sentences(self.clock),
+            self.incidences.note,
+            wrong,
+            needed=(wrong, self.incidences.note),
+        )
         return kept, Prose(rest, main, risks, shares, _POOLED)
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from shapebridge._base import Array, muted
 from shapebridge.drawing.causes import draw_by_group, draw_hazards, draw_incidence
-from shapebridge.messages import Prose, percent, rounded
+from shapebridge.messages import Prose, p_value_text, percent, rounded
 from shapebridge.model.scenarios import IF_SO
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
 from shapebridge.reporting.of_causes.words import course_of, on_shares
@@ -51,7 +51,9 @@ def _incidences(
     ]
 
 
-def _by_group(found: CausesFound, times: Array, frame: Frame, axis: str) -> dict[str, Any] | None:
+def _by_group(
+    found: CausesFound, times: Array, tail: str, frame: Frame, axis: str
+) -> dict[str, Any] | None:
     """Each cause's incidence in each group."""
     if (groups := found.incidences) is None:
         return None
@@ -62,20 +64,33 @@ def _by_group(found: CausesFound, times: Array, frame: Frame, axis: str) -> dict
         "axis": axis,
         "voice": frame.voice,
     }
+    shares = np.array(
+        [
+            [groups.shares(x, cause, times, risk) for cause in places]
+            for x in range(len(groups.names))
+        ]
+    )
+    are_past = np.isnan(shares[:, 0, 0])
+    for own, fitted, is_past in (
+        zip(shares, found.of_groups.values(), are_past, strict=True) if are_past.any() else ()
+    ):
+        if is_past.any() and fitted.fitted.counts.deaths.any():
+            own[..., is_past] = np.swapaxes(fitted.in_scenario(times[is_past], tail)[:3], 0, 1)
     return {
         "image": panels(
             draw_by_group, 0.5 + 0.1 * len(groups.names) + 2.7 * -(-len(places) // 2), **drawn
         ),
+        "scenario": are_past.any() and IF_SO[tail],
         "causes": [
             {
                 "name": found.names[cause],
-                "p_value": groups.p_values[cause],
+                "p_value": "" if np.isnan(p_value) else p_value_text(p_value),
                 "rows": {
-                    name: _cells(groups.shares(x, cause, times, risk))
-                    for x, name in enumerate(groups.names)
+                    name: list(zip(_cells(own[cause]), is_past, strict=True))
+                    for name, own, is_past in zip(groups.names, shares, are_past, strict=True)
                 },
             }
-            for cause in places
+            for cause, p_value in enumerate(groups.for_reader[0])
         ],
     }
 
@@ -125,7 +140,9 @@ def render(frame: Frame, found: CausesFound, request: Request, overall: Overall)
         headline=headline,
         lead=Prose(*lead),
         rest=Prose(*(x for x in found.said[1].parts if x != usual)),
-        by_group=_by_group(found, times, frame, axis),
+        by_group=_by_group(
+            found, times, request.tail if request.tail in IF_SO else "constant", frame, axis
+        ),
         level=percent(1 - fitted.alpha),
         hazards=hazards,
         incidence=incidence,

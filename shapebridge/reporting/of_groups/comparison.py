@@ -37,7 +37,6 @@ from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.pages.brevity import READER
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.request import Request, voice_for
-from shapebridge.samples import sample_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,15 +72,12 @@ class Comparison:
 
     @property
     def p_value(self) -> float:
-        """Against equal survival in all groups, by a test that keeps its power if hazards cross.
-
-        With `adjust`, it is against hazard ratios of 1.
-        """
+        """Against equal survival in all groups, by a test that keeps its power if hazards cross."""
         return self._study.p_value
 
     @property
     def log_rank_p(self) -> float:
-        """The same by the log-rank test, within any strata. It is never adjusted."""
+        """The same by the log-rank test, within any strata; with `adjust`, that of the crude comparison."""
         return self._study.log_rank_p
 
     @property
@@ -121,7 +117,7 @@ class Comparison:
 
     @property
     def crude(self) -> "Comparison":
-        """The comparison of the same rows without `adjust`."""
+        """The comparison of the same rows without `adjust`, or then any strata."""
         return Comparison(Compared(self._study.crude)) if self._study.crude else self
 
     def __repr__(self) -> str:
@@ -236,7 +232,12 @@ class Comparison:
             question = {"of": of, "tail": tail, "background": pair}
             until = at
             if at is None and of == "restricted_mean":
-                until = self._study.horizon or self._study.shared_span(place, of_curves=True)[1]
+                study = self._study
+                until = (
+                    study.mean_until(place)
+                    if study.horizon
+                    else study.shared_span(place, of_curves=True)[1]
+                )
             return difference_from_reference(
                 self._study, self.fits, place, method, at=until, **question
             )
@@ -317,20 +318,21 @@ class Comparison:
         return text
 
 
-def _checked_horizon(horizon: Any, arms: Arms) -> float | None:
+def _check_horizon(study: Study) -> None:
+    arms, horizon = study.arms, study.horizon
     if horizon is None:
-        return None
-    ends = [
-        x.time[-1] for x in arms.curves if sample_of(x).alive_at_end > 0 or x not in arms.tables
-    ]
-    horizon, known = as_time("horizon", horizon, arms.clock.unit), min(ends, default=np.inf)
-    if not arms.clock.origin < horizon <= known or horizon == np.inf:
-        raise refusal(
-            "{@horizon} must be after the origin, and within every group's follow-up, "
-            "which ends at {known:g}.",
-            known=known,
+        return
+    known = {place: study.known_until(place) for place in arms.others}
+    if not arms.clock.origin < horizon <= max(known.values()) or horizon == np.inf:
+        text = (
+            "{@horizon} must be after the origin, and within the groups' follow-up, "
+            "which ends at {known:g}."
         )
-    return horizon
+        raise refusal(text, known=max(known.values()))
+    for place in (x for x in known if known[x] < horizon):
+        caution(
+            f"The mean for {arms.names[place]} stops at {arms.clock.at(known[place], 4)}, where its data do."
+        )
 
 
 def compared(
@@ -343,11 +345,17 @@ def compared(
 ) -> Compared:
     """Compare the groups of some settled rows, allowing for any covariates that have shapes in `adjust`."""
     arms = Arms.of(rows, reference)
-    study = Study(arms, check_alpha(alpha), seed_from(rng), horizon=_checked_horizon(horizon, arms))
+    study = Study(
+        arms,
+        check_alpha(alpha),
+        seed_from(rng),
+        horizon=None if horizon is None else as_time("horizon", horizon, arms.clock.unit),
+    )
     study.require_overlap()
     for table in study.arms.tables:
         cautions.fractional_weights(table)
     found = Compared(Adjusted.of(study, rows, adjust) if adjust else study)
+    _check_horizon(found.study)
     for doubt in found.doubts:
         caution(doubt)
     return found

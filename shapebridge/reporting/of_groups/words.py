@@ -9,6 +9,7 @@ import numpy as np
 from shapebridge._base import Array
 from shapebridge.curves.base import Curve
 from shapebridge.groups.cox import Ratio
+from shapebridge.groups.horizon import FEW_UNITS
 from shapebridge.groups.study import Pair, Study
 from shapebridge.messages import (
     Clock,
@@ -26,8 +27,10 @@ from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.trends.scan import FALL, RISE, Scan
 
 PLAIN_GAP = 0.05  # between two curves, which a reader would see
-_FEW_UNITS, _MANY_GROUPS = 10, 6  # among more groups, one with fewer units is not singled out
+_MANY_GROUPS = 6  # among more, a group needs twice the usual size to be singled out
 _MOST_SPELT_OUT = 3  # groups, past which a verdict leaves each one's numbers to the table
+_ADJUST = "For curves that allow for them too, name them in {how}."
+_HOW = Terms("`adjust`", "`adjust`", "--covariate in place of --strata")
 _WAYS = {
     FALL: "is lower for {} than for {}",
     RISE: "is higher for {} than for {}",
@@ -127,8 +130,8 @@ def _despite(study: Study, curves: Sequence[Curve], better: int, worse: int) -> 
     if gaps.mean() > 0 and len(study.arms.strata) > 1 and not study.crude:
         return Message(
             ", though its curve of {#survival} is the lower: the strata reverse the crude result.",
-            "For curves that allow for them too, name them in {how}.",
-            how=Terms("`adjust`", "`adjust`", "--covariate in place of --strata"),
+            _ADJUST,
+            how=_HOW,
         )
     if gaps.mean() > 0:
         return Message(", though its {#survival} is lower on average.")
@@ -202,10 +205,11 @@ def _on_ratio(pair: Pair, name: str, reference: str, clock: Clock, level: str) -
     if pair.pattern != "unclear":
         claims = pair.changes.claims()
         reach = clock.between(claims[0][1], max(claim[2] for claim in claims))
-        return [
-            f"{subject} {COURSES[pair.pattern]} {reach} ({p_value_text(pair.changes.p_value)}).",
-            Message("Its average over this follow-up is {x}.", x=_ratio(pair.ratio, level)),
-        ]
+        reach = (
+            "over time" if pair.advantages.shown.any(axis=1).all() else reach
+        )  # the headline says when
+        moves = f"{subject} {COURSES[pair.pattern]} {reach} ({p_value_text(pair.changes.p_value)})"
+        return [Message("{moves}, and averages {x}.", moves=moves, x=_ratio(pair.ratio, level))]
     sentences: list[str] = [Message("{a} is {b}.", a=subject, b=_ratio(pair.ratio, level))]
     if pair.changes.p_value <= pair.changes.alpha:
         sentences.append(
@@ -220,16 +224,17 @@ def _is_steady(pair: Pair) -> bool:
     return not np.isnan(pair.ratio.estimate) and pair.changes.p_value > pair.changes.alpha
 
 
-def _extremes(study: Study, differences: Mapping[int, Difference]) -> tuple[int, int, bool]:
-    """The best group and the worst, by ratios or else means; and whether a tiny one was passed over."""
+def _extremes(study: Study, differences: Mapping[int, Difference]) -> tuple[int, int, int]:
+    """The best group and the worst, by ratios or else means; and any least size that was asked."""
     arms = study.arms
     harm = {x: -found[1] for x, found in differences.items()} | {arms.reference: 0.0}
     if study.sets is not None:
         harm = {x: ratio.estimate for x, ratio in study.ratios.items()} | {arms.reference: 1.0}
     known = sorted((x for x in harm if not np.isnan(harm[x])), key=harm.__getitem__)
-    large = [x for x in known if arms.tables[x].units >= _FEW_UNITS]
-    chosen = large if len(large) > 1 and len(known) > _MANY_GROUPS else known
-    return chosen[0], chosen[-1], (chosen[0], chosen[-1]) != (known[0], known[-1])
+    least = FEW_UNITS * (2 if len(known) > _MANY_GROUPS else 1)
+    large = [x for x in known if arms.tables[x].units >= least]
+    best, *_, worst = large if len(large) > 1 else 2 * known
+    return best, worst, 0 if (best, worst) == (known[0], known[-1]) else least
 
 
 def _lead_of_many(
@@ -240,13 +245,13 @@ def _lead_of_many(
         return [
             f"{_opening(study, 'The')} data do not show that the {len(arms.keys)} groups differ."
         ]
-    (best, worst, is_partial), text = (
+    (best, worst, least), text = (
         _extremes(study, differences),
         "{opening} {#risk} differs among the {count} groups.",
     )
     said: list[str] = [Message(text, opening=_opening(study, "The"), count=len(arms.keys))]
     if best != worst:
-        text = f"Of those with {_FEW_UNITS} or more, it" if is_partial else "It"
+        text = f"Of those with {least} or more, it" if least else "It"
         text += " is highest for {worst}, and lowest for {best}{end}"
         end = _despite(study, curves, best, worst) or "."
         said.append(Message(text, best=arms.names[best], worst=arms.names[worst], end=end))
@@ -330,8 +335,19 @@ def verdict(
     if study.crude:
         sentences.append("Other differences between the groups are not allowed for.")
     elif len(arms.strata) > 1:
+        text = (
+            f"Ratios and tests are within {len(arms.strata)} strata; the curves and means are not"
+        )
+        is_reversed = any(
+            not study.pairs[x].differs
+            and lower * upper > 0
+            and (study.ratios[x].estimate > 1) == (lower > 0)
+            for x, (_, _, lower, upper) in differences.items()
+        )
         sentences.append(
-            f"Ratios and tests are within {len(arms.strata)} strata; the curves and means are not."
+            Message(text + ", and point the other way.", _ADJUST, how=_HOW)
+            if is_reversed
+            else text + "."
         )
     if study.sets is None:
         sentences.append(

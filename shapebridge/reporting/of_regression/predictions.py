@@ -221,9 +221,7 @@ def forecast_for_reader(
     else:
         ages, counts = given[age_col].to_numpy(), _described(found, given, age_col)[2]
     fleet = Fleet(ages, counts, request.forecast, found.clock.end)
-    answer = forecast_answer(
-        ask(request.tail), lambda: ask("constant"), fleet, found.clock, found.study.alpha
-    )
+    answer = forecast_answer(ask, request.tail, fleet, found.clock, found.study.alpha)
     return Decision(Message("How many more will {#fail}?"), *answer)
 
 

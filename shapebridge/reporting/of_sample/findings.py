@@ -1,6 +1,6 @@
 """All that a report says of one sample, before it is laid out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -61,7 +61,7 @@ def spoken(sentences: Prose, voice: Voice) -> str:
 
     What limits its reach comes last, and is kept.
     """
-    return replace(voice, is_for_reader=True)(brief(sentences, needed=sentences.parts[:0:-1])[0])
+    return voice.for_reader(brief(sentences, needed=sentences.parts[:0:-1])[0])
 
 
 def is_rejected(model: Model, not_rejected: list[str]) -> bool:

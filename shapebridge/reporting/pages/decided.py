@@ -26,7 +26,7 @@ from shapebridge.messages import (
     refusal,
     rounded,
 )
-from shapebridge.model.scenarios import IF_SO
+from shapebridge.model.scenarios import GOES_ON, IF_SO
 from shapebridge.model.tails import how_far
 from shapebridge.reporting.pages.quoted import quoted_survival
 from shapebridge.reporting.pages.request import Request
@@ -113,19 +113,25 @@ def _mission(fit: ShapeFitter, request: Request) -> Answer:
 
 
 def forecast_answer(
-    found: Forecast, in_scenario: Callable[[], Forecast], fleet: Fleet, clock: Clock, alpha: float
+    ask: Callable[[str | None], Forecast],
+    tail: str | None,
+    fleet: Fleet,
+    clock: Clock,
+    alpha: float,
 ) -> Answer:
-    """If it has no estimate, since some would pass the end of the data, a scenario comes before its range."""
+    """If some would pass the end of the data, a scenario comes before the range that holds without one."""
+    found = scenario = ask(tail)
     numbers = {x.name: getattr(found, x.name) for x in dataclasses.fields(Forecast)}
-    far, scenario = how_far(clock, fleet.later_ages.max()) if found.beyond else "", None
     with suppress(RefusalError):  # no hazard can be carried on
-        scenario = in_scenario() if np.isnan(found.expected) else None
-    first, *rest = (x for x in Prose((scenario or found).advice).parts if x != far)
-    if scenario is None:
+        if found.beyond:
+            found, scenario = (ask(None), found) if tail else (found, ask("constant"))
+    far = how_far(clock, fleet.later_ages.max())
+    first, *rest = (x for x in Prose(scenario.advice).parts if x != far)
+    if scenario is found:
         return Prose(first, far), Prose(*rest), numbers
     numbers["scenario"] = {x: getattr(scenario, x) for x in ("expected", "lower", "upper")}
     lead = Message(
-        "If the {#risk} stays as it ends, expect {failures} among {units} in the next {span} "
+        "{if_so}, expect {failures} among {units} in the next {span} "
         "({level} prediction interval {lower:,} to {upper:,}). "
         "That is a scenario, as {beyond:,} of them would pass the {#oldest age seen}.",
         failures=counted(rounded(scenario.expected), "failure"),
@@ -133,6 +139,7 @@ def forecast_answer(
         span=amount(rounded(fleet.period, 6), clock.unit or "units of time"),
         level=percent(1 - alpha),
         beyond=found.beyond,
+        if_so=Message(f"If the {{#risk}} {GOES_ON[tail or 'constant']}"),
         **numbers["scenario"],
     )
     sure = f"With nothing assumed past the data, the range is {found.lower:,} to {found.upper:,}."
@@ -158,9 +165,7 @@ def _forecast(fit: ShapeFitter, request: Request) -> Answer:
     tail = request.terms(model).tail
     ask = partial(forecast, fit, ages, request.forecast, counts, method=_method(fit, request))
     fleet = Fleet.checked(model, ages, request.forecast, counts)
-    answer, rest, numbers = forecast_answer(
-        ask(tail), lambda: ask("constant"), fleet, model.clock, model.alpha
-    )
+    answer, rest, numbers = forecast_answer(ask, tail, fleet, model.clock, model.alpha)
     return answer, Prose(Message(whose), rest), numbers
 
 

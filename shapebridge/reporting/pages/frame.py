@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shapebridge import __version__
@@ -45,7 +44,7 @@ class Frame(NamedTuple):
             undefined=StrictUndefined,
             finalize=lambda value: self.voice(value) if isinstance(value, str) else value,
         )
-        environment.filters["for_reader"] = replace(self.voice, is_for_reader=True)
+        environment.filters["for_reader"] = self.voice.for_reader
         environment.filters["in_full"] = self.voice
         environment.globals |= {"word": self.voice.word, "audience": self.voice.audience}
         return environment.get_template(template).render(

@@ -100,9 +100,10 @@ class Quoted(NamedTuple):
         return value, f"{lower} to {upper}" if self.upper < math.inf else f"{lower} or more"
 
 
-def _quote(
+def quote(
     model: Model, name: str, of: str, at: float | None, terms: LimitTerms, age: float | None = None
 ) -> Quoted:
+    """Any one number."""
     found = estimate_without_cautions(model, of, at, age=age, **terms._asdict())
     point, (estimate, lower, upper) = float(found.index[0]), map(float, found.iloc[0, :3])
     if of == "survival" and point < model.curve.origin:
@@ -156,9 +157,9 @@ def quoted_survival(
     """Survival at one time; or with an `age`, for that much longer."""
     if age is not None:
         name = Message("{#Survival} of {#a used unit}")
-        return _quote(model, name, "conditional_survival", time, terms, age)
+        return quote(model, name, "conditional_survival", time, terms, age)
     name = Message("{#Survival} at {time}", time=model.clock.at(time, 6))
-    return _quote(model, name, "survival", time, terms)
+    return quote(model, name, "survival", time, terms)
 
 
 def quoted(model: Model, at: Sequence[float], terms: LimitTerms) -> list[Quoted]:
@@ -168,13 +169,13 @@ def quoted(model: Model, at: Sequence[float], terms: LimitTerms) -> list[Quoted]
         terms, at = terms._replace(tail=None), at or [end]
     restricted = Message("Mean {#life} up to {end}", end=model.clock.at(end, 4))
     rows = [
-        _quote(model, Message("{#B10 (10% failed)}"), "quantile", 0.1, terms),
-        _quote(model, "Median", "quantile", 0.5, terms),
+        quote(model, Message("{#B10 (10% failed)}"), "quantile", 0.1, terms),
+        quote(model, "Median", "quantile", 0.5, terms),
         *(quoted_survival(model, time, terms) for time in at),
-        _quote(model, restricted, "restricted_mean", end, terms),
+        quote(model, restricted, "restricted_mean", end, terms),
     ]
     if terms.tail or terms.background is not None:
-        rows.append(_quote(model, Message("Mean {#life}"), "mean", None, terms))
+        rows.append(quote(model, Message("Mean {#life}"), "mean", None, terms))
     return rows
 
 

@@ -85,7 +85,7 @@ def test_the_mean_stops_where_the_data_are_thin_or_where_the_user_says():
     named = compare(rows, horizon=5)
     assert "Up to time 5," in named.verdict
     assert named.difference().index.tolist() == [5]
-    with pytest.raises(ValueError, match="within every group's follow-up"):
+    with pytest.raises(ValueError, match="within the groups' follow-up"):
         compare(rows, horizon=71)
 
 
@@ -103,3 +103,13 @@ def test_a_page_of_two_groups_gives_each_number_once(command, tmp_path, few_draw
     text = words_of((tmp_path / "page.html").read_text().split("<details>")[0])
     assert text.count("Survival at week 40") == text.count("0.69") == 1
     assert "Use the" not in text
+
+
+def test_one_unit_is_not_the_best_group_and_stops_no_horizon():
+    rows = arms_of(
+        {"old": np.linspace(1, 10, 40), "new": np.linspace(5, 20, 40), "other": [0.5]}, 15
+    )
+    rows.loc[80, ["time", "event"]] = 2.0, False
+    with pytest.warns(sb.EstimationWarning, match="other stops at time 2"):
+        found = compare(rows, reference="old", horizon=12)
+    assert "Of those with 5 or more, it is highest for old, and lowest for new" in found.verdict

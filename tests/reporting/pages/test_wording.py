@@ -223,7 +223,8 @@ def test_a_last_share_that_rests_on_few_is_called_rough():
 
 
 @pytest.mark.parametrize(
-    ("tail", "said"), [(None, "the range is 0 to 2"), ("weibull", "unchecked Weibull")]
+    ("tail", "said"),
+    [(None, "the range is 0 to 2"), ("weibull", "If the risk goes on as a Weibull law's")],
 )
 def test_a_forecast_in_the_box_says_what_it_rests_on(tail, said):
     fit = sb.fit([1, 2, 3, 4, 5, 5], [1, 1, 1, 1, 0, 0], shape="ifr")
