@@ -80,6 +80,7 @@ def saving_limits(
 ) -> tuple[float, float]:
     """Limits for the saving of replacing at `age` over going on to the last time."""
     both = np.nextafter([age, model.curve.end], 0)  # a unit is replaced just ahead of any drop
+    both[1] = np.inf if model.sample.is_whole else both[1]
     if method == "model":
         lower_risk = alpha / 2
         curves = smooth_curves(model, draws_for_limits(lower_risk), rng)

@@ -15,6 +15,7 @@ from shapebridge.data.columns.checks import (
     refuse_rows,
 )
 from shapebridge.messages import Message, in_full, refusal
+from shapebridge.model.assumptions import LAW_ASSUMED
 from shapebridge.model.model import Model
 from shapebridge.model.plausible_curves import PlausibleCurves, smooth_curves
 from shapebridge.model.shape_free_curves import shape_free_curves, smooth_where_thin, well_watched
@@ -166,8 +167,11 @@ def prediction_interval(
     groups, count = fleet.grouped(), draws_for_limits(alpha / 2)
     times = np.append(groups.ages, groups.later_ages)
     if method == "model" or not model.sample.has_risk_sets:
-        smooth = smooth_curves(model, count, rng, tail)
-        return Interval(*_interval_from(smooth, groups, alpha, rng), "model", "a smooth hazard")
+        smooth, what = (
+            smooth_curves(model, count, rng, tail),
+            LAW_ASSUMED if model.sample.is_whole else "a smooth hazard",
+        )
+        return Interval(*_interval_from(smooth, groups, alpha, rng), "model", what)
     table, trusts_smooth = model.sample.risk_sets(), model.is_smooth and method is None
     if not trusts_smooth and tail is None:
         free = shape_free_curves(table, times, count, rng)

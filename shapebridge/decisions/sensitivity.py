@@ -116,6 +116,21 @@ def sensitivity_table(ask: Question, seed: int) -> Annotated:
     )
 
 
+def table_of_laws(ask: Question, seed: int) -> Annotated:
+    """The same for a curve from an accelerated test, which has a row to each law."""
+    rivals = ask.model.sample.rivals()  # type: ignore[attr-defined]
+    values = np.array(
+        [[*_answered(ask, model, "model", seed), p_value] for model, p_value in rivals.values()]
+    )
+    note = (
+        f"Limits are {percent(1 - ask.alpha)} ones. Every row assumes the same relation to "
+        "stress. A large p-value does not show that a law holds."
+    )
+    return Annotated.of(
+        dict(zip(COLUMNS, values.T, strict=True)), pd.Index(list(rivals), name="assumption"), note
+    )
+
+
 def sensitivity(
     fit: ShapeFitter,
     of: str = "quantile",
@@ -153,8 +168,9 @@ def sensitivity(
     3137
     """
     ask = Question.checked(model_of(fit), of, at, age, side, "safe", tail, alpha)
-    ask.model.sample.as_data()  # it fits them in other ways
+    if not ask.model.sample.is_whole:
+        ask.model.sample.as_data()  # it fits them in other ways
     if len(ask.at) != 1:
         raise refusal("{@at} takes one value here, as the table is for one number.")
     cautions.fractional_weights(ask.model.data)
-    return sensitivity_table(ask, seed_from(rng))
+    return (table_of_laws if ask.model.sample.is_whole else sensitivity_table)(ask, seed_from(rng))

@@ -6,6 +6,8 @@ from shapebridge.model.model import Model
 from shapebridge.model.question import Question
 from shapebridge.model.tails import doubt_of_tail, how_far, tail_name
 
+LAW_ASSUMED = "the law of life, and its relation to stress"
+
 
 def past_the_data(ask: Question) -> list[str]:
     """For an answer that reaches past the last time."""
@@ -30,6 +32,8 @@ def assumed(model: Model, method: str) -> str:
     """What limits of this kind take for granted."""
     if method == "pointwise":
         return "no shape, but a large sample"
+    if model.sample.is_whole:
+        return LAW_ASSUMED
     if model.shape is None:
         return "a smooth hazard" if method == "model" else "no shape"
     text = "a smooth hazard, and {shape}" if method == "model" else "only {shape}"

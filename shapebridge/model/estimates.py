@@ -130,6 +130,7 @@ def estimate_and_limits(ask: Question, rng: np.random.Generator) -> Found:
     """The answer to a question, as arrays."""
     model, point = ask.model, point_estimate(ask)
     past = ~(point <= model.curve.end) if ask.of == "quantile" else ask.times > model.curve.end
+    past &= not model.sample.is_whole
     limits = _limits(ask, past, rng)
     held = widening.hold_estimate(point, limits.lower, limits.upper)
     notes = [*within_the_data(ask), limits.note]

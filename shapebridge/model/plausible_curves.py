@@ -91,6 +91,8 @@ def smooth_curves(
     population: Population | None = None,
 ) -> PlausibleCurves:
     """Curves drawn from the spline's likelihood. They are not held to the shape, which would bias them."""
+    if model.sample.is_whole:
+        return model.sample.curves(count)  # type: ignore[attr-defined]
     curve, rates = model.smooth_curve, model.smooth_rates(count, rng)
     hazard = integrated(rates, curve.knots)
     if model.pattern not in ("rises", "hump"):

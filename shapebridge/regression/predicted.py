@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
-from typing import Any, NamedTuple, NoReturn
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
@@ -13,25 +13,21 @@ from shapebridge.curves.base import Curve
 from shapebridge.curves.smooth import SmoothHazard
 from shapebridge.data.columns.checks import Lifetimes
 from shapebridge.data.tables.risk import RiskTable
-from shapebridge.estimators.parametric import Parametric
 from shapebridge.estimators.smooth import KNOTS_TO_A_CELL
 from shapebridge.estimators.star_shaped import kaplan_meier
 from shapebridge.fitters.choice import SHAPE_OF
-from shapebridge.limits.smooth_hazard import quantiles_of
-from shapebridge.limits.survival import Assumed, SurvivalLimits
 from shapebridge.messages import Message, RefusalError, UntestableError, refusal
 from shapebridge.model.model import Model
 from shapebridge.model.plausible_curves import PlausibleCurves, integrated
+from shapebridge.model.stand_in import StandIn
 from shapebridge.regression.baseline import Baseline, outline_of, table_of
 from shapebridge.regression.study import Study
 from shapebridge.regression.units import Units, banded
-from shapebridge.samples.base import KindTerms, NotedLimits, Sample
-from shapebridge.simulation.engine import draws_for_limits
+from shapebridge.samples.base import KindTerms
 from shapebridge.trends.scan import Scan
 
 FINE, ROUGH = 1000, 16  # groups of like units: for the estimate, and for its limits
 _MOST_KNOTS = 400
-_NO_DATA = "This curve is a regression's prediction, and has no data of its own."
 
 
 class Mix(NamedTuple):
@@ -72,40 +68,14 @@ def _averaged(parts: Sequence[tuple[Array, Array, Array, Array]]) -> tuple[Array
     return least - np.log(alive), failing / alive
 
 
-class _DrawnLimits:
-    """Limits for survival from plausible curves, given that any `age` is outlived."""
-
-    slack, probes = 0.0, 16
-
-    def __init__(self, sample: "Predicted", age: float | None) -> None:
-        self._curves, self._age, self.edges = cache(sample.curves), age, sample.knots[[0, -1]]
-
-    def _survival(self, times: Array, risk: float) -> Array:
-        curves = self._curves(draws_for_limits(risk))
-        before = 0.0 if self._age is None else curves.cumulative_hazard(np.array([self._age]))
-        return np.exp(np.minimum(before - curves.cumulative_hazard(times), 0.0))
-
-    def lower(self, times: Array, risk: float) -> Array:
-        return quantiles_of(self._survival(times, risk), risk)
-
-    def upper(self, times: Array, risk: float) -> Array:
-        return quantiles_of(self._survival(times, risk), 1 - risk)
-
-    def area(self, stop: float, risk: float, upper: bool, more: float = 0.0) -> float:
-        curves, at = self._curves(draws_for_limits(risk)), np.array([stop])
-        areas = curves.restricted_mean(at) - curves.time[0] + more * self._survival(at, risk)
-        return float(np.quantile(areas, 1 - risk if upper else risk))
-
-
-class Predicted(Sample):
+class Predicted(StandIn):
     """What a regression says of some units, in the place of a sample of their own.
 
-    Its curve of no set shape is Breslow's. Its draws are the regression's, whatever generator is given.
+    Its curve of no set shape is Breslow's.
     If the units are `sampled` from a population, that is their number, and the limits allow for it.
     """
 
     data: RiskTable
-    has_exact_times = has_risk_sets = is_coarse = False
     terms = KindTerms(
         censoring="right",
         curve="Breslow",
@@ -249,19 +219,9 @@ class Predicted(Sample):
         return outline_of(self.data, _averaged(parts)[0][0])
 
     @property
-    def units(self) -> float:
-        """Those of the regression."""
-        return self.reading.units
-
-    @property
     def failures(self) -> float:
         """Those of the regression."""
         return float(self._study.design.sets.deaths.sum())
-
-    @property
-    def censored(self) -> float:
-        """Those of the regression."""
-        return self.units - self.failures
 
     @property
     def reading(self) -> Any:
@@ -272,66 +232,13 @@ class Predicted(Sample):
         """In these strata."""
         return self.data.at_risk_at(times)
 
-    def columns(self) -> dict[str, Array | None]:
-        """None."""
-        return {}
-
-    def counts_by_time(self) -> dict[str, Array]:
-        """Only the times."""
-        return {"time": self.data.time}
-
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise UntestableError(_NO_DATA)
-
-    as_data = exact = risk_sets = _censored_rows = still_working = _refuse
-    weibull_shapes = weibull_slices = _refuse
-    for_tests = hazard_spline = property(_refuse)
-
     @cached_property
     def unconstrained(self) -> Curve:
         """Breslow's curve."""
         return kaplan_meier(self.outline)
-
-    def unconstrained_survival(self, times: Array) -> Array:
-        """Its values."""
-        return self.unconstrained.survival(times)
-
-    def plotting_positions(self) -> Array:
-        """Halfway down each of its steps."""
-        survival = self.outline.failures.survival
-        return (survival[1:] + survival[:-1]) / 2
-
-    def smooth_hazard(self, pattern: str | None = None) -> SmoothHazard:
-        """The prediction."""
-        return self.curve
-
-    @cached_property
-    def weibull(self) -> Parametric:
-        """The Weibull law nearest to Breslow's curve."""
-        return Parametric.fit(self.outline, "weibull")
-
-    def survival_limits(self, age: float | None, assumed: Assumed) -> SurvivalLimits:
-        """From the draws."""
-        return _DrawnLimits(self, age)
-
-    def hazard_limits(
-        self, times: Array, risk: float, pattern: str | None, turn_alpha: float
-    ) -> NotedLimits:
-        """From the draws."""
-        limits = np.quantile(self._draws(draws_for_limits(risk))[1], [risk, 1 - risk], axis=0)
-        lower, upper = (np.interp(times, self.knots, x) for x in limits)
-        return NotedLimits(lower, upper, "", {})
-
-    def mean_errors(self, times: Array) -> dict[str, Array]:
-        """None is given."""
-        return {}
 
     def scan(self, alpha: float, draws: int | None = None, seed: int = 0) -> Scan:
         """That of the baseline, if the units are alike."""
         if not self.is_of_one_kind:
             raise UntestableError(Message("This curve is an average of unlike {#units}."))
         return replace(self.baselines[0].scan, alpha=alpha)
-
-    def can_test(self, shape: Any) -> bool:
-        """None."""
-        return False

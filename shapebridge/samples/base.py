@@ -59,6 +59,9 @@ class Sample(ABC):
     has_exact_times: ClassVar[bool]  # whether every failure's time is known
     has_risk_sets: ClassVar[bool]  # whether the number at risk of each failure is known
 
+    is_whole: ClassVar[bool] = (
+        False  # whether a law gives all of life, and `curves` gives its draws
+    )
     source: Hashable = None  # samples with the same one have draws that go together
 
     # Facts
