@@ -150,6 +150,20 @@ def load_mgus() -> pd.DataFrame:
     return _load("mgus")
 
 
+def load_motorettes() -> pd.DataFrame:
+    """Hours to the failure of insulation in 40 small motors, tested at four temperatures in `celsius`.
+
+    Nelson, W. and Hahn, G. J. (1972). Linear estimation of a regression relationship from censored
+    data, part I. Technometrics, 14, 247-269. They were designed to run at 130 degrees.
+
+    Examples
+    --------
+    >>> sb.datasets.load_motorettes().shape
+    (40, 3)
+    """
+    return _load("motorettes")
+
+
 def load_tamoxifen() -> pd.DataFrame:
     """The patients of `load_breast_cancer`, with their `arm` and whether they were past the `menopause`.
 
@@ -187,3 +201,17 @@ def load_turbine_wheels() -> pd.DataFrame:
     432
     """
     return _load("turbine_wheels")
+
+
+def load_valve_seats() -> pd.DataFrame:
+    """Ages in days at which valve seats were replaced in each `engine`, and at which its watch ended.
+
+    Nelson, W. (1995). Confidence limits for recurrence data, applied to cost or number of product
+    repairs. Technometrics, 37, 147-157.
+
+    Examples
+    --------
+    >>> sb.datasets.load_valve_seats().shape
+    (89, 3)
+    """
+    return _load("valve_seats")

@@ -34,7 +34,11 @@ CALLS = {
 CALLS["survfit_limits"] = CALLS["survfit_survival"]
 AWKWARD = json.loads((ROOT / "tests/fixtures/awkward_rows.json").read_text())
 # Of those left out, one has the times of breast_cancer, and one is in the tests of causes.
-SAMPLES = [name for name in (*CATALOGUE, *AWKWARD) if name not in ("mgus", "tamoxifen")]
+SAMPLES = [
+    name
+    for name in (*CATALOGUE, *AWKWARD)
+    if name not in ("mgus", "motorettes", "tamoxifen", "valve_seats")
+]
 
 
 def fits(sample):

@@ -43,6 +43,9 @@ CATALOGUE = {
         "months",
         "Kyle and others (2002)",
     ),
+    "motorettes": About(
+        "40 insulated motors on test at four temperatures", "hours", "Nelson and Hahn (1972)"
+    ),
     "tamoxifen": About(
         "the breast cancer patients, with their treatment", "days", "Royston and Altman (2013)"
     ),
@@ -52,6 +55,7 @@ CATALOGUE = {
     "turbine_wheels": About(
         "432 wheels inspected once for cracks", "hundred hours", "Meeker and Escobar (1998)"
     ),
+    "valve_seats": About("48 replacements in 41 diesel engines", "days", "Nelson (1995)"),
 }
 
 
