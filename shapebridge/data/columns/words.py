@@ -36,6 +36,13 @@ MISSING = {*_NOTHING, "none", "*", "-", "--", "---", "----", "–", "—"}
 # There is a value, but it is not known. So unlike an empty cell, these never mean still working.
 WITHHELD = {"[not available]", "[unknown]", "[not evaluated]", "[discrepancy]"}
 NOT_KNOWN = _NOTHING | WITHHELD
+RELATIONS = (
+    "arrhenius",
+    "arrhenius-kelvin",
+    "power",
+    "exponential",
+    "factor",
+)  # of life to a stress
 EFFECTS = ("linear", "smooth", "rises", "falls", "hump", "bathtub", "factor")  # of a covariate
 MARKS_FAILURES = re.compile("event|fail|dead|death|died|status|observed")
 _NEGATED = (
@@ -70,6 +77,25 @@ _LIKE_A_SURVIVOR = re.compile(
 _STILL = re.compile("alive|still|(right.)?cens|surviv|running|working")
 _CAUSES = Terms("`fit_causes`", "fit_causes()", "--cause")
 ADVICE_ON_CAUSES = Message("Fit all the units together, with {causes}.", causes=_CAUSES)
+
+
+# What a row of a log of recurrent events may be, besides a failure or a survivor.
+_IN_A_LOG = {
+    "event": "repair repaired replacement replaced report breakdown recurrence relapse episode",
+    "end": "end ended",
+    "start": "start installed",
+    "death": "dead died death deceased scrapped retired",
+}
+
+
+def kinds_in_log(labels: Sequence[str]) -> list[str | None]:
+    """Whether each label marks an "event", or a watch's "start", "end" or end by "death"; or None."""
+    own = {x: kind for kind, spellings in _IN_A_LOG.items() for x in spellings.split()}
+    usual = {True: "event", False: "end", None: None}
+    return [
+        own.get(word(x)) or usual[meaning]
+        for x, meaning in zip(labels, meanings_of(labels), strict=True)
+    ]
 
 
 def word(cell: str) -> str:
