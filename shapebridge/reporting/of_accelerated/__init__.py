@@ -1,0 +1,1 @@
+"""An accelerated life test."""
