@@ -29,9 +29,14 @@ class Layout(NamedTuple):
     terms: int
 
     @classmethod
-    def over(cls, origin: float, end: float, median: float, failures: float) -> "Layout":
-        """The layout for a sample. A large one can support more coefficients."""
-        shift = _SHIFT * (median - origin)
+    def over(
+        cls, origin: float, end: float, median: float, failures: float, even: float = _SHIFT
+    ) -> "Layout":
+        """The layout for a sample. A large one can support more coefficients.
+
+        The scale is about even up to a share `even` of the median, and logarithmic from there.
+        """
+        shift = even * (median - origin)
         scale = np.linspace(0, np.log1p((end - origin) / shift), CELLS * KNOTS_TO_A_CELL + 1)
         knots = origin + shift * np.expm1(scale)
         knots[-1] = end
@@ -119,6 +124,11 @@ def hazard_spline(table: RiskTable, riskiness: Riskiness | None = None) -> Hazar
     deaths, exposure = counts_between(table, layout.edges)
     if riskiness is not None:
         exposure = exposure * riskiness(layout.edges)
+    return spline_of(layout, deaths, exposure)
+
+
+def spline_of(layout: Layout, deaths: Array, exposure: Array) -> HazardSpline:
+    """The same from the counts in each cell."""
     rate = deaths.sum() / exposure.sum()
     return HazardSpline(layout, _Poisson(deaths, rate * exposure, layout.terms), rate)
 

@@ -11,6 +11,8 @@ from shapebridge.samples import sample_of
 from shapebridge.shapes import Shape
 
 SHAPE_OF = {"rises": "ifr", "falls": "dfr", "hump": "hump", "bathtub": "bathtub"}
+# A pattern by either of its names, or "smooth" for none.
+PATTERN_OF = {shape: x for x, shape in SHAPE_OF.items()} | {x: x for x in (*SHAPE_OF, "smooth")}
 _LABELS = {"ifr": "rising", "dfr": "falling", "hump": "hump", "bathtub": "bathtub"}
 _WELL_SEEN = (0.05, 0.9)  # shares of the failures, between which a smooth hazard is worth reading
 _REVERSAL = 1.4  # the factor by which it must go the other way

@@ -7,13 +7,15 @@ import pandas as pd
 
 from shapebridge._base import Array, Index
 from shapebridge.data.columns.checks import Lifetimes, RowError, check_length, one_column
-from shapebridge.messages import Message
+from shapebridge.messages import Message, Terms
 
 _RECURRENT = Message(
     "these are recurrent events, and a survival curve takes one failure to a unit.",
-    "Keep each unit's rows up to its first failure. Or, if a repair makes a unit as good as new, "
+    "For their rate and mean count, use {how}. For a curve, keep each unit's rows up to its first failure. "
+    "Or, if a repair makes a unit as good as new, "
     "give the time since each repair as a row of its own, with no {@id}. Separate parts, such as "
     "two eyes, also take none.",
+    how=Terms("`fit_recurrent`", "fit_recurrent()", "`report --recurrent`"),
 )
 _OVERLAP = Message(
     "a unit can be at risk only once at a time.",

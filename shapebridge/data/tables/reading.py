@@ -21,6 +21,7 @@ class Label(NamedTuple):
     label: str
     weight: float
     is_failure: bool
+    meaning: str = ""  # in words, if it is more than failed or censored
 
 
 class Reading(NamedTuple):
@@ -37,7 +38,7 @@ class Reading(NamedTuple):
         """In a line or two."""
         parts = [
             Message("{n} {meaning}" + (" ({label})" if x.label else ""), n=_count(x.weight), label=x.label,
-                    meaning=Message("{#failed}" if x.is_failure else "censored"))
+                    meaning=x.meaning or Message("{#failed}" if x.is_failure else "censored"))
             for x in self.labels[:_MOST_LISTED]
         ]  # fmt: skip
         if more := len(self.labels[_MOST_LISTED:]):

@@ -19,7 +19,7 @@ from shapebridge.decisions.forecast import Forecast
 from shapebridge.drawing import effects
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, fitter_of
-from shapebridge.fitters.choice import SHAPE_OF
+from shapebridge.fitters.choice import PATTERN_OF
 from shapebridge.messages import Prose, percent, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.regression.covariates import shapes_named
@@ -33,10 +33,6 @@ from shapebridge.reporting.pages.request import Request, voice_for
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_BASELINES = {shape: pattern for pattern, shape in SHAPE_OF.items()} | {
-    x: x for x in (*SHAPE_OF, "smooth")
-}
 
 
 class Regression:
@@ -307,7 +303,7 @@ def regressed(
     names: Mapping[str, Hashable],
 ) -> Regressed:
     """Fit settled rows, and give the cautions. `names` are those of any columns of weights and ids."""
-    pattern = None if shape is None else _BASELINES[check_choice("shape", shape, _BASELINES)]
+    pattern = None if shape is None else PATTERN_OF[check_choice("shape", shape, PATTERN_OF)]
     study = Study(Asked(rows, shapes, pattern, check_alpha(alpha), seed_from(rng), names))
     cautions.fractional_weights(study.design.pooled)
     for doubt in words.doubts_of_fit(study):

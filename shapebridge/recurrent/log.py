@@ -1,0 +1,188 @@
+"""A log of events, as the spells for which each unit was watched and the events in them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from shapebridge._base import Array, Index, running_sum
+from shapebridge.data.rows.labels import Labels
+from shapebridge.messages import Clock
+
+_GAPS_EACH = 10  # events, to each piece of the rough curve by which gaps are judged
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Spells are in order of unit and time, and events in order of spell and time.
+
+    A spell `is_cut` if nothing shows that it went on past its last event. `ids`, `died` and `group`
+    have a value to each unit.
+    """
+
+    owner: Index
+    start: Array
+    stop: Array
+    is_cut: Array
+    spell: Index
+    time: Array
+    ids: pd.Index
+    died: Array
+    unit: str | None
+    group: Labels | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Log, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+
+    @property
+    def units(self) -> int:
+        """How many there are."""
+        return len(self.ids)
+
+    @cached_property
+    def clock(self) -> Clock:
+        """Writes times in the data's own terms."""
+        return Clock(self.unit, float(self.start.min()), float(self.stop.max()))
+
+    @cached_property
+    def counts(self) -> Index:
+        """The events in each spell."""
+        return np.bincount(self.spell, minlength=len(self.start))
+
+    @cached_property
+    def ordered(self) -> Array:
+        """The times of all the events, in order."""
+        return np.sort(self.time)
+
+    def by_unit(self, values: Array) -> Array:
+        """Sums over each unit's spells."""
+        return np.bincount(self.owner, values, self.units)
+
+    def watched_at(self, times: Array) -> Array:
+        """The number of units. Those that are watched from new are so at time 0 too."""
+        begun = np.sort(np.where(self.start > 0, self.start, -1.0)).searchsorted(times)
+        return 1.0 * (begun - np.sort(self.stop).searchsorted(times))
+
+    def exposure(self, weights: Array | float = 1.0) -> tuple[Array, Array]:
+        """Times, and the time watched up to each, with each spell counted by its weight."""
+        times, places = np.unique(np.append(self.start, self.stop), return_inverse=True)
+        steps = np.outer([1, -1], np.broadcast_to(weights, len(self.start))).ravel()
+        return times, running_sum(
+            np.maximum(np.bincount(places, steps).cumsum()[:-1], 0) * np.diff(times)
+        )
+
+    def of_units(self, kept: Array) -> "Log":
+        """That of some units alone, with no groups."""
+        spells = kept[self.owner]
+        events = spells[self.spell]
+        start, stop, is_cut = (x[spells] for x in (self.start, self.stop, self.is_cut))
+        owner, spell = (
+            (kept.cumsum() - 1)[self.owner[spells]],
+            (spells.cumsum() - 1)[self.spell[events]],
+        )
+        return Log(
+            owner,
+            start,
+            stop,
+            is_cut,
+            spell,
+            self.time[events],
+            self.ids[kept],
+            self.died[kept],
+            self.unit,
+        )
+
+    def split(self) -> dict[Hashable, "Log"]:
+        """That of each group."""
+        group = self.group
+        return (
+            {key: self.of_units(group.codes == at) for at, key in enumerate(group.keys)}
+            if group
+            else {}
+        )
+
+    def on_scale(self, knots: Array, values: Array) -> "Log":
+        """With time measured on another, rising scale."""
+        return replace(
+            self,
+            **{x: np.interp(getattr(self, x), knots, values) for x in ("start", "stop", "time")},
+        )
+
+    @cached_property
+    def step(self) -> float:
+        """That of the grid on which the times are, if it makes most of them ties; else 0."""
+        gaps = np.diff(self.ordered)
+        gaps = gaps[gaps > 1e-9 * self.clock.end]
+        is_grid = 0 < len(gaps) < len(self.time) / 3 and np.median(gaps) < 1.2 * gaps.min()
+        return float(np.median(gaps)) if is_grid else 0.0
+
+    @cached_property
+    def free(self) -> "Log":
+        """The events that could have come at any time in their spell: all but one that ends it.
+
+        On a grid each is put somewhere in the step before its time; or after, if some are at 0.
+        """
+        is_free, time = np.ones(len(self.time), bool), self.time
+        is_free[self.counts.cumsum()[self.is_cut] - 1] = False
+        if self.step:
+            shifts = self.step * (
+                np.random.default_rng(0).random(len(time)) - (self.ordered[0] > 0)
+            )
+            time = np.clip(time + shifts, self.start[self.spell], self.stop[self.spell])
+            time = time[np.lexsort((time, self.spell))]
+        return replace(
+            self,
+            spell=self.spell[is_free],
+            time=time[is_free],
+            is_cut=np.zeros(len(self.start), bool),
+        )
+
+    @cached_property
+    def occasions(self) -> "Log":
+        """With a unit's events at one time as one, unless only a grid makes them so."""
+        is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))[
+            : len(self.time)
+        ]
+        return (
+            self
+            if is_new.all() or self.step
+            else replace(self, spell=self.spell[is_new], time=self.time[is_new])
+        )
+
+    def gaps(self) -> tuple[Index, Array]:
+        """For the spells that have events: each gap's spell and length.
+
+        The first and last run to its ends.
+        """
+        used = np.flatnonzero(self.counts)
+        ends = self.counts.cumsum()[used]
+        before = np.insert(self.time, ends - self.counts[used], self.start[used])
+        return used.repeat(self.counts[used] + 1), np.insert(
+            self.time, ends, self.stop[used]
+        ) - before
+
+    @cached_property
+    def relative_gaps(self) -> tuple[Index, Array]:
+        """Those of the free events over their spell's mean, on a scale that takes out any slow trend."""
+        free, (times, exposure) = self.free, self.exposure()
+        shares = np.linspace(0, 1, min(len(free.time) // _GAPS_EACH, 12) + 2)[1:-1]
+        inner = free.ordered[(shares * len(free.time)).astype(np.intp)]
+        knots = np.union1d(inner, times[[0, -1]])
+        seen = np.diff(free.ordered.searchsorted(knots)) + 1.0
+        rates = seen / np.maximum(np.diff(np.interp(knots, times, exposure)), 1e-12 * exposure[-1])
+        scaled = free.on_scale(knots, running_sum(rates * np.diff(knots)))
+        spell, gaps = scaled.gaps()
+        return spell, gaps * ((scaled.counts + 1) / (scaled.stop - scaled.start))[spell]
+
+    @cached_property
+    def dispersion(self) -> float:
+        """The variance of a unit's counts over a Poisson law's, from its gaps. Bursts put it above 1."""
+        counts = self.free.counts
+        expected = (counts * (counts + 1) / (counts + 2)).sum()
+        return (
+            max(float(((self.relative_gaps[1] - 1) ** 2).sum() / expected), 1.0)
+            if expected
+            else 1.0
+        )
