@@ -21,13 +21,16 @@ from shapebridge.hypotheses.result import HypothesisResult
 from shapebridge.hypotheses.transform import plot_total_time_on_test, total_time_on_test
 from shapebridge.hypotheses.transition import TransitionPoint, transition_point
 from shapebridge.model.background import Background
+from shapebridge.reporting.of_accelerated.accelerated import Accelerated, fit_accelerated
 from shapebridge.reporting.of_causes.causes import Causes, fit_causes
 from shapebridge.reporting.of_groups.comparison import Comparison, compare_groups
+from shapebridge.reporting.of_recurrent.recurrent import Recurrent, fit_recurrent
 from shapebridge.reporting.of_regression.regression import Regression, fit_regression
 from shapebridge.reporting.of_sample.assessment import Assessment, assess
 from shapebridge.reporting.of_sample.trends import HazardTrends, hazard_trends
 
 __all__ = [
+    "Accelerated",
     "Assessment",
     "Background",
     "BurnIn",
@@ -40,6 +43,7 @@ __all__ = [
     "HazardTrends",
     "HypothesisResult",
     "IntervalTable",
+    "Recurrent",
     "Regression",
     "Replacement",
     "ShapeFitter",
@@ -51,8 +55,10 @@ __all__ = [
     "difference",
     "exponentiality_test",
     "fit",
+    "fit_accelerated",
     "fit_causes",
     "fit_groups",
+    "fit_recurrent",
     "fit_regression",
     "forecast",
     "hazard_trends",

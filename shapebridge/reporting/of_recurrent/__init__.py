@@ -1,0 +1,1 @@
+"""Repairs and other recurrent events."""
