@@ -20,10 +20,12 @@ from shapebridge.files.columns import COVARIATE, Layout
 from shapebridge.files.life_tables import read_rates
 from shapebridge.files.output import write_whole
 from shapebridge.files.reader import Data, read_lifetimes
+from shapebridge.files.side_tables import read_fleet
 from shapebridge.files.values.units import plain_unit
 from shapebridge.messages import RefusalError, Voice
 from shapebridge.model.background import Background
 from shapebridge.reporting.pages.quoted import as_json
+from shapebridge.reporting.pages.request import Request
 
 
 class Result(NamedTuple):
@@ -145,3 +147,15 @@ def finish(
         write_whole(path, content)
         text += "" if arguments.json == "-" else f"Wrote {path}\n"
     print(text, end="")
+
+
+def request_of(arguments: argparse.Namespace, rows: Rows) -> Request:
+    """What the flags ask of a report on these rows."""
+    asked = (arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail)
+    fleet = (
+        None if arguments.fleet is None else read_fleet(arguments.fleet, arguments.time, rows.unit)
+    )
+    background = background_for(arguments, rows)
+    return Request.checked(
+        None, *asked, arguments.side, arguments.method, arguments.age, fleet, background
+    )

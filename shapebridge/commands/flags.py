@@ -120,6 +120,30 @@ _COVARIATES: list[Flag] = [
         {"default": "predictions.csv"},
     ),
 ]
+_STRESSES: list[Flag] = [
+    (
+        "stress",
+        "COL:RELATION",
+        "arrhenius (in Celsius), arrhenius-kelvin, power, exponential or factor; may be repeated",
+        _REPEATED,
+    ),
+    ("use", "COL=VALUE", "each stress's value in use; may be repeated", _REPEATED),
+    (
+        "law",
+        None,
+        "of life at one stress (default: smooth)",
+        {"choices": ("smooth", "weibull", "lognormal")},
+    ),
+]
+_REPAIRS: list[Flag] = [
+    (
+        "recurrent",
+        None,
+        "a row is an event, or the end of a unit's watch; --weights counts events",
+        _SWITCH,
+    ),
+    ("died", "VALUE", "a value of --event that means the unit died or was scrapped", _REPEATED),
+]
 _NUMBERS: list[Flag] = [
     ("at", "T", "times at which to give survival", {**_NUMBER, "nargs": "+", "action": "extend"}),
     ("alpha", "A", "1 less the confidence (default: 0.05)", {**_NUMBER, "default": 0.05}),
@@ -282,6 +306,13 @@ def command_parser() -> argparse.ArgumentParser:
         _SEVERAL + _COMPARING,
     )
     _add(reporting, "covariates", "trial.csv --covariate nodes:rises --covariate age", _COVARIATES)
+    _add(
+        reporting,
+        "accelerated tests",
+        "test.csv --stress celsius:arrhenius --use celsius=10",
+        _STRESSES,
+    )
+    _add(reporting, "repairs", "log.csv --recurrent --id engine --forecast 100", _REPAIRS)
     _add(reporting, "numbers", "--at 1000 --side lower --assume ifr", _NUMBERS + _REPORTED)
     _add(reporting, "decisions", "--costs 1 10 --forecast 300 --tail weibull", _DECISIONS)
     _add(reporting, "the page", '--wording patients --title "Overall survival"', _PAGE)

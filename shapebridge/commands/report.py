@@ -5,12 +5,11 @@ import re
 from pathlib import Path
 
 from shapebridge._base import caution, cautions_so_far
-from shapebridge.commands import files, regression
+from shapebridge.commands import accelerated, files, recurrent, regression
 from shapebridge.commands.files import Result
 from shapebridge.data.rows.cuts import reading_of
 from shapebridge.data.rows.rows import Rows
 from shapebridge.files.reader import Data
-from shapebridge.files.side_tables import read_fleet
 from shapebridge.files.values.units import plain_unit
 from shapebridge.messages import Prose, RefusalError, Voice
 from shapebridge.reporting.of_causes import page as causes_page
@@ -22,7 +21,6 @@ from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.of_groups.page import lifetime_gains
 from shapebridge.reporting.of_sample.findings import Findings
 from shapebridge.reporting.pages.frame import Frame
-from shapebridge.reporting.pages.request import Request
 
 # Such as "futime", "os.time", "t2", "tte" or "pfs_months".
 _SHORTHAND = re.compile(r"([a-z]{1,4}[_.]?)?time[_.]?\d*|(tte|fu|os|.fs|[a-z])\d*([_.]\w+)?", re.I)
@@ -36,19 +34,8 @@ def _axis(data: Data) -> str | None:
     return name if not data.unit or data.unit == data.likely_unit else f"{name} ({data.unit})"
 
 
-def _request(arguments: argparse.Namespace, rows: Rows) -> Request:
-    asked = (arguments.at, arguments.costs, arguments.mission, arguments.forecast, arguments.tail)
-    fleet = (
-        None if arguments.fleet is None else read_fleet(arguments.fleet, arguments.time, rows.unit)
-    )
-    background = files.background_for(arguments, rows)
-    return Request.checked(
-        None, *asked, arguments.side, arguments.method, arguments.age, fleet, background
-    )
-
-
 def _of_causes(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
-    request = _request(arguments, rows)
+    request = files.request_of(arguments, rows)
     causes = causes_in(rows, arguments.assume, arguments.reference, arguments.alpha, arguments.seed)
     found, overall = found_of(causes), Overall.of(causes.overall, request)
     html = causes_page.render(frame._replace(notes=cautions_so_far()), found, request, overall)
@@ -92,7 +79,7 @@ def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Resul
         )
     if arguments.fleet is not None and len(groups) > 1:
         raise RefusalError("--fleet is one list of units, so it cannot go with --by.")
-    requests = {key: _request(arguments, own) for key, own in groups.items()}
+    requests = {key: files.request_of(arguments, own) for key, own in groups.items()}
     options = {name: getattr(arguments, name) for name in ("alpha", "wording", "assume")}
     _, results = assess_each(groups, requests, rng=arguments.seed, **options)
     texts = [
@@ -122,6 +109,7 @@ def _of_groups(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Resul
 
 def run(arguments: argparse.Namespace) -> None:
     """Assess the file, with any groups or causes, and write the page."""
+    stresses = accelerated.relations_of(arguments)
     regression.check_flags(arguments)
     files.check_outputs(arguments, arguments.out, arguments.predict and arguments.predictions)
     if arguments.seed < 0:
@@ -132,18 +120,27 @@ def run(arguments: argparse.Namespace) -> None:
         raise RefusalError(
             "--horizon is for the means of groups, with --by and no --cause. For others, use --at."
         )
-    data, of_file = files.read_file(arguments.file, arguments), cautions_so_far()
+    if arguments.recurrent or arguments.died:
+        recurrent.run(arguments)
+        return
+    columns = argparse.Namespace(
+        **vars(arguments) | {"covariate": arguments.covariate or list(stresses) or None}
+    )
+    data, of_file = files.read_file(arguments.file, columns), cautions_so_far()
     rows, voice = (
         files.rows_of(data, arguments),
         Voice("command", arguments.wording, data.is_one_cause),
     )
-    subject = (
-        "Causes of failure"
-        if arguments.cause
-        else "Survival"
-        if arguments.by or arguments.covariate
-        else "Ageing"
-    )
+    kind, subject = _of_groups, "Survival" if arguments.by else "Ageing"
+    if stresses:
+        kind, subject = accelerated.result_of, "Accelerated test"
+    elif arguments.covariate:
+        kind, subject = (
+            regression.adjusted_result if arguments.by else regression.result_of,
+            "Survival",
+        )
+    elif arguments.cause:
+        kind, subject = _of_causes, "Causes of failure"
     title = f"{voice.word(subject)} in {Path(arguments.file).name}"
     title = arguments.title or (f"{title}, by {arguments.by}" if arguments.by else title)
     frame = Frame(
@@ -156,9 +153,6 @@ def run(arguments: argparse.Namespace) -> None:
         _axis(data),
         of_file,
     )
-    kind = _of_causes if arguments.cause else _of_groups
-    if arguments.covariate:
-        kind = regression.adjusted_result if arguments.by else regression.result_of
     html, texts, records, more, outputs = kind(rows, arguments, frame)
     files.finish(
         arguments,

@@ -74,7 +74,7 @@ def name_of_unit(file: Glimpse) -> None:
         rows_each = file.repeats.get(column.position, 1.0)
         is_settled = rows_each == 1 and (words.may_be_id(column.name) or column.is_ordinary)
         if words.may_be_id(column.name) and len(column.values) == 1 and is_one_history(file.rows):
-            use = "A survival curve takes one failure to a unit, so it cannot describe them."
+            use = "A survival curve takes one failure to a unit: for repairs, use `report --recurrent`."
             file.stop(column, "has one value, so the rows may be one unit's repairs", use)
         if is_settled or _holds_units(column):
             continue
@@ -85,7 +85,7 @@ def name_of_unit(file: Glimpse) -> None:
         if (found.end_like_units or 1 < rows_each <= _FEW_ROWS) and not found.are_periods:
             use = "If so, keep one row to a unit."
             if not (file.has_bounds or file.layout.inspected):
-                use = f"If so, --id {column.name!r} checks them."
+                use = f"If so, use `report --recurrent --id {column.name!r}`; or --id alone checks them."
             file.stop(column, "repeats, so the rows may be recurrent events of the same units", use)
         if rows_each > 1:
             words.doubt_rows_are_units(column.name)
