@@ -48,7 +48,7 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.regression_speed
 
 simulations: r-setup
-	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups adjusted causes regression prediction background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
+	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups adjusted causes regression prediction accelerated recurrent background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done
 
 vignettes: r-package
 	$(R_ENV) "$(BIN)/python" tools/vignettes.py

@@ -15,7 +15,7 @@ _TOLERANCE = 1e-6
 Check = tuple[str, str, str, Array]
 
 
-def _table(checks: Iterable[Check], rows: dict[str, Any], ask: dict[str, Any]) -> pd.DataFrame:
+def table_of(checks: Iterable[Check], rows: dict[str, Any], ask: dict[str, Any]) -> pd.DataFrame:
     found = []
     for quantity, package, function, ours in checks:
         version, theirs, verdict = run_in_r(package, function, rows, ask)
@@ -93,7 +93,7 @@ def compare_regression(
             summary["p_constant"].to_numpy(),
         ),
     ]
-    return _table(checks, rows, {"alpha": options.get("alpha", 0.05), "terms": " + ".join(kinds)})
+    return table_of(checks, rows, {"alpha": options.get("alpha", 0.05), "terms": " + ".join(kinds)})
 
 
 def compare_groups(
@@ -119,7 +119,7 @@ def compare_groups(
         ("hazard ratios and their limits", "survival", "ratios_by_coxph", ratios),
         ("log-rank p-value", "survival", "log_rank_by_survdiff", np.array([result.log_rank_p])),
     ]
-    return _table(checks, rows, {"alpha": options.get("alpha", 0.05)})
+    return table_of(checks, rows, {"alpha": options.get("alpha", 0.05)})
 
 
 def compare_causes(
@@ -163,4 +163,4 @@ def compare_causes(
         labels = {"group": by, "stratum": np.zeros(len(time)) if strata is None else strata}
         rows |= {name: 1.0 * pd.factorize(pd.Series(x))[0] for name, x in labels.items()}
         checks.append(("Gray's p-value", "cmprsk", "gray_by_cmprsk", causes.gray_p.to_numpy()))
-    return _table(checks[: 1 if rows["entry"].any() else 3], rows, {"times": times})
+    return table_of(checks[: 1 if rows["entry"].any() else 3], rows, {"times": times})

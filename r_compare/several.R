@@ -78,3 +78,31 @@ gray_by_cmprsk <- function(d, ask) {
   tests <- cmprsk::cuminc(d$time, d$status, d$group, d$stratum)$Tests
   stats::pchisq(tests[, "stat"], tests[, "df"], lower.tail = FALSE)
 }
+
+# For an accelerated test, `d` has lower, upper and weight, and ask$terms name its other columns.
+# It gives their coefficients, their lower and upper limits, the spread and the log-likelihood.
+test_by_survreg <- function(d, ask) {
+  d$lower[d$lower == 0] <- NA
+  d$upper[d$upper == Inf] <- NA
+  model <- stats::reformulate(ask$terms, "survival::Surv(lower, upper, type = 'interval2')")
+  control <- survival::survreg.control(rel.tolerance = 1e-13, maxiter = 200)
+  fit <- survival::survreg(model, d, weights = d$weight, dist = ask$law, control = control)
+  limits <- stats::confint(fit, level = 1 - ask$alpha)
+  c(stats::coef(fit)[-1], limits[-1, ], fit$scale, fit$loglik[2])
+}
+
+# For recurrent events, `d` has start-stop rows with an id and a group.
+
+count_by_survfit <- function(d, ask) {
+  model <- survival::Surv(entry, time, status) ~ 1
+  fit <- survival::survfit(model, d, id = d$id, robust = TRUE, ctype = 1, timefix = FALSE)
+  at <- findInterval(ask$times, fit$time)
+  c(fit$cumhaz[at], fit$std.chaz[at])
+}
+
+rates_by_coxph <- function(d, ask) {
+  control <- survival::coxph.control(eps = 1e-11, iter.max = 100, timefix = FALSE)
+  model <- survival::Surv(entry, time, status) ~ factor(group)
+  fit <- survival::coxph(model, d, cluster = d$id, control = control)
+  summary(fit, conf.int = 1 - ask$alpha)$conf.int[, c(1, 3, 4)]
+}

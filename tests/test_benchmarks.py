@@ -11,7 +11,9 @@ from benchmarks import harness
 from tests.support import ROOT
 
 STUDIES = {
+    "accelerated": "cover",
     "accuracy": "",
+    "adjusted": "incidence",
     "background": "",
     "calibration": "size_again size_inside bands transition_claims",
     "causes": "accuracy",
@@ -20,6 +22,7 @@ STUDIES = {
     "limits": "",
     "model_limits": "cover",
     "papers": "kochar hawkins_kochar lando_errors lando_power wang",
+    "recurrent": "steady",
     "regression": "claims",
     "smoothing": "survival",
     "trends": "turns turning_classes hints",

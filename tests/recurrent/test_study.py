@@ -1,0 +1,205 @@
+"""Recurrent events: how a log is read, and what is found in it."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import r_compare
+import shapebridge as sb
+from benchmarks.recurrent import events
+from shapebridge.recurrent import trend
+from tests.support import box_of, quiet, words_of
+
+pytestmark = quiet
+SEATS, AT = sb.datasets.load_valve_seats(), [200, 400, 600]
+SMALL = pd.DataFrame({"id": [*"aaabbc"], "time": [1, 3, 4, 2, 2.5, 5], "event": [1, 1, 0, 1, 0, 0]})
+
+
+def fit(rows, id_col="id", **options):
+    return sb.fit_recurrent(rows, "time", "event", id_col, **options)
+
+
+def log(seed, *setting, **more):
+    return events(np.random.default_rng(seed), *setting, **more)[0]
+
+
+def start_stop(rows):
+    rows = rows.sort_values(["id", "time"])
+    return rows.assign(start=rows.groupby("id")["time"].shift(fill_value=0))
+
+
+def test_a_count_by_hand():
+    """Three are watched at ages 1 and 2, and two at age 3. The unit with no event counts."""
+    assert_allclose(fit(SMALL).mean_count([0.5, 2, 4])["nelson"], [0, 2 / 3, 2 / 3 + 1 / 2])
+
+
+def test_counts_and_ratios_are_survivals(r):
+    rows = log(0, 60, 5, 1, 1).assign(
+        time=lambda x: np.ceil(40 * x["time"]), event=lambda x: 1 * x["event"]
+    )
+    rows = start_stop(rows.drop_duplicates(["id", "time"])).assign(arm=lambda x: x["id"] % 3)
+    rows = rows[(rows.index % 7 > 0) | (rows["event"] == 0)]  # late starts, and gaps
+    found = r_compare.compare_recurrent(
+        rows, "time", "event", id_col="id", entry_col="start", by="arm"
+    )
+    assert found["verdict"].tolist() == ["agrees"] * 2
+
+
+def test_the_same_log_said_in_other_ways():
+    rows, first = SEATS.rename(columns={"engine": "id"}), pd.Timestamp("2020-01-01")
+    born = first + pd.to_timedelta(rows["id"], unit="D")
+    counted = rows.groupby(["id", "time", "event"]).size().rename("n").reset_index()
+    expected = fit(rows)
+    for found in (
+        fit(rows.sample(frac=1, random_state=0).sort_values("id", kind="stable")),
+        fit(start_stop(rows), entry_col="start"),
+        fit(counted, weights_col="n"),
+        fit(rows.assign(event=rows["event"].map({1: "Replaced", 0: "End"}))),
+        fit(rows.assign(event=rows["event"].map({1: "seat", 0: "seen"})), failed="seat"),
+        fit(
+            rows.assign(time=born + pd.to_timedelta(rows["time"], unit="D"), born=born),
+            entry_col="born",
+        ),
+    ):
+        assert_allclose(found.mean_count(AT), expected.mean_count(AT))
+        assert found.p_value == expected.p_value
+        assert "48 events" in found.reading
+
+
+def test_weights_may_count_like_units():
+    twice = pd.concat([SMALL, SMALL.query("id == 'a'").assign(id="d")])
+    weighted = fit(SMALL.assign(n=1 + (SMALL["id"] == "a")), weights_col="n")
+    assert_allclose(weighted.mean_count(4), fit(twice).mean_count(4))
+
+
+def test_a_missing_end_is_said_and_its_remedy_works():
+    rows = log(0, 30, 5, 0, 1).query("event and time < 0.7")
+    with pytest.warns(sb.EstimationWarning, match="no end of the watch is given"):
+        assert "overstates the rate" in fit(rows).verdict
+    assert fit(rows, until=0.7).mean_count(0.7)["nelson"].item() == pytest.approx(
+        len(rows) / rows["id"].nunique()
+    )
+
+
+def test_a_death_is_cautioned_and_has_no_future():
+    with pytest.warns(sb.EstimationWarning, match="of those still there"):
+        found = fit(SMALL.assign(event=["repair", "repair", "death", "repair", "end", "end"]))
+    assert found.forecast(1, "constant").units.index.tolist() == ["b", "c"]
+
+
+@pytest.mark.parametrize("most", [trend.MOST_SHUFFLED, 0])
+@pytest.mark.parametrize(("slope", "pattern"), [(1.8, "rises"), (0.6, "falls")])
+def test_a_trend_is_found_by_either_null(slope, pattern, most, monkeypatch):
+    monkeypatch.setattr(trend, "MOST_SHUFFLED", most)
+    found = fit(log(0, 40, 6, 1, 1, slope, True))
+    assert found.pattern == pattern
+    assert found.power_law["lower"] < slope < found.power_law["upper"]
+    assert (
+        np.diff(found.rate(np.linspace(0.01, 0.9, 50))["estimate"]) * (slope - 1) >= -1e-9
+    ).all()
+
+
+@pytest.mark.parametrize("most", [trend.MOST_SHUFFLED, 0])
+@pytest.mark.parametrize("setting", [(30, 5, 1, 1), (30, 5, 0, 0.4), (1, 50, 0, 0.4)])
+def test_bursts_and_unlike_units_make_no_trend(setting, most, monkeypatch):
+    monkeypatch.setattr(trend, "MOST_SHUFFLED", most)
+    assert sum(fit(log(seed, *setting)).pattern != "unclear" for seed in range(30)) <= 4
+
+
+def test_monthly_counts_show_their_trend_and_no_other():
+    rng, month = np.random.default_rng(0), np.arange(1, 25)
+    steady, rising = (
+        fit(
+            pd.DataFrame({"time": month, "event": 1, "n": rng.poisson(x, 24)}),
+            None,
+            weights_col="n",
+            until=24,
+        )
+        for x in (60, 40 + 2 * month)
+    )
+    assert (steady.pattern, rising.pattern) == ("unclear", "rises")
+
+
+def test_one_machines_slope_is_crows():
+    rows = log(1, 1, 40, 0, 1, 2, True)
+    times, end = rows["time"][:-1], rows["time"].iloc[-1]
+    assert fit(rows, None).power_law["slope"] == pytest.approx(
+        len(times) / np.log(end / times).sum()
+    )
+
+
+def test_a_turn_is_found_and_rules_out_a_power_law():
+    rng = np.random.default_rng(0)
+    found = fit(pd.DataFrame({"time": rng.beta(0.4, 0.4, 300), "event": 1}), None, until=1)
+    assert found.pattern == "bathtub"
+    assert "does not fit" in found.verdict
+
+
+def test_a_forecast_follows_each_units_record():
+    rows = log(0, 60, 10, 1, 1)
+    found, seen = fit(rows).forecast(0.2, "constant"), rows.groupby("id")["event"].sum()
+    assert found.units["expected"].corr(seen) > 0.95
+    assert found.expected == pytest.approx(found.units["expected"].sum())
+    assert found.lower < 0.2 * (seen / rows.groupby("id")["time"].max()).sum() < found.upper
+    with pytest.warns(sb.EstimationWarning, match="stay as it ends"):
+        assert fit(rows).forecast(0.2).expected == found.expected
+
+
+@given(st.integers(0, 50), st.sampled_from([1e-3, 7.0, 1e5]))
+def test_the_count_rises_from_zero_and_scales_with_time(seed, scale):
+    rows, times = log(seed, 8, 4, 0, 1), np.linspace(0, 0.7, 8)
+    one, other = (
+        fit(rows, shape="rises").mean_count(times),
+        fit(rows.assign(time=scale * rows["time"]), shape="rises").mean_count(scale * times),
+    )
+    assert_allclose(one, other, 1e-5)
+    assert one["estimate"].iloc[0] == 0
+    assert (np.diff(one["estimate"], 2) >= -1e-9).all()
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "said"),
+    [
+        (SMALL, {"id_col": None}, "Use id_col='id'"),
+        (SMALL.drop(columns="id"), {"id_col": None}, "several units"),
+        (SMALL.assign(time=[1, 5, 4, 2, 2.5, 5]), {}, "after the end of its unit's watch"),
+        (SMALL.assign(event=[1, 1, 2, 1, 0, 0]), {}, "What '2' means"),
+        (SMALL.assign(event=0), {}, "No row is a failure"),
+        (SMALL.assign(n=0.5), {"weights_col": "n"}, "whole numbers"),
+        (SMALL.assign(arm=[*"xxyyyy"]), {"by": "arm"}, "more than one group"),
+        (SMALL.assign(arm=[*"xxxxxy"]), {"by": "arm"}, "no failure in arm y"),
+    ],
+)
+def test_refusals(rows, options, said):
+    with pytest.raises(ValueError, match=said):
+        fit(rows, **options)
+
+
+def test_a_survival_curve_points_here():
+    with pytest.raises(ValueError, match="use `fit_recurrent`"):
+        sb.fit(SEATS["time"], SEATS["event"], id=SEATS["engine"], shape="none")
+
+
+def test_the_command_on_a_dated_log(command, tmp_path):
+    start = pd.Timestamp("2020-01-01") + pd.to_timedelta(SEATS["engine"], unit="D")
+    dated = SEATS.assign(
+        installed=start, date=start + pd.to_timedelta(SEATS["time"], unit="D")
+    ).drop(columns="time")
+    dated.to_csv(path := tmp_path / "log.csv", index=False)
+    flags = "--recurrent --id engine --start installed --end date --at 400 --forecast 100".split()
+    found = json.loads(
+        command("report", path, *flags, "--json", "-", "--out", page := tmp_path / "page.html")[1]
+    )["recurrent"]
+    expected = fit(SEATS, "engine", unit="days")
+    assert found["mean_count"][0]["nelson"] == pytest.approx(0.6585, abs=1e-4)  # Nelson (1995)
+    assert found["forecast"]["expected"] == pytest.approx(expected.forecast(100).expected)
+    assert "If the rate stays as it ends" in words_of(box_of(page.read_text()))
+    assert page.read_text().count("<img") == len(expected.plot().axes) == 3
+    assert repr(pickle.loads(pickle.dumps(expected))) == repr(expected)
+    assert "--recurrent" in command("report", "valve_seats", "--out", page)[1]
