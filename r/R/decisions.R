@@ -52,6 +52,12 @@ burn_in <- function(fit, mission, alpha = NULL, method = NULL) {
 #' @export
 forecast <- function(fit, ages, period, counts = NULL, tail = NULL, alpha = NULL, rng = 0,
                      method = NULL, in_use = NULL, age_col = NULL) {
+  if (inherits(fit, "shape_recurrent")) {
+    do.call(no_extras, Filter(length, list(counts = counts, method = method, in_use = in_use)))
+    if (missing(period) == missing(ages)) fail("Give only the `period`, as the log has the ages.")
+    span <- if (missing(period)) ages else period
+    return(forecast_events(fit, period = span, tail = tail, alpha = alpha))
+  }
   if (inherits(fit, "shape_regression")) {
     if (!is.null(c(counts, method))) {
       fail("A regression takes no `counts` or `method`. Give `age_col` and `period` by name.")
@@ -76,6 +82,8 @@ forecast_method <- function(object, ..., fit = object) forecast(fit, ...)
 #' @rawNamespace S3method(generics::forecast, shape_causes, forecast_method)
 #' @rawNamespace S3method(generics::forecast, shape_regression, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_regression, forecast_method)
+#' @rawNamespace S3method(generics::forecast, shape_recurrent, forecast_method)
+#' @rawNamespace S3method(forecast::forecast, shape_recurrent, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_causes, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_fit, forecast_method)
 #' @rawNamespace S3method(forecast::forecast, shape_assessment, forecast_method)

@@ -49,37 +49,44 @@ fit_regression <- function(formula, data, shape = NULL, weights, subset, na.acti
                            start.time = NULL, grouped = FALSE, unit = NULL, alpha = 0.05,
                            file = NULL, rng = 0, ...) {
   call <- match.call()
+  needs_file(file, ...)
+  model <- read_covariates(formula, if (!missing(data)) data, call, parent.frame(), effect_shapes)
+  model$options <- c(model$options, list(shape = shape, alpha = alpha, rng = rng))
+  page <- if (!is.null(file)) path.expand(file)
+  reply <- bridge("fit_regression", data = model$data, options = model$options, file = page, ...)
+  reply[c("summary", "levels")] <- lapply(reply[c("summary", "levels")], as_frame)
+  rownames(reply$summary) <- reply$summary$term
+  structure(c(reply, model), class = "shape_regression")
+}
+
+needs_file <- function(file, ...) {
   if (is.null(file) && ...length()) {
     fail("Unused argument: ", toString(...names()), ". Options for the page need `file` too.")
   }
-  given <- if (!missing(data)) data
-  asked <- read_terms(formula, given)
-  found <- from_formula(asked$formula, call, parent.frame(), side = as_covariates(asked$names))
-  rows <- with_options(found, call, parent.frame())$strata[[1]]
+}
+
+# The rows of a model with covariates, and all that it must keep to read new units in the same way.
+read_covariates <- function(formula, given, call, env, shapes) {
+  asked <- read_terms(formula, given, shapes)
+  found <- from_formula(asked$formula, call, env, side = as_covariates(asked$names))
+  rows <- with_options(found, call, env)$strata[[1]]
   rows$left_out <- missing_rows(found)
-  options <- list(
-    terms = asked$terms, layers = if (length(asked$layers)) I(asked$layers), shape = shape,
-    alpha = alpha, rng = rng
-  )
-  page <- if (!is.null(file)) path.expand(file)
-  reply <- bridge("fit_regression", data = rows, options = options, file = page, ...)
-  reply[c("summary", "levels")] <- lapply(reply[c("summary", "levels")], as_frame)
-  rownames(reply$summary) <- reply$summary$term
   kept <- list(
-    call = call, data = rows, options = options, names = asked$names,
+    call = call, data = rows, names = asked$names,
+    options = list(terms = asked$terms, layers = if (length(asked$layers)) I(asked$layers)),
     formula = formula, frame_terms = attr(found$strata, "terms"),
     na.action = found$na.action, version = fit_format,
     rows = attr(found$strata, "rows"),
     variables = if (is.null(given)) all.vars(asked$formula[[3]]) else names(given)
   )
   kept$relative <- are_relative(kept$frame_terms, rows$columns, given, kept$rows)
-  structure(c(reply, kept), class = "shape_regression")
+  kept
 }
 
-checked_regression <- function(model) {
-  if (!inherits(model, "shape_regression")) fail("`model` must come from fit_regression().")
+checked_regression <- function(model, kinds = "regression") {
+  if (!inherits(model, paste0("shape_", kinds))) fail("This must come from fit_", kinds[1], "().")
   if (!isTRUE(model$version <= fit_format)) {
-    fail("This regression was saved by a later version of shapebridge: upgrade to use it.")
+    fail("This result was saved by a later version of shapebridge: upgrade to use it.")
   }
   model
 }
@@ -101,7 +108,7 @@ effect <- function(model, name, at = NULL, reference = NULL) {
 #' @rdname fit_regression
 #' @export
 at <- function(model, newdata, label = NULL) {
-  model <- checked_regression(model)
+  model <- checked_regression(model, c("regression", "accelerated"))
   asked <- list(
     shape = "regression", alpha = model$options$alpha, regression = model$options,
     units = sent_units(model, newdata)

@@ -11,7 +11,7 @@ as_variable <- function(x) {
 }
 
 # A list with one element to a covariate or a stratifying variable.
-read_term <- function(term) {
+read_term <- function(term, shapes) {
   head <- head_of(term)
   if (head %in% c(":", "tt", "pspline", "s")) {
     fail(
@@ -27,7 +27,7 @@ read_term <- function(term) {
     if (any(nzchar(names(parts)))) fail("strata() takes only variables here.")
     return(lapply(parts, function(x) list(variable = x, name = deparse1(x), is_layer = TRUE)))
   }
-  shape <- if (head %in% effect_shapes) head
+  shape <- if (head %in% shapes) head
   if (!is.null(shape) && length(term) != 2) fail(shape, "() takes one covariate.")
   variable <- if (is.null(shape)) term else term[[2]]
   list(list(variable = variable, name = deparse1(variable), shape = shape, is_layer = FALSE))
@@ -42,13 +42,13 @@ outcome_of <- function(response) {
 }
 
 # The terms, and a formula of the bare variables in the same order.
-read_terms <- function(formula, data) {
+read_terms <- function(formula, data, shapes = effect_shapes) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
     fail("Give a formula, as in Surv(time, status) ~ rises(nodes) + age.")
   }
   whole <- stats::terms(formula, data = if (is.data.frame(data)) data, keep.order = TRUE)
   if (length(attr(whole, "offset"))) fail("The formula cannot have an offset.")
-  terms <- do.call(c, lapply(lapply(attr(whole, "term.labels"), str2lang), read_term))
+  terms <- do.call(c, lapply(lapply(attr(whole, "term.labels"), str2lang), read_term, shapes))
   names <- vapply(terms, `[[`, "", "name")
   layers <- vapply(terms, `[[`, NA, "is_layer")
   if (all(layers)) fail("The formula needs a covariate. For curves alone, see shape_fit().")

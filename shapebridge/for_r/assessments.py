@@ -88,6 +88,6 @@ def assess_reply(
     if compare and isinstance(comparison, Compared):
         return {
             **reply,
-            "comparison": {"verdict": replace(voice, is_for_reader=True)(comparison.sentences)},
+            "comparison": {"verdict": voice.for_reader(comparison.sentences)},
         }
     return reply

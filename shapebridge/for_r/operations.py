@@ -25,6 +25,12 @@ from shapebridge.for_r.causes import causes_reply, difference_reply, incidence_r
 from shapebridge.for_r.comparisons import ask_comparison, comparison_reply
 from shapebridge.for_r.fits import annotated, described, fitted, refitted
 from shapebridge.for_r.regressions import ask_regression, regression_reply
+from shapebridge.for_r.reliability import (
+    accelerated_reply,
+    ask_recurrent,
+    factor_reply,
+    recurrent_reply,
+)
 from shapebridge.for_r.rows import settled_reply, table_of
 from shapebridge.hypotheses.exponentiality import exponentiality_test
 from shapebridge.hypotheses.membership import shape_test
@@ -36,6 +42,7 @@ from shapebridge.model import side_by_side
 from shapebridge.model.curve_limits import curve_table
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.model import Model
+from shapebridge.reporting.of_recurrent.recurrent import require_id
 from shapebridge.reporting.of_sample.trends import hazard_trends
 
 _COLUMNS = ("time", "status", "entry", "weights")
@@ -247,6 +254,11 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "background": lambda **checked: None,  # one is checked as it is decoded
     "at_risk": _on_model(lambda model, times: model.sample.numbers_at_risk(np.atleast_1d(times))),
     "fit_regression": regression_reply,
+    "fit_accelerated": accelerated_reply,
+    "acceleration": factor_reply,
+    "require_id": lambda others: require_id(others or {}),
+    "fit_recurrent": recurrent_reply,
+    "ask_recurrent": ask_recurrent,
     "ask_regression": ask_regression,
     "curve_at": lambda data, model: _labelled(fitted(data, model)),
     "compare_groups": comparison_reply,

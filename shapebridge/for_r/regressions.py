@@ -10,23 +10,14 @@ from shapebridge._base import muted
 from shapebridge.data.rows.labels import Labels
 from shapebridge.drawing.effects import ratio_range
 from shapebridge.fitters.base import ShapeFitter
-from shapebridge.for_r.rows import key_at, rows_of
+from shapebridge.for_r.reliability import tested_of
+from shapebridge.for_r.rows import frame_of, key_at, rows_of
 from shapebridge.messages import Voice
+from shapebridge.reporting.of_accelerated.accelerated import Accelerated
 from shapebridge.reporting.of_groups.comparison import compared
 from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
-
-
-def frame_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
-    """Each has its `name` and `values`; for a factor those count its `levels` from 1."""
-
-    def column(name: str, values: Any, levels: Any = None, ordered: bool = False) -> Any:
-        if levels is None:
-            return values
-        return pd.Categorical.from_codes(np.nan_to_num(values).astype(int) - 1, levels, ordered)
-
-    return pd.DataFrame({x["name"]: column(**x) for x in columns})
 
 
 def regression_of(data: dict[str, Any], options: dict[str, Any]) -> Regression:
@@ -47,6 +38,9 @@ refitted = muted()(regression_of)  # its cautions were given when it was first m
 
 def curve_at(data: dict[str, Any], model: dict[str, Any]) -> ShapeFitter:
     """The curve that R's `at` stands for, or that of one group in an adjusted comparison."""
+    if "law" in model["regression"]:
+        test = Accelerated(muted()(tested_of)(data, model["regression"]))
+        return test.at(frame_of(model["units"]), model.get("label"))
     if "comparison" in model["regression"]:
         found = muted()(compared_of)(**model["regression"]["comparison"])
         return list(found.fits.values())[model["group"] - 1]

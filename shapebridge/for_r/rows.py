@@ -99,3 +99,14 @@ def settled_reply(fits: list[dict[str, Any]]) -> dict[str, Any]:
         "left_out": [x._asdict() for x in rows.left_out] or None,
         "reading": cuts.reading_of(rows).text,
     }
+
+
+def frame_of(columns: list[dict[str, Any]]) -> pd.DataFrame:
+    """Each has its `name` and `values`; for a factor those count its `levels` from 1."""
+
+    def column(name: str, values: Any, levels: Any = None, ordered: bool = False) -> Any:
+        if levels is None:
+            return values
+        return pd.Categorical.from_codes(np.nan_to_num(values).astype(int) - 1, levels, ordered)
+
+    return pd.DataFrame({x["name"]: column(**x) for x in columns})
