@@ -45,6 +45,8 @@ nav:
       - docs/regression.md
       - docs/causes.md
       - docs/inspection.md
+      - docs/accelerated.md
+      - docs/recurrent.md
       - docs/methods.md
   - Evidence:
       - docs/calibration.md
