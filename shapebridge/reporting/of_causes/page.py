@@ -7,7 +7,6 @@ import numpy as np
 from shapebridge._base import Array, muted
 from shapebridge.drawing.causes import draw_by_group, draw_hazards, draw_incidence
 from shapebridge.messages import Prose, p_value_text, percent, rounded
-from shapebridge.model.scenarios import IF_SO
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
 from shapebridge.reporting.of_causes.words import course_of, on_shares
 from shapebridge.reporting.of_groups.page import comparison_part
@@ -15,6 +14,7 @@ from shapebridge.reporting.pages.frame import Frame, number_rows
 from shapebridge.reporting.pages.images import image, panels
 from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted, quoted_survival
 from shapebridge.reporting.pages.request import Request
+from shapebridge.reporting.pages.scenarios import IF_SO
 
 
 def _cells(shares: Any) -> list[tuple[str, str]]:

@@ -11,13 +11,13 @@ from shapebridge.fitters.groups import models_of
 from shapebridge.groups.horizon import supported
 from shapebridge.messages import Message, Prose, RefusalError
 from shapebridge.model.model import Model
-from shapebridge.model.scenarios import IF_SO, SCENARIO
 from shapebridge.model.tails import how_far
 from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.of_sample.findings import Findings
 from shapebridge.reporting.pages.frame import asked_for, number_row
 from shapebridge.reporting.pages.quoted import Quoted, quoted
 from shapebridge.reporting.pages.request import Request
+from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO
 
 MOST_BOXED = 6  # groups, past which the box would be no summary
 

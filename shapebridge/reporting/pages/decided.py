@@ -26,10 +26,10 @@ from shapebridge.messages import (
     refusal,
     rounded,
 )
-from shapebridge.model.scenarios import GOES_ON, IF_SO
 from shapebridge.model.tails import how_far
 from shapebridge.reporting.pages.quoted import quoted_survival
 from shapebridge.reporting.pages.request import Request
+from shapebridge.reporting.pages.scenarios import GOES_ON, IF_SO
 
 Answer = tuple[str, str, dict[str, Any]]
 
