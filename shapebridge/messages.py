@@ -303,7 +303,7 @@ def rounded(
     rounding: Callable[[float], int] = round,
 ) -> str:
     """A number to the place of some significant digit of `scale`, or of itself, with no exponent."""
-    if not 1e-100 < abs(value) < 1e100:
+    if not 1e-100 < abs(value) < 1e16:
         return f"{round(value, 100) + 0.0:g}"
     places = digits - 1 - math.floor(math.log10(scale or abs(value)))
     text = f"{rounding(round(value * 10.0**places, 6)) / 10.0**places:,.{max(places, 0)}f}"
@@ -322,6 +322,7 @@ def with_limits(value: float, lower: float, upper: float, whole: float = math.in
     """
 
     def text(number: float, rounding: Callable[[float], int]) -> str:
+        number = round(number, 6) if 0 < abs(whole - number) < 1e-6 else number
         scales = [scale for scale in (upper - lower, abs(number), abs(whole - number)) if scale > 0]
         return rounded(number, 2, min(scales, default=None), rounding)
 

@@ -9,9 +9,9 @@ import sys
 
 from tests.support import ROOT, quiet
 
-LAYERS = """_moved audiences messages _base data datasets files curves estimators shapes simulation trends
-limits samples model drawing hypotheses fitters decisions groups causes regression accelerated
-recurrent reporting _public commands for_r bridge cli __main__""".split()
+LAYERS = """_moved audiences messages notebook _base data datasets files curves estimators shapes
+simulation trends limits samples model drawing hypotheses fitters decisions groups causes
+regression accelerated recurrent reporting _public sklearn commands for_r bridge cli __main__""".split()
 
 
 def test_imports_run_one_way():

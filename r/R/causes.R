@@ -126,8 +126,7 @@ incidence <- function(x, at = NULL, alpha = NULL) {
   annotated(as.data.frame(found$frame), found$assumes)
 }
 
-incidence_difference <- function(x, at, alpha, group) {
-  if (!is.null(group)) fail("The difference in incidence has a row to each group: choose from those.")
+incidence_difference <- function(x, at, alpha) {
   fit <- checked_causes(x)
   rows <- rows_in(fit)[[1]]
   found <- bridge("incidence_difference", data = rows, model = fit$model, at = at, alpha = alpha)

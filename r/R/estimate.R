@@ -112,22 +112,29 @@ whole_fits <- function(fit) {
 #' @export
 difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, method = "safe",
                        alpha = NULL, rng = 0, tail = NULL, background = NULL, group = NULL) {
+  if (is.character(fit_b)) { # the quantity, in the second place
+    if (is.numeric(of)) at <- of
+    of <- fit_b
+    fit_b <- NULL
+  }
+  named <- if (!missing(method)) method
   if (identical(of, "incidence")) {
-    others <- list(fit_b = fit_b, tail = tail, background = background)
-    do.call(no_extras, Filter(length, c(others, method = if (method != "safe") method)))
-    return(incidence_difference(fit_a, at, alpha, group))
+    others <- list(fit_b = fit_b, method = named, tail = tail, background = background, group = group)
+    do.call(no_extras, Filter(length, others))
+    return(incidence_difference(fit_a, at, alpha))
   }
-  if (inherits(fit_a, "shape_comparison")) {
-    if (!is.null(fit_b) || !is.null(alpha)) {
-      fail("A comparison has its own groups and `alpha`. Name the quantity, as in of = \"mean\".")
-    }
-    if (missing(method)) method <- NULL
-    return(ask_comparison(
-      fit_a, "difference", group,
-      of = of, at = at, method = method, tail = tail,
-      background = sent_backgrounds(background, rows_in(fit_a))
-    ))
+  if (!inherits(fit_a, "shape_comparison")) {
+    return(difference_of_fits(fit_a, fit_b, of, at, method, alpha, rng, tail, background))
   }
+  if (length(c(fit_b, alpha))) fail("A comparison has its own groups and `alpha`.")
+  ask_comparison(
+    fit_a, "difference", group,
+    of = of, at = at, method = named, tail = tail,
+    background = sent_backgrounds(background, rows_in(fit_a))
+  )
+}
+
+difference_of_fits <- function(fit_a, fit_b, of, at, method, alpha, rng, tail, background) {
   fits <- c(whole_fits(fit_a), if (!is.null(fit_b)) whole_fits(fit_b))
   if (length(fits) != 2) {
     fail(

@@ -4,7 +4,8 @@
 #' @param times Times, in any order; by default the observed ones. Past the last observed time
 #'   values are `NA`, with a warning, unless the curve has reached 0.
 #' @param of,type The quantity; `of` is the name that [plot.shape_fit()] and [estimate()] also
-#'   take. A curve that jumps has no hazard, density or odds rate. Bands are for survival, mean
+#'   take. A curve that jumps has no hazard, density or odds rate; its hazard is plotted as crude
+#'   rates. Bands are for survival, mean
 #'   residual life and the hazard.
 #' @param conf.int Whether to add limits: the safe ones of [estimate()]. `quantile()` then gives a
 #'   list of `quantile`, `lower` and `upper`, as for a `survfit`. `predict()` has them for survival,

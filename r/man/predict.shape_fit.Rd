@@ -40,7 +40,8 @@ confidence_band(
 values are \code{NA}, with a warning, unless the curve has reached 0.}
 
 \item{of, type}{The quantity; \code{of} is the name that \code{\link[=plot.shape_fit]{plot.shape_fit()}} and \code{\link[=estimate]{estimate()}} also
-take. A curve that jumps has no hazard, density or odds rate. Bands are for survival, mean
+take. A curve that jumps has no hazard, density or odds rate; its hazard is plotted as crude
+rates. Bands are for survival, mean
 residual life and the hazard.}
 
 \item{conf.int}{Whether to add limits: the safe ones of \code{\link[=estimate]{estimate()}}. \code{quantile()} then gives a

@@ -9,6 +9,7 @@ import pandas as pd
 from shapebridge._base import Array
 from shapebridge.data.columns.checks import as_numbers, check_lifetimes, non_negative
 from shapebridge.data.rows.cuts import at_risk
+from shapebridge.data.rows.frames import takes_frame
 from shapebridge.data.rows.layouts import chart_rows, life_table_rows
 from shapebridge.data.rows.rows import Rows
 from shapebridge.data.rows.settling import settled
@@ -16,6 +17,7 @@ from shapebridge.data.tables import intervals
 from shapebridge.data.tables.intervals import Intervals, Table
 from shapebridge.data.tables.wholeness import require_curve
 from shapebridge.messages import in_full, refusal
+from shapebridge.notebook import box
 
 
 def _counted(
@@ -64,6 +66,7 @@ class IntervalTable:
     unit = property(lambda self: self._data.unit)
 
     @classmethod
+    @takes_frame("lower", "upper", "weights", "entry")
     def from_bounds(
         cls, lower: Any, upper: Any, weights: Any = None, entry: Any = None
     ) -> "IntervalTable":
@@ -94,6 +97,7 @@ class IntervalTable:
         return cls(_counted(lower, upper, entry, weights, unit, are_rows=True))
 
     @classmethod
+    @takes_frame("time", "failed", "weights")
     def from_inspections(cls, time: Any, failed: Any, weights: Any = None) -> "IntervalTable":
         """Take units that were each looked at once.
 
@@ -121,6 +125,7 @@ class IntervalTable:
         return cls(_counted(lower, upper, 0 * lower, weights, rows.unit, are_rows=True))
 
     @classmethod
+    @takes_frame("lower", "upper", "deaths", "withdrawn")
     def from_life_table(
         cls, lower: Any, upper: Any, deaths: Any, withdrawn: Any
     ) -> "IntervalTable":
@@ -203,6 +208,9 @@ class IntervalTable:
         return pd.DataFrame(
             {name: getattr(self, name) for name in ("lower", "upper", "entry", "weights")}
         )
+
+    def _repr_html_(self) -> str:
+        return box(repr(self).strip("<>"), self.to_frame())
 
     def __repr__(self) -> str:
         data = self._data

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shapebridge.data.columns.checks import non_negative
+from shapebridge.data.rows.frames import takes_frame, takes_lives
 from shapebridge.data.rows.partitions import count_partitions
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables import counting
@@ -13,6 +14,7 @@ from shapebridge.data.tables.counting import Counts
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.data.tables.wholeness import require_curve
 from shapebridge.messages import RefusalError, in_full
+from shapebridge.notebook import box
 
 
 class EventTable:
@@ -56,6 +58,7 @@ class EventTable:
     unit = property(lambda self: self._table.unit)
 
     @classmethod
+    @takes_lives
     def from_lifetimes(
         cls,
         durations: Any,
@@ -100,6 +103,7 @@ class EventTable:
         return cls(risk_table(durations, event_observed, entry, weights, id, start_time))
 
     @classmethod
+    @takes_frame("time", "observed", "censored", "entered")
     def from_counts(
         cls, time: Any, observed: Any, censored: Any, entered: Any = None
     ) -> "EventTable":
@@ -187,6 +191,9 @@ class EventTable:
         ['removed', 'observed', 'censored', 'entrance', 'at_risk']
         """
         return self._table.to_frame()
+
+    def _repr_html_(self) -> str:
+        return box(repr(self).strip("<>"), self.to_frame())
 
     def __repr__(self) -> str:
         return (

@@ -12,6 +12,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.messages import Message, Prose, amount, percent, refusal, rounded
 from shapebridge.model.estimates import estimate_without_cautions
 from shapebridge.model.question import checked_method
+from shapebridge.notebook import box
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +41,9 @@ class BurnIn:
     reliability_without: float
     lost: float
     advice: str
+
+    def _repr_html_(self) -> str:
+        return box(self.advice)
 
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)

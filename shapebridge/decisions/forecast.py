@@ -12,6 +12,7 @@ from shapebridge.data.columns.checks import (
     check_choice,
     check_rng,
 )
+from shapebridge.data.rows.frames import takes_frame
 from shapebridge.data.tables import cautions
 from shapebridge.decisions.evidence import doubt_of_widening, method_for
 from shapebridge.decisions.fleet import (
@@ -34,6 +35,7 @@ from shapebridge.messages import (
 )
 from shapebridge.model.model import Model
 from shapebridge.model.tails import TAILS, doubt_of_tail, how_far, tail_name
+from shapebridge.notebook import box
 
 _FAR = 3  # times the oldest age seen, past which a fleet's ages may be in another unit
 
@@ -72,10 +74,14 @@ class Forecast:
     method: str = ""
     by_cause: dict[Any, float] | None = None
 
+    def _repr_html_(self) -> str:
+        return box(self.advice)
+
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
 
 
+@takes_frame("ages", "counts")
 def forecast(
     fit: ShapeFitter,
     ages: Any,

@@ -23,6 +23,7 @@ from shapebridge.fitters.base import ShapeFitter, model_of
 from shapebridge.limits import widening
 from shapebridge.messages import Clock, Message, Prose, amount, percent, rounded, singular
 from shapebridge.model.model import Model
+from shapebridge.notebook import box
 
 _WORTH_HAVING = 0.01  # a saving
 _AT_THE_END = 0.98  # of the last time
@@ -68,6 +69,9 @@ class Replacement:
     saving_interval: tuple[float, float] = (np.nan, np.nan)
     method: str = ""
 
+    def _repr_html_(self) -> str:
+        return box(self.advice)
+
     def __repr__(self) -> str:
         return textwrap.fill(self.advice, 92)
 
@@ -109,7 +113,9 @@ def _no_early_age(model: Model, costs: Costs, rival: _Rival) -> Replacement:
     """The result where no age within the data beats the rival."""
     if costs.planned >= costs.failure:
         why = Message("a planned replacement costs no less than {#a failure}")
-    elif follow_up_is_short(model.sample.outline) and not _never_pays(model):
+    elif follow_up_is_short(model.sample.outline) and not (
+        model.sample.is_whole or _never_pays(model)
+    ):
         at_end = rate_at_end(model.curve, costs)
         advice = Prose(
             f"By this curve, replacing does not pay before {_clock(model).at(model.curve.end, 6)}, "

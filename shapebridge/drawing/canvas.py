@@ -232,7 +232,8 @@ def legend_below(ax: "Axes", gap: float = 34) -> None:
 
     if ax.get_legend() is not None:
         below = offset_copy(ax.transAxes, ax.figure, y=-gap, units="points")  # type: ignore[arg-type]
-        columns = 3 if ax.bbox.width > 4.5 * ax.figure.dpi else 2
+        longest = max(map(len, ax.get_legend_handles_labels()[1]), default=0)
+        columns = 3 if ax.bbox.width > 4.5 * ax.figure.dpi and longest < 27 else 2
         ax.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),

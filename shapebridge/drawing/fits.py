@@ -109,6 +109,8 @@ def plot(
         method = method or "safe"
     if style.pop("loglog", False):
         logx = style["logy"] = True
+    if quantity == "hazard" and model.curve.rates_end is None:
+        return _plot_crude_rates(model, ax, ci_show, logx, style)
     start, stop = _range(model, timeline, quantity, loc, iloc)
     times, fitted, reference = _traces(model, quantity, start, stop, logx)
     limits = _limits(model, quantity, times, band, method, rng) if ci_show or band else None
@@ -156,6 +158,33 @@ def plot(
         canvas.draw_censoring(
             ax, (lost, np.interp(lost, times, fitted)), colour, censor_styles or {}
         )
+    canvas.lay_out(ax, logx=logx, **layout)
+    return ax
+
+
+def _plot_crude_rates(
+    model: Model, ax: "Axes | None", has_limits: bool, logx: bool, style: dict[str, Any]
+) -> "Axes":
+    """What a curve that jumps has in the place of a hazard."""
+    time, rates, lower, upper, _ = pictures.recommended_picture(model).to_numpy().T
+    region = (
+        canvas.Region(time, lower, upper, curve_limits.limits_name(model, "safe"), 0.2)
+        if has_limits
+        else None
+    )
+    layout: dict[str, Any] = {
+        "xlabel": canvas.plain(model.clock.axis),
+        "ylabel": "hazard, averaged over periods",
+    } | canvas.take_layout(style)
+    canvas.draw_estimate(
+        ax := canvas.axes(ax),
+        (time, rates),
+        None,
+        "",
+        region,
+        {},
+        **style | {"label": canvas.plain(style.get("label", model.label))},
+    )
     canvas.lay_out(ax, logx=logx, **layout)
     return ax
 

@@ -12,7 +12,7 @@ from lifelines import KaplanMeierFitter
 from lifelines.fitters import NonParametricUnivariateFitter
 from lifelines.utils import CensoringType
 
-from shapebridge._base import Array, Seed, caution
+from shapebridge._base import Array, Seed, caution, muted
 from shapebridge.curves.base import Curve
 from shapebridge.curves.exponential import PiecewiseExponential
 from shapebridge.data.columns.adapters import left_censored
@@ -28,6 +28,7 @@ from shapebridge.data.columns.checks import (
     check_rng,
     refuse_rows,
 )
+from shapebridge.data.rows.frames import takes_frame, takes_lives
 from shapebridge.data.rows.sources import any_table, risk_table
 from shapebridge.data.tables import cautions
 from shapebridge.data.tables.intervals import Intervals, Table, check_bounds
@@ -41,6 +42,7 @@ from shapebridge.model import curve_limits, estimates, summary
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
+from shapebridge.notebook import box
 from shapebridge.shapes import SHAPES
 
 if TYPE_CHECKING:
@@ -94,6 +96,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     def __init__(self, alpha: float = 0.05, label: str | None = None) -> None:
         super().__init__(alpha=check_alpha(alpha), label=label)
 
+    @takes_lives
     def fit(
         self: Fitter,
         durations: Any,
@@ -143,6 +146,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         data = any_table(durations, event_observed, entry, weights, id, start_time, None, grouped)
         return self._fit(data, timeline, label, alpha, ci_labels)
 
+    @takes_frame("lower_bound", "upper_bound", "event_observed", "entry", "weights")
     def fit_interval_censoring(
         self: Fitter,
         lower_bound: Any,
@@ -182,6 +186,7 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         data = any_table(lower_bound, None, entry, weights, upper=upper_bound)
         return self._fit(data, timeline, label, alpha, ci_labels)
 
+    @takes_lives
     def fit_left_censoring(
         self: Fitter,
         durations: Any,
@@ -357,6 +362,13 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
             f"right-censored{', times in ' + sample.unit if sample.unit else ''}>"
         )
 
+    def _repr_html_(self) -> str | None:
+        if "_model" not in vars(self):
+            return None
+        with muted():
+            facts = summary.facts(self._model, "safe")
+        return box(str(self._label), pd.Series(facts, dtype=object), note=self.reading_)
+
     def confidence_band(
         self,
         of: str = "survival",
@@ -430,8 +442,9 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         at : float or array-like, optional
             Times. For a quantile, the shares failed, so that 0.1 is the B10 life; by default 0.5.
             For the restricted mean, by default the last time. The mean takes none.
-        age : float, optional
-            For conditional survival, the age already reached; `at` is then the further time.
+        age : float or array-like, optional
+            For conditional survival, the age already reached; `at` is then the further time. With
+            several, the result is indexed by `age` too.
         side : {"both", "lower", "upper"}
             With one side, the other limit is the most extreme possible.
         method : {"safe", "model", "pointwise"}
@@ -463,8 +476,16 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
         >>> fit.estimate("quantile", at=0.1, side="lower")["lower"].tolist()
         [44.0]
         """
-        ask = Question.checked(self._model, of, at, age, side, method, tail, alpha, background)
-        return estimates.answer(ask, rng)
+        options = side, method, tail, alpha, background
+        if np.ndim(age):
+            return estimates.at_ages(
+                [
+                    Question.checked(self._model, of, at, x, *options)
+                    for x in as_times("age", age, self._model.unit)
+                ],
+                rng,
+            )
+        return estimates.answer(Question.checked(self._model, of, at, age, *options), rng)
 
     def print_summary(self, decimals: int = 3, *, method: str | None = None) -> None:
         """Print what was fitted, and the curve at a few times beside Kaplan-Meier.
@@ -813,7 +834,8 @@ class ShapeFitter(NonParametricUnivariateFitter):  # type: ignore[misc]
     def plot_hazard(self, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Plot the hazard beside crude rates in bins; see `plot_survival_function`.
 
-        A smooth fit is drawn inside its model's limits. `band` shades `confidence_band` instead.
+        A curve that jumps has only those rates. A smooth fit is drawn inside its model's limits.
+        `band` shades `confidence_band` instead.
 
         Examples
         --------

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from shapebridge._base import caution, collected_cautions, once
+from shapebridge._base import caution, collected_cautions, muted, once
 from shapebridge.data.columns.checks import RowError, check_jobs
 from shapebridge.data.rows.cuts import reading_of, table_of
 from shapebridge.data.rows.frames import columns_in
@@ -25,6 +25,7 @@ from shapebridge.fitters.lookup import make_fitter
 from shapebridge.messages import Message, RefusalError, message_of, of_group, refusal
 from shapebridge.model import side_by_side
 from shapebridge.model.model import Model
+from shapebridge.notebook import box
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +50,14 @@ class GroupFits(dict[Hashable, ShapeFitter]):
 
     errors: dict[Hashable, str]
     reading: str = ""  # none was stored before 0.4.0
+
+    def _repr_html_(self) -> str:
+        try:
+            with muted():
+                table = self.summary()
+        except RefusalError as error:  # they share no time
+            return box(f"{len(self)} groups", note=str(error))
+        return box(f"{len(self)} groups", table, note=f"{table.attrs['assumes']} {self.reading}")
 
     def summary(self, at: Any = None, *, method: str = "safe") -> pd.DataFrame:
         """The groups side by side, with limits and the log-rank test.

@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from shapebridge.data.columns.checks import check_choice
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import any_table
 from shapebridge.fitters.base import FITTERS, ShapeFitter
 from shapebridge.messages import fitter_terms, listed, named, refusal
@@ -25,6 +26,7 @@ def make_fitter(shape: str, options: dict[str, Any]) -> ShapeFitter:
     return fitter(**options)
 
 
+@takes_lives
 def fit(
     durations: Any,
     event_observed: Any = None,

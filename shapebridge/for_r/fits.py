@@ -84,6 +84,6 @@ def described(fit: ShapeFitter) -> dict[str, Any]:
 def annotated(frame: pd.DataFrame, index: str = "at") -> dict[str, Any]:
     """A frame with its note."""
     return {
-        "frame": frame.rename_axis(index).reset_index(),
+        "frame": (frame if frame.index.nlevels > 1 else frame.rename_axis(index)).reset_index(),
         "assumes": frame.attrs.get("assumes", ""),
     }

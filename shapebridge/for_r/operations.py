@@ -118,6 +118,8 @@ def _values(
     fit: ShapeFitter, type: str, times: Any = None, to_draw: bool = False, method: str | None = None
 ) -> Any:
     model = model_of(fit)
+    if to_draw and type == "hazard" and model.curve.rates_end is None:
+        return pictures.recommended_picture(model).drop(columns="crude")
     times = fit.timeline if times is None else as_times("times", times, None)
     if to_draw:
         knots = np.union1d(times, model.curve.knots)

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data.columns.checks import check_choice, check_jobs, check_rng
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables import cautions
 from shapebridge.data.tables.risk import RiskTable
@@ -95,6 +96,7 @@ def ageing_p_values(
     return results, f"{draws:,} samples simulated from {null}"
 
 
+@takes_lives
 def exponentiality_test(
     durations: Any,
     event_observed: Any = None,

@@ -9,6 +9,7 @@ import numpy as np
 
 from shapebridge._base import Seed
 from shapebridge.data.columns.checks import check_choice, check_rng
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables import cautions
 from shapebridge.data.tables.risk import RiskTable
@@ -133,6 +134,7 @@ def membership_p_values(
     return results, source
 
 
+@takes_lives
 def shape_test(
     durations: Any,
     event_observed: Any = None,

@@ -10,6 +10,7 @@ from lifelines.exceptions import ConvergenceError
 
 from shapebridge._base import Seed, caution, running_sum
 from shapebridge.data.columns.checks import check_choice, check_jobs, check_rng
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.estimators.parametric import FAMILIES, Parametric
@@ -71,6 +72,7 @@ def _lifelines_fitter(table: RiskTable, family: str) -> Any:
     return None
 
 
+@takes_lives
 def parametric_test(
     durations: Any,
     event_observed: Any = None,

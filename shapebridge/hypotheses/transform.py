@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables.risk import RiskTable
 from shapebridge.drawing import ageing
@@ -22,6 +23,7 @@ def transition_statistic(direction: str, table: RiskTable) -> float:
     return float(rows**0.5 * Transform(table).extreme(DIRECTIONS[direction]).value)
 
 
+@takes_lives
 def total_time_on_test(
     durations: Any,
     event_observed: Any = None,
@@ -66,6 +68,7 @@ def total_time_on_test(
     return frame
 
 
+@takes_lives
 def plot_total_time_on_test(
     durations: Any,
     event_observed: Any = None,

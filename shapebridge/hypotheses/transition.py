@@ -6,10 +6,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import rel_entr
 
 from shapebridge._base import Array, Seed, caution
 from shapebridge.data.columns.checks import check_alpha, check_choice, check_jobs, check_rng
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import risk_table
 from shapebridge.data.tables import cautions
 from shapebridge.data.tables.risk import RiskTable
@@ -23,6 +25,7 @@ from shapebridge.hypotheses.transition_intervals import (
     wald_intervals,
 )
 from shapebridge.messages import percent, rounded
+from shapebridge.notebook import box
 from shapebridge.simulation.engine import draws_for, require_enough_draws, simulate
 from shapebridge.simulation.matched_null import MatchedNull, Observed
 
@@ -77,6 +80,18 @@ class TransitionPoint:
     method: str
     _transform: Transform = field(compare=False)
     reading: str = field(default="", compare=False)  # none was stored before 0.4.0
+
+    def _repr_html_(self) -> str:
+        rows = {
+            "time": (self.time, *self.time_interval),
+            "share failed": (self.probability, *self.probability_interval),
+        }
+        table = pd.DataFrame(rows, ["estimate", "lower", "upper"]).T
+        return box(
+            self.conclusion,
+            table,
+            note=f"P-value {self.p_value:.4g}: {self.method}. {self.reading}",
+        )
 
     def __repr__(self) -> str:
         lines = [f"Transition point, {self.direction.upper()}", self.conclusion]
@@ -201,6 +216,7 @@ def locate_transition(
     )
 
 
+@takes_lives
 def transition_point(
     durations: Any,
     event_observed: Any = None,

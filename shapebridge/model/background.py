@@ -9,7 +9,9 @@ from scipy.special import exp1, exprel, logsumexp
 
 from shapebridge._base import Array, caution, running_sum
 from shapebridge.data.columns.checks import check_positive, non_negative, refuse_rows
+from shapebridge.data.rows.frames import takes_frame
 from shapebridge.messages import Terms, refusal, rounded
+from shapebridge.notebook import box
 
 _YEAR_IN = {"hours": 8766.0, "days": 365.25, "weeks": 365.25 / 7, "months": 12.0, "years": 1.0}
 _GIVE_YEAR = "Give the background a `year`, such as 365.25 for days."
@@ -47,6 +49,7 @@ class Background:
     [0.7557]
     """
 
+    @takes_frame("ages", "rates")
     def __init__(
         self,
         ages: Any,
@@ -113,6 +116,9 @@ class Background:
                 f"average. People of their age live about {rounded(usual, 2)}.",
                 "Check that its rates are deaths per person-year.",
             )
+
+    def _repr_html_(self) -> str:
+        return box(repr(self).strip("<>"))
 
     def __repr__(self) -> str:
         mean = self._shares @ self._start

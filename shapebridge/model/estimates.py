@@ -1,11 +1,12 @@
 """The numbers that people quote, with their limits and what those assume."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array, Seed, caution, muted
+from shapebridge._base import Array, Seed, caution, muted, once
 from shapebridge.data.columns.checks import (
     check_rng,
 )
@@ -14,7 +15,7 @@ from shapebridge.estimators import crude_rates
 from shapebridge.limits import widening
 from shapebridge.limits.hazard_windows import Limits
 from shapebridge.limits.pointwise import kaplan_meier_limits
-from shapebridge.messages import Message, Prose
+from shapebridge.messages import Message, Prose, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.model.assumptions import doubts_of_population, past_the_data, within_the_data
 from shapebridge.model.model import Model
@@ -183,3 +184,18 @@ def answer(ask: Question, rng: Seed = 0) -> Annotated:
 def estimate_without_cautions(model: Model, of: str, at: Any = None, **options: Any) -> Annotated:
     """The same without cautions, for a summary that shows the gaps in its own way."""
     return answer(Question.checked(model, of, at, **options))
+
+
+@once
+def at_ages(asks: Sequence[Question], rng: Seed) -> Annotated:
+    """The answers to questions that differ in their age, one above another."""
+    if not asks:
+        raise refusal("{@age} holds no age.")
+    frames = [answer(ask, rng) for ask in asks]
+    whole = pd.concat(
+        [pd.DataFrame(dict(x)) for x in frames], keys=[x.age for x in asks], names=["age"]
+    )
+    notes = Prose(*(x.attrs["assumes"] for x in frames)).once_each()
+    return Annotated.of(
+        {name: x.to_numpy() for name, x in whole.items()}, whole.index, notes, asks[0].method
+    )

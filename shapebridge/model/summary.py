@@ -16,6 +16,8 @@ from shapebridge.model.question import checked_method
 def description(model: Model) -> str:
     """What is assumed."""
     smooth = "; smooth" if model.is_smooth else ""
+    if model.sample.is_whole:
+        return "that of the test's law"
     if model.shape is None:
         return f"none assumed{smooth}"
     return Message("{a}: {b}{smooth}", a=model.shape.title, b=model.shape.meaning, smooth=smooth)
@@ -35,6 +37,8 @@ def facts(model: Model, method: str | None) -> dict[str, str]:
         ),
         "times": f"{in_full(curve.origin)} to {amount(in_full(curve.end), model.unit)}",
     }
+    if sample.is_whole:
+        del rows["times"]
     if sample.terms.censoring == "interval":
         rows["times"] += ", known by inspection"
         shortfall = f"not certified; the log-likelihood may be up to {curve.shortfall:.2g} short"
@@ -67,6 +71,8 @@ def _averages(model: Model, method: str) -> dict[str, str]:
         top = f"to {rounded(upper, 4)}" if upper < np.inf else "upward"
         shown = "not reached" if np.isnan(value) else amount(rounded(value, 4), model.unit)
         rows[name] = f"{shown} ({level} {rounded(lower, 4)} {top})"
+    if model.sample.is_whole:
+        return {"median": rows["median"], "mean": rows["restricted mean"]}
     rows["restricted mean"] += f", restricted to {in_full(model.curve.end)}"
     if model.means_are is None or model.curve.tail_mean:
         how = f" ({model.means_are})" if model.means_are else ""

@@ -154,3 +154,17 @@ test_that("under do.call the page gives a short command", {
   page <- paste(readLines(file), collapse = " ")
   expect_match(page, "assess(formula = Surv(time, status) ~ 1, data = data,", fixed = TRUE)
 })
+
+test_that("the quantity may come second, ages may be several, and any fit has a hazard to plot", {
+  rows <- survival::veteran
+  fit <- shape_fit(Surv(time, status) ~ trt, rows, "none")
+  expected <- difference(fit, of = "survival", at = 100)
+  expect_equal(difference(fit, "survival", at = 100), expected)
+  expect_equal(difference(fit, "survival", 100), expected)
+  peer <- summary(survival::survfit(Surv(time, status) ~ trt, rows)[1], c(20, 50, 70, 100))$surv
+  found <- estimate(fit[1], "conditional_survival", 50, age = c(20, 50))
+  expect_equal(found$estimate, peer[3:4] / peer[1:2])
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_silent(plot(fit, "hazard"))
+})

@@ -140,6 +140,13 @@ def adapter_for(value: Any) -> Callable[[Any], Columns] | None:
     return next((_ADAPTERS[name] for name in _lineage(value) & _ADAPTERS.keys()), None)
 
 
+def is_frame(value: Any) -> bool:
+    """Whether it is a pandas, polars or Arrow one."""
+    return isinstance(value, pd.DataFrame) or bool(
+        _lineage(value) & {"polars.DataFrame", "pyarrow.Table", "pyarrow.RecordBatch"}
+    )
+
+
 def as_frame(frame: Any, wanted: Callable[[str], bool]) -> tuple[pd.DataFrame, Collection[Any]]:
     """At least the wanted columns of a pandas, polars or Arrow frame, and the names of all."""
     kinds = _lineage(frame)

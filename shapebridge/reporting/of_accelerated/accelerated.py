@@ -20,6 +20,7 @@ from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, fitter_of
 from shapebridge.messages import Clock, Prose, percent, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.notebook import box
 from shapebridge.regression.covariates import shapes_named
 from shapebridge.reporting.of_accelerated import page, pictures, words
 from shapebridge.reporting.of_accelerated.findings import Tested
@@ -77,6 +78,9 @@ class Accelerated:
     def p_spread(self) -> float:
         """Against the same spread of log life at every stress; NaN if too few failed."""
         return self._found.checks.spread.p_value
+
+    def _repr_html_(self) -> str:
+        return box(Prose(*words.said_of(self._found)), self.summary, self.laws, note=self.reading)
 
     def __repr__(self) -> str:
         tables = (

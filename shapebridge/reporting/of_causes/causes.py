@@ -22,6 +22,7 @@ from shapebridge.data.columns.checks import (
     seed_from,
 )
 from shapebridge.data.rows.cuts import cut
+from shapebridge.data.rows.frames import takes_frame
 from shapebridge.data.rows.labels import Labels, place_of
 from shapebridge.data.rows.rows import Rows
 from shapebridge.data.rows.settling import settled
@@ -31,6 +32,7 @@ from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, fitter_of
 from shapebridge.messages import Message, percent, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.notebook import box
 from shapebridge.reporting.of_causes import page
 from shapebridge.reporting.of_causes.by_group import Incidences
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
@@ -73,6 +75,10 @@ class Causes(Mapping[Hashable, ShapeFitter]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+    def _repr_html_(self) -> str:
+        table = self.summary if self._found.groups is None else self.summary.join(self.gray_p)
+        return box(self._found.sentences, table, note=self.reading)
 
     def __repr__(self) -> str:
         table = self.summary.to_string(float_format=lambda x: f"{x:.4g}")
@@ -328,6 +334,7 @@ def found_of(causes: Causes) -> CausesFound:
 
 
 @once
+@takes_frame("durations", "cause", "entry", "weights", "id", "upper", "by", "strata")
 def fit_causes(
     durations: Any,
     cause: Any = None,

@@ -30,6 +30,7 @@ from shapebridge.groups.curves import difference_from_reference
 from shapebridge.groups.study import Study
 from shapebridge.messages import Message, Prose, RefusalError, percent, plain_scalar, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.notebook import box
 from shapebridge.regression.adjusted import Adjusted
 from shapebridge.regression.covariates import shapes_named
 from shapebridge.reporting.of_groups import page
@@ -119,6 +120,9 @@ class Comparison:
     def crude(self) -> "Comparison":
         """The comparison of the same rows without `adjust`, or then any strata."""
         return Comparison(Compared(self._study.crude)) if self._study.crude else self
+
+    def _repr_html_(self) -> str:
+        return box(self._compared.sentences, self.summary, note=self.reading)
 
     def __repr__(self) -> str:
         table = self.summary.to_string(float_format=lambda x: f"{x:.3g}")

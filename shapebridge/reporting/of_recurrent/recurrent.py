@@ -24,6 +24,7 @@ from shapebridge.files.output import write_whole
 from shapebridge.fitters.choice import PATTERN_OF
 from shapebridge.messages import Prose, Terms, percent, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.notebook import box
 from shapebridge.recurrent.reading import DEATH, EVENT, Read, log_of
 from shapebridge.recurrent.study import Study
 from shapebridge.reporting.of_recurrent import page, words
@@ -110,16 +111,12 @@ class Recurrent:
     def groups(self) -> dict[Hashable, "Recurrent"]:
         """With `by`, each group by itself."""
         return {
-            key: Recurrent(
-                Repeated(
-                    x,
-                    self._found.read._replace(
-                        assumed=int(x.log.is_cut.sum()) if self._found.read.assumed else 0
-                    ),
-                )
-            )
+            key: Recurrent(Repeated(x, self._found.read.of_part(x.log)))
             for key, x in self._found.groups.items()
         }
+
+    def _repr_html_(self) -> str:
+        return box(Prose(*words.said_of(self._found)), self.summary, note=self.reading)
 
     def __repr__(self) -> str:
         table = self.summary.to_string(float_format=lambda x: f"{x:.3g}")

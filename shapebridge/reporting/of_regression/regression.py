@@ -22,6 +22,7 @@ from shapebridge.fitters.base import ShapeFitter, fitter_of
 from shapebridge.fitters.choice import PATTERN_OF
 from shapebridge.messages import Prose, percent, refusal
 from shapebridge.model.annotated import Annotated
+from shapebridge.notebook import box
 from shapebridge.regression.covariates import shapes_named
 from shapebridge.regression.study import Asked, Study
 from shapebridge.regression.units import doubt_range
@@ -72,6 +73,15 @@ class Regression:
         - `p_linear` is against a straight line, and `p_constant` against the same effect at all times.
         """
         return self._found.summary.copy()
+
+    def _repr_html_(self) -> str:
+        found = self._found
+        return box(
+            words.verdict(found),
+            self.summary,
+            found.levels,
+            note=Prose(words.footnote(found), self.reading),
+        )
 
     def __repr__(self) -> str:
         parts = (

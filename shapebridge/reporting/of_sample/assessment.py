@@ -18,14 +18,16 @@ from shapebridge.data.columns.checks import (
     check_rng,
     seed_from,
 )
-from shapebridge.data.rows.frames import arrays_or_names
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import any_table
 from shapebridge.data.tables.intervals import Table
 from shapebridge.drawing import report_figures
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.base import ShapeFitter, model_of, with_basis
 from shapebridge.hypotheses.transition import TransitionPoint
-from shapebridge.messages import Prose
+from shapebridge.messages import Prose, RefusalError
+from shapebridge.model import summary
+from shapebridge.notebook import box
 from shapebridge.reporting.of_sample import page, verdict
 from shapebridge.reporting.of_sample.findings import Findings, doubt_of_shape, spoken
 from shapebridge.reporting.of_sample.judgement import Options, judged
@@ -132,6 +134,17 @@ class Assessment:
     def reading(self) -> str:
         """How many rows were read and left out, and what each label of the event was taken to mean."""
         return self.fit.reading_
+
+    def _repr_html_(self) -> str:
+        voice = voice_for((self._options or {}).get("wording", "time"))
+        with muted():
+            facts = pd.Series(summary.facts(model_of(self.fit), "safe"), dtype=object).map(voice)
+        said = Prose(*map(voice, self._sentences.parts))
+        return box(
+            said,
+            facts,
+            note=f"{voice(model_of(self.fit).sample.reading.text)} `summary` has the tests.",
+        )
 
     def __repr__(self) -> str:
         table = self.summary.to_string(
@@ -250,6 +263,7 @@ def findings_of(result: Assessment, request: Request) -> Findings:
 
 
 @once
+@takes_lives
 def assess(
     durations: Any,
     event_observed: Any = None,
@@ -311,8 +325,9 @@ def assess(
     """
     options = {"alpha": alpha, "n_resamples": n_resamples, "rng": seed_from(rng), "unit": unit}
     options |= {"wording": wording, "start_time": start_time, "grouped": grouped or None}
-    columns = arrays_or_names(durations, event_observed, event_col, entry, weights, id)
-    table = any_table(*columns, start_time, unit, grouped)
+    if event_col is not None:
+        raise RefusalError("Give times and events; or a data frame and the names of both.")
+    table = any_table(durations, event_observed, entry, weights, id, start_time, unit, grouped)
     return assessment_of(table, options | {"assume": assume}, n_jobs)
 
 

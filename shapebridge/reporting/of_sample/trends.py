@@ -8,6 +8,7 @@ import pandas as pd
 
 from shapebridge._base import Seed, caution
 from shapebridge.data.columns.checks import check_alpha, check_count, check_rng
+from shapebridge.data.rows.frames import takes_lives
 from shapebridge.data.rows.sources import any_table
 from shapebridge.data.tables.grid import JITTER, Grid
 from shapebridge.data.tables.intervals import Table
@@ -15,6 +16,7 @@ from shapebridge.data.tables.risk import RiskTable
 from shapebridge.drawing.pictures import trends_picture
 from shapebridge.drawing.trends import plot_trends
 from shapebridge.messages import Clock, Message, Prose, amount, percent, plain_scalar, setting
+from shapebridge.notebook import box
 from shapebridge.samples import sample_of
 from shapebridge.simulation.engine import require_enough_draws
 from shapebridge.trends.heaping import Heaping
@@ -85,6 +87,13 @@ class HazardTrends:
     def reading(self) -> str:
         """How many rows were read and left out, and what each label of the event was taken to mean."""
         return str(sample_of(self._table).reading.text)
+
+    def _repr_html_(self) -> str:
+        return box(
+            self.conclusion,
+            self.stretches,
+            note=f"P-value against a constant risk: {self.p_value:.2g}. {self.reading}",
+        )
 
     def __repr__(self) -> str:
         return f"{text_of(self)}\n{textwrap.fill(self.reading, 92)}"
@@ -184,6 +193,7 @@ def trends_from(found: Scan, table: Table) -> HazardTrends:
     )
 
 
+@takes_lives
 def hazard_trends(
     durations: Any,
     event_observed: Any = None,

@@ -1,0 +1,95 @@
+"""One way to call, and a box for every result."""
+
+import numpy as np
+import pandas as pd
+import polars
+import pytest
+from numpy.testing import assert_allclose
+
+import shapebridge as sb
+from tests.support import quiet, words_of
+
+pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+ROWS = sb.datasets.load_motorettes().assign(
+    n=lambda x: 1 + x.index % 2, start=0.0, arm=lambda x: np.where(x.index % 3, "<b>", "a")
+)
+DRAWS = {"n_resamples": 19, "rng": 0}
+CALLS = {
+    "fit": lambda *x, **k: sb.fit(*x, shape="ifr", **k),
+    "fitter": lambda *x, **k: sb.DFRFitter().fit(*x, **k),
+    "table": sb.EventTable.from_lifetimes,
+    "assess": lambda *x, **k: sb.assess(*x, **k, **DRAWS),
+    "trends": lambda *x, **k: sb.hazard_trends(*x, **k, **DRAWS),
+    "shape": lambda *x, **k: sb.shape_test(*x, shape="ifr", **k, **DRAWS),
+    "ageing": lambda *x, **k: sb.exponentiality_test(*x, **k, **DRAWS),
+    "weibull": lambda *x, **k: sb.parametric_test(*x, **k, **DRAWS),
+    "transition": lambda *x, **k: sb.transition_point(*x, **k, **DRAWS),
+    "time on test": sb.total_time_on_test,
+    "causes": sb.fit_causes,
+}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_frame_and_names_give_what_arrays_do(name):
+    call = CALLS[name]
+    expected = call(
+        ROWS["time"], ROWS["event"], weights=ROWS["n"], entry=ROWS["start"]
+    )._repr_html_()
+    assert "<table" in expected or name == "trends"
+    assert call(ROWS, "time", "event", weights="n", entry="start")._repr_html_() == expected
+    with pytest.raises(ValueError, match="hours"):
+        call(ROWS, "hours", "event")
+
+
+def test_other_frames_and_names():
+    expected, fit = (
+        sb.fit(ROWS["time"], ROWS["event"], shape="ifr"),
+        sb.fit(
+            polars.from_pandas(ROWS[["time", "event"]]),
+            duration_col="time",
+            event_col="event",
+            shape="ifr",
+        ),
+    )
+    assert fit.predict(1000) == expected.predict(1000)
+    assert sb.forecast(fit, ROWS[20:], "time", 100, counts="n") == sb.forecast(
+        fit, ROWS["time"][20:], 100, ROWS["n"][20:]
+    )
+    bounds = sb.datasets.load_turbine_parts()
+    pd.testing.assert_frame_equal(
+        sb.IntervalTable.from_bounds(bounds, "lower", "upper", "count").to_frame(),
+        sb.IntervalTable.from_bounds(*bounds.to_numpy().T).to_frame(),
+    )
+
+
+def test_every_other_result_has_a_box_with_its_labels_escaped():
+    fit, lives = sb.fit(ROWS, "time", "event", shape="ifr"), (ROWS, "time", "event")
+    for found in (
+        sb.forecast(fit, [10], 500),
+        sb.burn_in(fit, 500),
+        sb.optimal_replacement(fit, planned_cost=1, failure_cost=9),
+    ):
+        assert words_of(found._repr_html_()).split() == found.advice.split()
+    for found in (
+        sb.fit_groups(*lives, by="arm", shape="none"),
+        sb.compare_groups(*lives, by="arm", reference="a"),
+        sb.fit_regression(*lives, ["arm"]),
+        sb.fit_accelerated(*lives, {"celsius": "arrhenius", "arm": "factor"}),
+        sb.fit_recurrent(
+            ROWS.assign(id=ROWS.index), "time", "event", "id", by="arm", reference="a"
+        ),
+    ):
+        assert "&lt;b&gt;" in found._repr_html_() and "<b>" not in found._repr_html_()
+
+
+def test_several_ages():
+    fit = sb.fit([1, 2, 3, 4, 5], shape="none")
+    found = fit.estimate("conditional_survival", [1, 2], age=[0, 2.5])
+    assert found.index.tolist() == [(0, 1), (0, 2), (2.5, 1), (2.5, 2)]
+    assert_allclose(found["estimate"], [4 / 5, 3 / 5, 2 / 3, 1 / 3])
+
+
+def test_kaplan_meier_plots_its_crude_rates():
+    lives = -np.log((np.arange(400) + 0.5) / 400) / 2
+    time, rates = sb.fit(lives, shape="none").plot_hazard().lines[0].get_data()
+    assert_allclose(rates[time < 1], 2, 0.1)
