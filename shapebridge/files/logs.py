@@ -31,8 +31,19 @@ from shapebridge.messages import RefusalError
 
 _ARGUMENTS = {"time": "durations", "event": "event_observed"}
 _LIKELY = {
-    "weights": ("count", "counts", "n", "events", "quantity", "qty"),
-    "entry": ("start", "tstart", "entry"),
+    "weights": (
+        "count",
+        "counts",
+        "n",
+        "events",
+        "quantity",
+        "qty",
+        "repairs",
+        "failures",
+        "replacements",
+        "episodes",
+    ),
+    "entry": ("start", "tstart", "entry", "installed", "commissioned"),
 }
 _EPOCH = 719163  # the ordinal of 1970-01-01
 
@@ -146,4 +157,14 @@ class LogFile:
             for x, found in read_dates(dates, **order).items()
         }
         last = read.pop("until", [None])[0]
-        return pd.DataFrame(columns | read), last
+        rows = pd.DataFrame(columns | read)
+        if (
+            last is not None and "entry" in rows and (is_spared := rows["time"].isna()).any()
+        ):  # a unit with no event
+            kinds = (
+                rows["event"].mask(is_spared, "start")
+                if "event" in rows
+                else np.where(is_spared, "start", "event")
+            )
+            rows = rows.assign(time=rows["time"].fillna(rows["entry"]), event=kinds)
+        return rows, last

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ class Log:
     """Spells are in order of unit and time, and events in order of spell and time.
 
     A spell `is_cut` if nothing shows that it went on past its last event. `ids`, `died` and `group`
-    have a value to each unit.
+    have a value to each unit. If events were counted by period, `since` is when each one's began.
     """
 
     owner: Index
@@ -32,6 +33,7 @@ class Log:
     died: Array
     unit: str | None
     group: Labels | None = None
+    since: Array | None = None
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Log, tuple(getattr(self, name) for name in self.__dataclass_fields__)
@@ -82,17 +84,9 @@ class Log:
             (kept.cumsum() - 1)[self.owner[spells]],
             (spells.cumsum() - 1)[self.spell[events]],
         )
-        return Log(
-            owner,
-            start,
-            stop,
-            is_cut,
-            spell,
-            self.time[events],
-            self.ids[kept],
-            self.died[kept],
-            self.unit,
-        )
+        since = None if self.since is None else self.since[events]
+        columns = self.time[events], self.ids[kept], self.died[kept], self.unit
+        return Log(owner, start, stop, is_cut, spell, *columns, None, since)
 
     def split(self) -> dict[Hashable, "Log"]:
         """That of each group."""
@@ -111,45 +105,77 @@ class Log:
         )
 
     @cached_property
-    def step(self) -> float:
-        """That of the grid on which the times are, if it makes most of them ties; else 0."""
-        gaps = np.diff(self.ordered)
-        gaps = gaps[gaps > 1e-9 * self.clock.end]
-        is_grid = 0 < len(gaps) < len(self.time) / 3 and np.median(gaps) < 1.2 * gaps.min()
-        return float(np.median(gaps)) if is_grid else 0.0
+    def _ticks(self) -> Array | None:
+        """The recorded times, if they are so few that most events are tied."""
+        ticks = np.unique(self.ordered)
+        if not 1 < len(ticks) < len(self.time) / 3:
+            return None
+        return np.union1d(ticks, self.clock[1:3])
+
+    @cached_property
+    def _bounds(self) -> Array | None:
+        """Between which each event came, if that is all that is known.
+
+        Coarse times are taken as rounded up; but with some at the origin, down or to the nearest.
+        """
+        if self.since is not None or (ticks := self._ticks) is None:
+            return None if self.since is None else np.array([self.since, self.time])
+        place, forward = ticks.searchsorted(self.time), 0.0
+        if at_origin := np.count_nonzero(place == 0):
+            forward = 1.0 if at_origin > 0.7 * np.count_nonzero(place == 1) else 0.5
+        before, after = (
+            ticks[np.maximum(place - 1, 0)],
+            ticks[np.minimum(place + 1, len(ticks) - 1)],
+        )
+        bounds = np.array(
+            [before + forward * (self.time - before), self.time + forward * (after - self.time)]
+        )
+        bounds = bounds.clip(self.start[self.spell], self.stop[self.spell])
+        return np.where(
+            bounds[0] < bounds[1], bounds, [np.maximum(before, self.start[self.spell]), self.time]
+        )
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the events' times are known."""
+        return self._bounds is None
+
+    def _with(self, kept: Array, **changes: Any) -> "Log":
+        changes = {"time": self.time[kept], "since": None} | changes
+        return replace(self, spell=self.spell[kept], **changes)
 
     @cached_property
     def free(self) -> "Log":
         """The events that could have come at any time in their spell: all but one that ends it.
 
-        On a grid each is put somewhere in the step before its time; or after, if some are at 0.
+        Each that is known only roughly is put somewhere between its bounds.
         """
         is_free, time = np.ones(len(self.time), bool), self.time
         is_free[self.counts.cumsum()[self.is_cut] - 1] = False
-        if self.step:
-            shifts = self.step * (
-                np.random.default_rng(0).random(len(time)) - (self.ordered[0] > 0)
-            )
-            time = np.clip(time + shifts, self.start[self.spell], self.stop[self.spell])
+        if self._bounds is not None:
+            # One seed for all logs would lean them all the same way within each step.
+            rng = np.random.default_rng([len(time), int(self.counts @ self.counts)])
+            time = np.asarray(rng.uniform(*self._bounds))
             time = time[np.lexsort((time, self.spell))]
-        return replace(
-            self,
-            spell=self.spell[is_free],
-            time=time[is_free],
-            is_cut=np.zeros(len(self.start), bool),
-        )
+        return self._with(is_free, time=time[is_free], is_cut=np.zeros(len(self.start), bool))
 
     @cached_property
-    def occasions(self) -> "Log":
-        """With a unit's events at one time as one, unless only a grid makes them so."""
-        is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))[
-            : len(self.time)
-        ]
-        return (
-            self
-            if is_new.all() or self.step
-            else replace(self, spell=self.spell[is_new], time=self.time[is_new])
-        )
+    def for_test(self) -> "Log":
+        """The free events, with a unit's events at one time as one.
+
+        With coarse times, a spell's last step and any step at the origin are left out, as they may be short.
+        """
+        if self.since is None and (ticks := self._ticks) is not None:
+            stop = np.maximum(ticks[np.maximum(ticks.searchsorted(self.stop) - 1, 0)], self.start)
+            kept = (self.time > self.start[self.spell]) & (self.time <= stop[self.spell])
+            since = np.maximum(
+                ticks[ticks.searchsorted(self.time[kept]) - 1], self.start[self.spell[kept]]
+            )
+            return self._with(kept, stop=stop, since=since, is_cut=np.zeros(len(stop), bool)).free
+        if self.since is not None:
+            return self.free
+        is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))
+        return self.free if is_new.all() else self._with(is_new).free
 
     def gaps(self) -> tuple[Index, Array]:
         """For the spells that have events: each gap's spell and length.
@@ -174,7 +200,7 @@ class Log:
         rates = seen / np.maximum(np.diff(np.interp(knots, times, exposure)), 1e-12 * exposure[-1])
         scaled = free.on_scale(knots, running_sum(rates * np.diff(knots)))
         spell, gaps = scaled.gaps()
-        return spell, gaps * ((scaled.counts + 1) / (scaled.stop - scaled.start))[spell]
+        return spell, gaps * (scaled.counts + 1)[spell] / (scaled.stop - scaled.start)[spell]
 
     @cached_property
     def dispersion(self) -> float:

@@ -1,5 +1,6 @@
 """From a user's columns to a log, with an account of every row."""
 
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from shapebridge.data.columns.checks import RowError, non_negative, refuse_rows
 from shapebridge.data.rows.labels import Labels, name_of
 from shapebridge.data.rows.rows import one_unit
 from shapebridge.data.tables.reading import Label, LeftOut, Reading
-from shapebridge.messages import Message, refusal
+from shapebridge.messages import Message, Prose, refusal
 from shapebridge.recurrent.log import Log
 
 MOST_EVENTS = 20_000_000
@@ -32,6 +33,13 @@ class Read(NamedTuple):
     reading: Reading
     assumed: int = 0
     origin: str = ""
+
+    def of_part(self, log: Log) -> "Read":
+        """The same of one group."""
+        reading = Reading(
+            None, (), log.units, (Label("", len(log.time), True, "events"),), log.unit
+        )
+        return Read(log, reading, min(self.assumed, int(log.is_cut.sum())), self.origin)
 
 
 def _kinds(labels: Labels, named: dict[int, Any]) -> Index:
@@ -61,11 +69,17 @@ def _kinds(labels: Labels, named: dict[int, Any]) -> Index:
 
 
 def _is_dated(column: Any) -> bool:
-    return str(pd.api.types.infer_dtype(column)).startswith("date")
+    kind, first = str(pd.api.types.infer_dtype(column)), next(iter(column))
+    return kind.startswith("date") or (
+        kind == "string" and bool(re.match(r"\d{4}-\d\d-\d\d", first))
+    )
 
 
 def _days(column: Any) -> Array:
-    dates = pd.to_datetime(pd.Series(column), utc=True)
+    try:
+        dates = pd.to_datetime(pd.Series(column), utc=True, format="ISO8601")
+    except ValueError:
+        raise refusal("Some dates cannot be read.", "Write them as 2024-01-31.") from None
     return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
 
 
@@ -95,8 +109,8 @@ def _ages(
         time - first[owner],
         "that is so many days from its unit's start. Correct the date.",
     )
-    if until is not None and not isinstance(until, str) and not _is_dated([until]):
-        raise refusal("The times are dates, so {@until} must be too.")
+    if until is not None and not _is_dated([until]):
+        raise refusal("The times are dates, so {@until} must be too.", "Write it as 2024-12-31.")
     last = np.nan if until is None else _days([until])[0]
     last += (1 - 1e-9) * (
         last % 1 == 0 and (time % 1 > 0).any()
@@ -246,6 +260,15 @@ def log_of(
     start, stop = np.minimum.reduceat(entry[order], first), np.maximum.reduceat(time, first)
     is_event = (kinds == EVENT) & (weights > 0)
     is_open = np.bincount(spell, ~is_event & (time == stop[spell])) == 0
+    are_periods = bool(
+        (
+            (entry[order][1:] == time[:-1])
+            & (np.diff(spell) == 0)
+            & (entry[order][1:] > start[spell][1:])
+        ).any()
+    )
+    are_counted = are_periods and (weights[is_event] > 1).sum() > is_event.sum() / 4
+    is_open &= not are_counted
     is_last = np.append(owner[first][1:] != owner[first][:-1], True)
     if until is not None:  # also for a unit that has only a start
         is_closed = np.bincount(spell, np.isin(kinds, (END, DEATH)) & (time == stop[spell])) > 0
@@ -278,6 +301,7 @@ def log_of(
         pd.Index(ids),
         died,
         one_unit(known, unit),
+        since=entry[order].repeat(counts) if are_counted else None,
     )
     is_watched = log.by_unit(np.ones(len(log.start))) > 0
     log = replace(log.of_units(is_watched), group=group and group.take(is_watched).compact())
@@ -292,7 +316,10 @@ def log_of(
     )
     account = [
         Label(
-            name_of(labels.keys[at]), float(sizes[at]), kind == EVENT, _MEANINGS.get(kind, "events")
+            name_of(labels.keys[at]),
+            float(sizes[at]),
+            kind == EVENT,
+            _MEANINGS.get(kind, "event" if sizes[at] == 1 else "events"),
         )
         for at, kind in kind_of.items()
     ]
@@ -304,9 +331,13 @@ def log_of(
         log.unit,
     )
     is_by_period = (
-        "entry" in rows and (kinds != EVENT).any()
-    )  # such a row's time is the end of its period
+        are_periods and (kinds != EVENT).any()
+    )  # a row's time is then the end of its period
     assumed = 0 if is_by_period else int((is_open & is_last & kept).sum())
+    if are_counted:
+        origin = Prose(
+            origin, "Each row's events are taken to have come at some time in its period."
+        )
     return Read(log, reading, assumed, origin)
 
 

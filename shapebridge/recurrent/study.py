@@ -25,6 +25,7 @@ from shapebridge.simulation.engine import draws_for_limits
 from shapebridge.trends.scan import Scan
 
 SHAPED = ("rises", "falls", "hump", "bathtub")
+_FEW = 10  # events, over their dispersion
 _SLOPES = np.log([0.02, 50.0])  # between which that of a power law is sought
 
 
@@ -47,7 +48,8 @@ class Outlook(NamedTuple):
 
 def _count_law(mean: Array, variance: Array) -> Any:
     """The negative binomial, which is Poisson's in the limit."""
-    chance = np.minimum(mean / variance, 1 - 1e-9)
+    mean = np.maximum(mean, 1e-12)  # a drawn rate can fall to nothing
+    chance = np.minimum(mean / np.maximum(variance, mean), 1 - 1e-9)
     return nbinom(mean * chance / (1 - chance), chance)
 
 
@@ -69,7 +71,7 @@ class Study:
     @cached_property
     def scan(self) -> Scan:
         """The rises and falls that are shown."""
-        return scan_of(self.log, self.alpha, self._rng(0))
+        return scan_of(self.log.for_test, self.alpha, self._rng(0))
 
     @cached_property
     def nelson(self) -> MeanCount:
@@ -80,7 +82,7 @@ class Study:
     def _spline(self) -> HazardSpline:
         """Counts and exposure are divided by the dispersion, so that a burst is not taken for a rise."""
         log, (origin, end) = self.log, self.log.clock[1:3]
-        times = log.free.ordered if log.step and not log.is_cut.any() else log.ordered
+        times = log.free.ordered
         middle = max(times[len(times) // 2], origin + 1e-3 * (end - origin))
         layout = Layout.over(origin, end, middle, len(times) / log.dispersion, even=1.0)
         events = np.diff(times.searchsorted(layout.edges[1:], "right"), prepend=0)
@@ -96,7 +98,7 @@ class Study:
 
         One that the data chose gives way if the curve would then stray from Nelson's.
         """
-        if self.named is not None or self.scan.pattern not in SHAPED:
+        if self.named is not None or self.scan.pattern not in SHAPED or self.is_steady:
             return self.named if self.named in SHAPED else None
         shaped, free = (
             self._spline.curve(x, 0.0).cumulative_hazard(self._spline.layout.edges)
@@ -112,9 +114,28 @@ class Study:
     @cached_property
     def curve(self) -> SmoothHazard:
         """Its hazard is the rate, and its cumulative hazard the mean count."""
+        if self.is_steady:
+            rate = max(len(self.log.free.time), 0.5) / self.log.exposure()[1][-1]
+            return SmoothHazard(knots=np.array(self.log.clock[1:3]), rates=np.full(2, rate))
         return self._spline.curve(self.pattern, 0.0)
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether the events are too few for any curve, so that the rate is taken as constant."""
+        count = len(self.log.free.time)
+        return count < 3 or (
+            count < _FEW * self.log.dispersion
+            and self.named is None
+            and self.scan.pattern == "unclear"
+        )
+
     def _drawn_rates(self, risk: float) -> Array:
+        if self.is_steady:
+            log = self.log
+            counts = self._rng(1).standard_gamma(
+                len(log.free.time) / log.dispersion + 0.5, (draws_for_limits(risk), 1)
+            )
+            return (counts * log.dispersion / log.exposure()[1][-1]).repeat(2, axis=1)
         spline, events = self._spline, len(self.log.time) / self.log.dispersion
         return spline.rates(
             draw_coefficients(
@@ -174,9 +195,7 @@ class Study:
         log = self.log
         if len(log.free.time) < 3 or log.free.ordered[0] == 0:
             return PowerLaw()
-        logs = np.log(
-            (log.free.time if log.step and not log.is_cut.any() else log.time) / log.clock.end
-        )
+        logs = np.log((log.time if log.is_exact else log.free.time) / log.clock.end)
         ends, total = np.array([log.start, log.stop]) / log.clock.end, logs.sum()
 
         def loss(value: float) -> float:
@@ -193,7 +212,7 @@ class Study:
             (loss(best - 0.01) - 2 * loss(best) + loss(best + 0.01)) / 1e-4,
         )
         reach = -stdtrit(freedom(log), self.alpha / 2) * np.sqrt(log.dispersion / information)
-        free = log.occasions.free
+        free = log.for_test
         scaled = replace(
             free,
             **{x: (getattr(free, x) / log.clock.end) ** slope for x in ("start", "stop", "time")},

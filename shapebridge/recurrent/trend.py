@@ -51,7 +51,7 @@ def _shuffled(log: Log, keeps_ends: bool, draws: int, rng: np.random.Generator) 
 
 def _normal_law(log: Log, edges: Array, counts: Array) -> tuple[Array, Array]:
     """The scores' mean and spread if each spell's events came evenly."""
-    lengths = log.stop - log.start
+    lengths = np.where(log.counts, log.stop - log.start, 1.0)
     expected = np.diff(np.interp(edges, *log.exposure(log.counts / lengths)))
     areas = np.vstack((np.zeros(len(FIRST)), (_WEIGHTS * np.diff(edges)[:, None]).cumsum(axis=0)))
     means = (
@@ -64,14 +64,13 @@ def _normal_law(log: Log, edges: Array, counts: Array) -> tuple[Array, Array]:
     )
 
 
-def scan_of(whole: Log, alpha: float, rng: np.random.Generator) -> Scan:
+def scan_of(log: Log, alpha: float, rng: np.random.Generator) -> Scan:
     """Each unit is set against itself, so one that always has more events makes no trend.
 
     Unless the gaps look random, a spell's first and last keep their places, since they are unlike the others.
     """
     require_level(alpha, 1e-3)
-    whole = whole.occasions
-    log, draws = whole.free, max(1000, int(20 / alpha)) - 1
+    draws = max(1000, int(20 / alpha)) - 1
     untested = Scan.untested(log.clock.origin, log.clock.end, alpha)
     if len(log.time) < _FEWEST:
         return untested
@@ -80,12 +79,12 @@ def scan_of(whole: Log, alpha: float, rng: np.random.Generator) -> Scan:
     counts = np.diff(log.ordered.searchsorted(edges[1:], "right"), prepend=0)
     counts[-1] += len(log.time) - counts.sum()
     if len(log.time) <= MOST_SHUFFLED:
-        drawn = _scores(_in_cells(_shuffled(log, not _are_poisson(whole, rng), draws, rng), edges))
+        drawn = _scores(_in_cells(_shuffled(log, not _are_poisson(log, rng), draws, rng), edges))
         mean, spread = drawn.mean(axis=0), drawn.std(axis=0)
         null = (drawn - mean) / np.maximum(spread, _LEAST_SPREAD)
     else:
         mean, spread = _normal_law(log, edges, counts)
-        spread *= np.sqrt(whole.dispersion)
+        spread *= np.sqrt(log.dispersion)
         null = (
             rng.standard_normal((4 * draws + 3, _CELLS))
             @ _WEIGHTS

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ def test_weights_may_count_like_units():
 def test_a_missing_end_is_said_and_its_remedy_works():
     rows = log(0, 30, 5, 0, 1).query("event and time < 0.7")
     with pytest.warns(sb.EstimationWarning, match="no end of the watch is given"):
-        assert "overstates the rate" in fit(rows).verdict
+        assert "overstates the count" in fit(rows).verdict
     assert fit(rows, until=0.7).mean_count(0.7)["nelson"].item() == pytest.approx(
         len(rows) / rows["id"].nunique()
     )
@@ -203,3 +204,57 @@ def test_the_command_on_a_dated_log(command, tmp_path):
     assert page.read_text().count("<img") == len(expected.plot().axes) == 3
     assert repr(pickle.loads(pickle.dumps(expected))) == repr(expected)
     assert "--recurrent" in command("report", "valve_seats", "--out", page)[1]
+
+
+@pytest.mark.parametrize("visits", [[0, 1, 2, 3, 4], [0, 1, 3, 6, 12, 24]])
+def test_counts_between_visits(visits):
+    rng, end = np.random.default_rng(3), visits[-1]
+    rows = pd.DataFrame(
+        [(i, *x) for i in range(60) for x in pairwise(visits)], columns=["id", "start", "time"]
+    )
+    counts = rng.poisson(8 / end * (rows["time"] - rows["start"]), (20, len(rows)))
+    found = [fit(rows.assign(n=n, event=n > 0), entry_col="start", weights_col="n") for n in counts]
+    assert sum(x.pattern != "unclear" for x in found) <= 3  # exceeded 1.6% of the time
+    assert found[0].forecast(end / 4, "constant").expected == pytest.approx(120, 0.2)
+
+
+@pytest.mark.parametrize("rounding", [np.floor, np.round, np.ceil])
+def test_rounding_makes_no_trend(rounding):
+    logs = [log(seed, 150, 5, 0, 1) for seed in range(12)]
+    found = [fit(x.assign(time=rounding(10 * x["time"]))) for x in logs]
+    assert sum(x.pattern != "unclear" for x in found) <= 2
+    assert np.mean([x.rate(4)["estimate"] for x in found]) == pytest.approx(0.5, 0.1)
+
+
+def test_a_start_does_not_hide_a_missing_end():
+    rows = SMALL.iloc[[0, 1, 3, 5]].assign(start=0.0)
+    assert "For 2 units no end" in fit(rows, entry_col="start").verdict
+
+
+@pytest.mark.parametrize(
+    ("times", "until", "expected"),
+    [([100, 250, 300], 1000, 3), ([100, 250, 1000], None, 2), ([0], 1000, 1)],
+)
+def test_a_few_events_give_a_steady_forecast(times, until, expected):
+    found = sb.fit_recurrent(pd.DataFrame({"time": times}), "time", until=until).forecast(
+        1000, "constant"
+    )
+    assert found.lower < found.expected == pytest.approx(expected)
+    assert "takes the rate as steady" in found.advice
+
+
+def test_an_open_date_is_not_guessed():
+    rows = pd.DataFrame({"time": ["2021-01-05", "2021-03-01"], "event": 1})
+    with pytest.raises(ValueError, match="Write it as 2024-12-31"):
+        fit(rows, None, until="01/12/2021")
+    assert fit(rows, None, until="2021-12-01").mean_count(300)["nelson"].item() == 2
+
+
+def test_a_machine_with_no_date_of_repair_counts(command, tmp_path):
+    (path := tmp_path / "log.csv").write_text(
+        "machine,installed,date\na,2020-01-01,2020-03-01\nb,2020-01-01,\n"
+    )
+    flags = "--recurrent --id machine --start installed --end date --until 2020-12-31".split()
+    flags += ["--at", "300", "--json", "-"]
+    found = json.loads(command("report", path, *flags, "--out", tmp_path / "page.html")[1])
+    assert found["recurrent"]["mean_count"][0]["nelson"] == 0.5

@@ -19,6 +19,7 @@ from shapebridge.recurrent.reading import Read
 from shapebridge.recurrent.study import Study
 
 FEW_IN_A_GROUP = 10  # units; with fewer, the errors from whole units are too small
+FEW_EVENTS = Message("With so few {#failures}, the estimate takes the rate as steady.")
 _IF_SO = {
     "constant": "If the rate stays as it ends",
     "weibull": "If the rate goes on as a power of age",
@@ -158,7 +159,10 @@ class Repeated:
                     "To choose, name a {@tail}.",
                 )
             )
-        is_moving = study.scan.pattern in ("rises", "bathtub") and kind == "constant"
+        late, last = study.curve.hazard(clock.end - np.array([0.2, 0]) * (clock.end - clock.origin))
+        is_moving = (
+            study.scan.pattern in ("rises", "bathtub") and kind == "constant" and last > 1.1 * late
+        )
         is_poor = kind == "weibull" and study.power_law.p_value <= study.alpha
         doubt = (
             "The rate has been rising, and if that goes on there will be more."
@@ -169,6 +173,7 @@ class Repeated:
         )
         advice = Prose(
             lead,
+            FEW_EVENTS if study.is_steady else "",
             *((scenario, how_far(clock, ages.max() + period), doubt) if beyond else ()),
             Message(
                 "Each {#unit} counts from the end of its own watch, and its own record is allowed for."

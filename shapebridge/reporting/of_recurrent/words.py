@@ -13,7 +13,7 @@ from shapebridge.messages import (
 )
 from shapebridge.recurrent.counts import FEW_UNITS
 from shapebridge.recurrent.study import SHAPED, Study
-from shapebridge.reporting.of_recurrent.findings import FEW_IN_A_GROUP, Repeated
+from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GROUP, Repeated
 from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.reporting.pages.brevity import brief
 
@@ -28,7 +28,8 @@ def doubts(found: Repeated) -> list[str]:
         if log.units > 1:
             text = (
                 "For {count} no end of the watch is given, so it is taken as the last "
-                "{#failure}. That overstates the rate, most of all late, and misses any that never {#failed}."
+                "{#failure}. That overstates the count, most of all late, "
+                "and misses any that never {#failed}."
             )
         remedy = "Give each a row for its end, or one end for all as {@until}."
         said.append(Message(text, remedy, count=counted(f"{found.read.assumed:,}", "unit")))
@@ -90,6 +91,7 @@ def on_units(study: Study) -> Prose:
         "With so few {#units}, the limits are for these alone, and not for others like them."
     )
     return Prose(
+        FEW_EVENTS if study.is_steady else "",
         few if 1 < study.log.units < FEW_UNITS else "",
         Message(
             "Some {#units} seem to have more {#failures} than others, and the limits allow for that."
