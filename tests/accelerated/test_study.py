@@ -195,6 +195,34 @@ def test_the_command_and_its_page(command, tmp_path):
     test = fit(use=USE, unit="hours")
     assert found["verdict"] == test.verdict
     assert found["use"]["numbers"][3]["estimate"] == pytest.approx(test.at(USE).predict(20000))
-    assert "130 lies outside by 0.98 times that range" in words_of(box_of(page.read_text()))
+    assert "130 lies outside by 98% of that range" in words_of(box_of(page.read_text()))
     assert page.read_text().count("<img") == len(test.plot().axes) == 2
     assert "give --use too" in command("report", *flags[:3], "--at", 5, "--out", page)[1]
+
+
+def test_events_beside_bounds_say_who_is_censored():
+    rows = MOTORS.assign(
+        a=MOTORS["time"], b=MOTORS["time"], event=MOTORS["event"].map({1: "Exact", 0: "Censored"})
+    )
+    bounds = {"stresses": HEAT, "lower_col": "a", "upper_col": "b"}
+    with pytest.warns(sb.EstimationWarning, match="give event_col='event'"):
+        sb.fit_accelerated(rows, **bounds)
+    assert_allclose(
+        sb.fit_accelerated(rows, event_col="event", **bounds).summary["estimate"],
+        fit().summary["estimate"],
+    )
+
+
+def test_a_stress_of_two_levels_is_not_said_to_be_checked():
+    verdict = fit(units(), {"celsius": "arrhenius", "volts": "power"}).verdict
+    assert verdict.startswith("Life shortens as volts rises")
+    assert "The relation to celsius is assumed" in verdict
+
+
+def test_a_law_has_no_end_of_data():
+    rows = units().assign(time=lambda x: x["time"] ** 3 / 100)  # a falling risk, cut short
+    curve = fit(
+        rows.assign(time=rows["time"].clip(upper=0.02), event=rows["time"] < 0.02),
+        {"volts": "power"},
+    ).at({"volts": 1})
+    assert sb.optimal_replacement(curve, planned_cost=1, failure_cost=3).age == np.inf

@@ -88,7 +88,7 @@ def render(frame: Frame, found: Tested, in_use: InUse | None) -> str:
     study, unit = found.study, found.study.rows.unit
     (headline, *rest), more = (x.parts for x in words.said_of(found))
     *lives, paper = (
-        image(draw_panel, 4.3, panel=x)
+        image(draw_panel, 4.1 + 0.04 * len(x.traces), panel=x)
         for x in pictures.panels_of(found, frame.axis or Clock(unit, 0, 1).axis, frame.voice)
     )
     laws = [

@@ -70,12 +70,11 @@ def against_stress(found: Tested, place: int, voice: Voice = PLAIN) -> Panel:
         Trace("dashed", along(grid), median, 0, "median"),
     ]
     traces[:2] = traces[1::-1]
-    for kind, rows, colour, name in (
-        ("dots", logs.failed, 1, "failed"),
-        ("open", ~logs.failed, -1, "working"),
+    for kind, rows, colour, label in (
+        ("dots", logs.failed, 1, voice.word("failed")),
+        ("open", ~logs.failed, -1, f"still {voice.word('working')}"),
     ):
         rows = rows.nonzero()[0][:: rows.sum() // _MOST_POINTS + 1]
-        label = "still " * (name == "working") + voice.word(name)
         traces += (
             [Trace(kind, along(own[rows]), logs.middle[rows], colour, label)] if len(rows) else []
         )

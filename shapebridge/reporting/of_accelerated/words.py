@@ -5,7 +5,7 @@ import numpy as np
 from shapebridge._base import Array, muted
 from shapebridge.accelerated.at_stress import AtStress
 from shapebridge.accelerated.stresses import Stress
-from shapebridge.messages import Message, Prose, p_value_text, percent, rounded, with_limits
+from shapebridge.messages import Message, Prose, joined, p_value_text, percent, rounded, with_limits
 from shapebridge.model.model import Model
 from shapebridge.reporting.of_accelerated.findings import Tested
 from shapebridge.reporting.pages.brevity import brief
@@ -18,7 +18,7 @@ LAW_NAMES = {"smooth": "Smooth", "weibull": "Weibull", "lognormal": "Lognormal"}
 
 def ratio_text(ratio: float) -> str:
     """Such as "2.5 times" or "40% of"."""
-    return f"{rounded(ratio, 2)} times" if ratio >= 1 else f"{percent(ratio)} of"
+    return f"{rounded(ratio, 2)} times" if ratio >= 1.05 else f"{percent(ratio)} of"
 
 
 def doubts(found: Tested) -> list[str]:
@@ -32,8 +32,8 @@ def doubts(found: Tested) -> list[str]:
         elif cell is not None:
             text = "None {#failed} at {cell}, though the relation says that some should have ({p})."
         remedy = (
-            "Another mode of {#failure} may act at the harsher stresses. Fit without them, "
-            "or censor that mode."
+            "Another mode of {#failure} may act at some stresses. "
+            "Keep the rows whose mode is that of use."
         )
         said.append(
             Message(
@@ -72,6 +72,10 @@ def _on_checks(found: Tested) -> str:
         return Message(
             "The relation to stress is assumed: too few levels have {#failures} for it to be checked."
         )
+    study = found.study
+    pairs = zip(study.stresses, study.values[study.logs.failed].T, strict=True)
+    if few := [str(x.name) for x, own in pairs if x.levels is None and len(set(own)) < 3]:
+        return f"The relation to {joined(few)} is assumed: two levels cannot check it."
     return "The relation is not rejected between the stresses tested, and nothing can check it past them."
 
 
@@ -85,9 +89,9 @@ def how_far(found: Tested, values: Array) -> list[str]:
             here, *ends = stress.columns(np.array([value, own.min(), own.max()]))[:, 0]
             text = (
                 "The {#failures} were at {name} {low:g} to {high:g}, "
-                "and {value:g} lies outside by {far} times that range."
+                "and {value:g} lies outside by {far} that range."
             )
-            far = rounded(np.abs(here - ends).min() / np.ptp(ends), 2)
+            far = ratio_text(np.abs(here - ends).min() / np.ptp(ends))
             said.append(
                 Message(text, name=stress.name, low=own.min(), high=own.max(), value=value, far=far)
             )
@@ -163,7 +167,9 @@ def _on_effect(found: Tested, stress: Stress, level: str) -> list[str]:
 def said_of(found: Tested) -> tuple[Prose, Prose]:
     """The verdict, whose first sentence is the headline; and what it has no room for."""
     level, wrong = f"{percent(1 - found.study.alpha)} limits", doubts(found)
-    effects = [x for stress in found.study.stresses for x in _on_effect(found, stress, level)]
+    is_shown = found.summary["lower"] * found.summary["upper"] > 0
+    stresses = sorted(found.study.stresses, key=lambda x: not is_shown[list(x.terms)].any())
+    effects = [x for stress in stresses for x in _on_effect(found, stress, level)]
     lead, far = list[str](), list[str]()
     if found.use is not None:
         model, far = model_at(found, found.use), how_far(found, found.use)
