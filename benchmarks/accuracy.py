@@ -10,7 +10,7 @@ from benchmarks.laws import BATHTUB, EXPONENTIAL, LOGNORMAL, UNIFORM, Design, lo
 from shapebridge.estimators.odds import automatic_bandwidth
 from shapebridge.shapes import SHAPES
 
-PAGE = "choosing.md"
+PAGE = "simulations.md"
 LEVELS = np.arange(0.05, 0.81, 0.05)
 
 

@@ -14,7 +14,7 @@ from shapebridge.data.rows.sources import risk_table
 from shapebridge.hypotheses.exponentiality import GaussianLimit
 from shapebridge.hypotheses.membership import ks_distance, kt_distance
 
-PAGE = "papers.md"
+PAGE = "simulations.md"
 # As printed: the bias of the projection, the empirical estimate's MSE, and the ratio of the MSEs.
 KOCHAR = {
     UNIFORM: (

@@ -11,7 +11,7 @@ from r_compare import _session
 from shapebridge.drawing.pictures import smooth_limits
 from shapebridge.fitters.base import model_of
 
-PAGE, SHARES = "choosing.md", np.linspace(0.05, 0.8, 16)
+PAGE, SHARES = "simulations.md", np.linspace(0.05, 0.8, 16)
 LAWS = [*SMOOTH_LAWS, (JUMP, "ifr")]
 PEERS = {
     "bshazard": """function(d) {
