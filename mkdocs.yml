@@ -24,6 +24,8 @@ nav:
       - vignettes/README.md
       - vignettes/for-the-statistician.md
       - vignettes/for-the-engineer.md
+      - vignettes/covariates.md
+      - vignettes/tests-and-repairs.md
       - For R users: vignettes/for-r-users.md
       - vignettes/starting-from-lifelines.md
       - vignettes/choosing-a-shape.md
@@ -38,16 +40,18 @@ nav:
       - docs/command-line.md
       - docs/report.md
       - docs/upgrading.md
-  - Methods:
-      - docs/hazard.md
-      - docs/limits.md
+  - Tasks:
       - docs/groups.md
       - docs/regression.md
       - docs/causes.md
       - docs/inspection.md
       - docs/accelerated.md
       - docs/recurrent.md
+  - Methods:
+      - docs/hazard.md
+      - docs/limits.md
       - docs/methods.md
+      - docs/models.md
   - Evidence:
       - docs/calibration.md
       - docs/choosing.md

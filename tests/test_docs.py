@@ -12,14 +12,7 @@ from tools import vignettes
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("vignettes/*.md"))]
 
 
-RUNNABLE = [
-    ROOT / "README.md",
-    *(
-        page
-        for page in PAGES
-        if page.parent.name == "vignettes" and "```python" in page.read_text("utf-8")
-    ),
-]
+RUNNABLE = [page for page in PAGES if "\n```python\n" in page.read_text("utf-8")]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
