@@ -46,6 +46,7 @@ bench: r-package
 	$(R_ENV) "$(BIN)/python" -m benchmarks.scaling
 	$(R_ENV) "$(BIN)/python" -m benchmarks.inspection_speed
 	$(R_ENV) "$(BIN)/python" -m benchmarks.regression_speed
+	for study in accelerated recurrent; do "$(BIN)/python" -m benchmarks.$$study speed || exit; done
 
 simulations: r-setup
 	for study in papers accuracy calibration trends smoothing limits model_limits large_samples groups adjusted causes regression prediction accelerated recurrent background inspection real_data agreement; do $(R_ENV) "$(BIN)/python" -m benchmarks.$$study || exit; done

@@ -14,7 +14,7 @@ test_that("an accelerated test is survreg's, and its curve stands as a fit", {
   expect_equal(predict(readRDS(path), use, 0.1)$estimate, b10, tolerance = 1e-5)
   doubled <- acceleration(test, transform(use, voltage = 200), use)
   expect_equal(doubled$estimate, 2^-coef(peer)[[3]], tolerance = 1e-5)
-  expect_output(print(summary(test)), "the exponent is")
+  expect_output(print(summary(test)), "the exponent\\sis")
   expect_equal(generics::tidy(test)$term, c("temperature", "voltage"))
   expect_error(fit_accelerated(Surv(time, status) ~ voltage, rows), "its relation")
   grDevices::pdf(NULL)
