@@ -5,9 +5,9 @@
 #' `acceleration()` gives life in use over life at other stresses.
 #'
 #' @inheritParams fit_regression
-#' @param formula Such as `Surv(hours, status) ~ arrhenius(celsius) + power(volts) + maker`. The other
-#'   relations are `arrhenius_kelvin()` and `exponential()`, and a factor needs none. These names are
-#'   only read, so they mask nothing. Inspection data have `type = "interval2"`.
+#' @param formula Such as `Surv(hours, status) ~ arrhenius(celsius) + power(volts) + maker`. The
+#'   other relations are `arrhenius_kelvin()` and `exponential()`, and a factor needs none.
+#'   These names are only read, so they mask nothing. Inspection data have `type = "interval2"`.
 #' @param law That of life at one stress. The smooth law averages the other two and some like them.
 #' @param use The stresses in use, as a list or a data frame of one row.
 #' @param x A result of `fit_accelerated()`.
@@ -18,7 +18,8 @@
 #'
 #'   `predict(x, newdata, p)` gives the times by which the shares `p` have failed, with limits.
 #' @examplesIf shapebridge_available()
-#' test <- fit_accelerated(Surv(time, status) ~ arrhenius(temp), survival::imotor, use = list(temp = 130))
+#' motors <- survival::imotor
+#' test <- fit_accelerated(Surv(time, status) ~ arrhenius(temp), motors, use = list(temp = 130))
 #' test
 #' sensitivity(at(test, list(temp = 130)), "quantile", 0.1)
 #' @export
@@ -63,7 +64,8 @@ predict.shape_accelerated <- function(object, newdata, p = c(0.1, 0.5), ...) {
   each <- lapply(seq_len(nrow(newdata)), function(i) {
     estimate(at(object, newdata[i, , drop = FALSE]), "quantile", p)
   })
-  frame <- cbind(newdata[rep(seq_along(each), each = length(p)), , drop = FALSE], do.call(rbind, each))
+  stresses <- newdata[rep(seq_along(each), each = length(p)), , drop = FALSE]
+  frame <- cbind(stresses, do.call(rbind, each))
   notes <- unique(unlist(lapply(each, attr, "assumes")))
   annotated(`rownames<-`(frame, NULL), paste(notes, collapse = " "))
 }

@@ -13,8 +13,8 @@
 #' @param rng The seed of the simulations. With the default, R and Python give the same numbers.
 #' @param horizon The time up to which mean survival is compared. By default the verdict stops where
 #'   a tenth of each group is still at risk.
-#' @param adjust Covariates to allow for, such as `~ age + rises(nodes)`; see [fit_regression()]. The
-#'   ratios are then between like units, `summary` also has the crude ones, and the curves and
+#' @param adjust Covariates to allow for, such as `~ age + rises(nodes)`; see [fit_regression()].
+#'   The ratios are then between like units, `summary` also has the crude ones, and the curves and
 #'   differences are averaged over everyone's covariates.
 #' @param x A result of `compare_groups()`.
 #' @param at Times.
@@ -67,7 +67,9 @@ compare_groups <- function(formula, data, weights, subset, na.action, id, refere
       list(
         summary = as.data.frame(found$summary), stretches = as_frame(found$stretches),
         pairs = as.data.frame(found$pairs),
-        fits = new_shape_fit(call, model, curves, label = if (length(adjust)) "averages of all rows"),
+        fits = new_shape_fit(
+          call, model, curves, label = if (length(adjust)) "averages of all rows"
+        ),
         request = request, version = 2L,
         reading = lifetimes$reading
       )

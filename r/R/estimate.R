@@ -119,7 +119,9 @@ difference <- function(fit_a, fit_b = NULL, of = "restricted_mean", at = NULL, m
   }
   named <- if (!missing(method)) method
   if (identical(of, "incidence")) {
-    others <- list(fit_b = fit_b, method = named, tail = tail, background = background, group = group)
+    others <- list(
+      fit_b = fit_b, method = named, tail = tail, background = background, group = group
+    )
     do.call(no_extras, Filter(length, others))
     return(incidence_difference(fit_a, at, alpha))
   }

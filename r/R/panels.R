@@ -1,7 +1,8 @@
 # Plots that the library has laid out as data: see its drawing/panels.py.
 
 trace_colour <- function(trace) {
-  if (trace$colour < 0) "grey45" else grDevices::palette.colors(10, "Tableau 10")[[trace$colour %% 10 + 1]]
+  palette <- grDevices::palette.colors(10, "Tableau 10")
+  if (trace$colour < 0) "grey45" else palette[[trace$colour %% 10 + 1]]
 }
 
 trace_style <- function(trace) {
@@ -35,7 +36,9 @@ plot_panel <- function(panel) {
   named <- nzchar(labels) & !duplicated(labels)
   if (any(named)) {
     key <- do.call(Map, c(c, styles[named]))
-    place <- list("topleft", legend = labels[named], inset = c(1, 0), xpd = TRUE, bty = "n", cex = 0.8)
+    place <- list(
+      "topleft", legend = labels[named], inset = c(1, 0), xpd = TRUE, bty = "n", cex = 0.8
+    )
     do.call(graphics::legend, c(place, key))
   }
 }
@@ -52,21 +55,27 @@ autoplot_panel <- function(panel) {
     style <- trace_style(trace)
     frame <- data.frame(trace[c("x", "y", "label", if (trace$kind == "band") "top")])
     if (trace$kind == "band") {
-      return(ggplot2::geom_ribbon(mapping(x = "x", ymin = "y", ymax = "top"), frame, fill = style$col))
+      between <- mapping(x = "x", ymin = "y", ymax = "top")
+      return(ggplot2::geom_ribbon(between, frame, fill = style$col))
     }
     place <- c(x = "x", y = "y", colour = if (nzchar(trace$label)) "label")
-    look <- if (style$lty) list(linetype = style$lty, linewidth = style$lwd / 2) else list(shape = style$pch)
+    line <- list(linetype = style$lty, linewidth = style$lwd / 2)
+    look <- if (style$lty) line else list(shape = style$pch)
     look$colour <- if (!nzchar(trace$label)) style$col
     geom <- if (style$lty) ggplot2::geom_path else ggplot2::geom_point
     do.call(geom, c(list(do.call(mapping, as.list(place)), frame, na.rm = TRUE), look))
   })
   named <- Filter(function(trace) nzchar(trace$label) && trace$kind != "band", panel$traces)
   colours <- stats::setNames(vapply(named, trace_colour, ""), vapply(named, `[[`, "", "label"))
-  scale <- function(make, axis) make(axis$title, axis$ticks, NULL, labels = as.character(axis$texts))
+  scale <- function(make, axis) {
+    make(axis$title, axis$ticks, NULL, labels = as.character(axis$texts))
+  }
   ggplot2::ggplot() +
     layers +
     list(
-      if (length(named)) ggplot2::scale_colour_manual(NULL, values = colours[unique(names(colours))]),
+      if (length(named)) {
+        ggplot2::scale_colour_manual(NULL, values = colours[unique(names(colours))])
+      },
       scale(ggplot2::scale_x_continuous, panel$x), scale(ggplot2::scale_y_continuous, panel$y),
       ggplot2::coord_cartesian(panel$x$ends, panel$y$ends, expand = FALSE)
     )

@@ -9,7 +9,8 @@
 #'   dates, and the status may be words such as "repair", "end" and "death".
 #' @param id Whose row it is. Without it, all are of one unit.
 #' @param weights The number of events at that time.
-#' @param shape `"rises"`, `"falls"`, `"hump"`, `"bathtub"` or `"smooth"`; by default the data choose.
+#' @param shape `"rises"`, `"falls"`, `"hump"`, `"bathtub"` or `"smooth"`; by default the data
+#'   choose.
 #' @param reference The group that the others are compared with; by default the first.
 #' @param until The end of every watch that has no row for its end.
 #' @param failed,died The values of the status that are events, and those that are deaths.
@@ -17,7 +18,8 @@
 #' @param at Ages.
 #' @return A list with `verdict`; the rate's `pattern`, its `p_value` and its `stretches`;
 #'   `power_law`, which has Crow's slope; and `summary`, which with groups has the ratios of their
-#'   rates. `predict(x, times)` is `mean_count()`. A forecast has each unit's in its `units` attribute.
+#'   rates. `predict(x, times)` is `mean_count()`. A forecast has each unit's in its `units`
+#'   attribute.
 #' @examplesIf shapebridge_available()
 #' repairs <- fit_recurrent(Surv(time, status) ~ 1, survival::valveSeat, id = id, unit = "days")
 #' repairs

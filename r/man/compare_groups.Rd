@@ -60,8 +60,8 @@ With \code{"patients"} they speak of events, and with \code{"customers"} of peop
 \item{horizon}{The time up to which mean survival is compared. By default the verdict stops where
 a tenth of each group is still at risk.}
 
-\item{adjust}{Covariates to allow for, such as \code{~ age + rises(nodes)}; see \code{\link[=fit_regression]{fit_regression()}}. The
-ratios are then between like units, \code{summary} also has the crude ones, and the curves and
+\item{adjust}{Covariates to allow for, such as \code{~ age + rises(nodes)}; see \code{\link[=fit_regression]{fit_regression()}}.
+The ratios are then between like units, \code{summary} also has the crude ones, and the curves and
 differences are averaged over everyone's covariates.}
 
 \item{x}{A result of \code{compare_groups()}.}

@@ -23,9 +23,9 @@ fit_accelerated(
 acceleration(x, stress, use = NULL)
 }
 \arguments{
-\item{formula}{Such as \code{Surv(hours, status) ~ arrhenius(celsius) + power(volts) + maker}. The other
-relations are \code{arrhenius_kelvin()} and \code{exponential()}, and a factor needs none. These names are
-only read, so they mask nothing. Inspection data have \code{type = "interval2"}.}
+\item{formula}{Such as \code{Surv(hours, status) ~ arrhenius(celsius) + power(volts) + maker}. The
+other relations are \code{arrhenius_kelvin()} and \code{exponential()}, and a factor needs none.
+These names are only read, so they mask nothing. Inspection data have \code{type = "interval2"}.}
 
 \item{data, subset, na.action}{As in \code{\link[survival:survfit]{survival::survfit()}}. Rows left out for missing values give
 a warning unless you set \code{na.action}.}
@@ -64,7 +64,8 @@ gives life at any stress, as a fit for \code{\link[=estimate]{estimate()}}, \cod
 }
 \examples{
 \dontshow{if (shapebridge_available()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-test <- fit_accelerated(Surv(time, status) ~ arrhenius(temp), survival::imotor, use = list(temp = 130))
+motors <- survival::imotor
+test <- fit_accelerated(Surv(time, status) ~ arrhenius(temp), motors, use = list(temp = 130))
 test
 sensitivity(at(test, list(temp = 130)), "quantile", 0.1)
 \dontshow{\}) # examplesIf}

@@ -41,7 +41,8 @@ a warning unless you set \code{na.action}.}
 
 \item{weights}{The number of events at that time.}
 
-\item{shape}{\code{"rises"}, \code{"falls"}, \code{"hump"}, \code{"bathtub"} or \code{"smooth"}; by default the data choose.}
+\item{shape}{\code{"rises"}, \code{"falls"}, \code{"hump"}, \code{"bathtub"} or \code{"smooth"}; by default the data
+choose.}
 
 \item{reference}{The group that the others are compared with; by default the first.}
 
@@ -66,7 +67,8 @@ a warning unless you set \code{na.action}.}
 \value{
 A list with \code{verdict}; the rate's \code{pattern}, its \code{p_value} and its \code{stretches};
 \code{power_law}, which has Crow's slope; and \code{summary}, which with groups has the ratios of their
-rates. \code{predict(x, times)} is \code{mean_count()}. A forecast has each unit's in its \code{units} attribute.
+rates. \code{predict(x, times)} is \code{mean_count()}. A forecast has each unit's in its \code{units}
+attribute.
 }
 \description{
 \code{fit_recurrent()} says whether the rate of events rises, falls or turns. \code{mean_count()} and
