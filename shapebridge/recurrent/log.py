@@ -21,6 +21,7 @@ class Log:
 
     A spell `is_cut` if nothing shows that it went on past its last event. `ids`, `died` and `group`
     have a value to each unit. If events were counted by period, `since` is when each one's began.
+    With `has_ends`, a spell that is cut was meant to stop there, as in a study of the first four events.
     """
 
     owner: Index
@@ -34,6 +35,7 @@ class Log:
     unit: str | None
     group: Labels | None = None
     since: Array | None = None
+    has_ends: bool = False
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Log, tuple(getattr(self, name) for name in self.__dataclass_fields__)
@@ -86,7 +88,7 @@ class Log:
         )
         since = None if self.since is None else self.since[events]
         columns = self.time[events], self.ids[kept], self.died[kept], self.unit
-        return Log(owner, start, stop, is_cut, spell, *columns, None, since)
+        return Log(owner, start, stop, is_cut, spell, *columns, None, since, self.has_ends)
 
     def split(self) -> dict[Hashable, "Log"]:
         """That of each group."""
@@ -158,6 +160,11 @@ class Log:
             time = np.asarray(rng.uniform(*self._bounds))
             time = time[np.lexsort((time, self.spell))]
         return self._with(is_free, time=time[is_free], is_cut=np.zeros(len(self.start), bool))
+
+    @cached_property
+    def for_rate(self) -> "Log":
+        """The events that count toward the rate. One that only stands in for a missing end does not."""
+        return replace(self, is_cut=np.zeros_like(self.is_cut)).free if self.has_ends else self.free
 
     @cached_property
     def for_test(self) -> "Log":

@@ -302,6 +302,7 @@ def log_of(
         died,
         one_unit(known, unit),
         since=entry[order].repeat(counts) if are_counted else None,
+        has_ends=are_periods and bool((kinds != EVENT).any()),
     )
     is_watched = log.by_unit(np.ones(len(log.start))) > 0
     log = replace(log.of_units(is_watched), group=group and group.take(is_watched).compact())
@@ -330,10 +331,7 @@ def log_of(
         tuple(sorted(account, key=lambda x: not x.is_failure)),
         log.unit,
     )
-    is_by_period = (
-        are_periods and (kinds != EVENT).any()
-    )  # a row's time is then the end of its period
-    assumed = 0 if is_by_period else int((is_open & is_last & kept).sum())
+    assumed = 0 if log.has_ends else int((is_open & is_last & kept).sum())
     if are_counted:
         origin = Prose(
             origin, "Each row's events are taken to have come at some time in its period."

@@ -82,7 +82,7 @@ class Study:
     def _spline(self) -> HazardSpline:
         """Counts and exposure are divided by the dispersion, so that a burst is not taken for a rise."""
         log, (origin, end) = self.log, self.log.clock[1:3]
-        times = log.free.ordered
+        times = log.for_rate.ordered
         middle = max(times[len(times) // 2], origin + 1e-3 * (end - origin))
         layout = Layout.over(origin, end, middle, len(times) / log.dispersion, even=1.0)
         events = np.diff(times.searchsorted(layout.edges[1:], "right"), prepend=0)
@@ -115,14 +115,14 @@ class Study:
     def curve(self) -> SmoothHazard:
         """Its hazard is the rate, and its cumulative hazard the mean count."""
         if self.is_steady:
-            rate = max(len(self.log.free.time), 0.5) / self.log.exposure()[1][-1]
+            rate = max(len(self.log.for_rate.time), 0.5) / self.log.exposure()[1][-1]
             return SmoothHazard(knots=np.array(self.log.clock[1:3]), rates=np.full(2, rate))
         return self._spline.curve(self.pattern, 0.0)
 
     @property
     def is_steady(self) -> bool:
         """Whether the events are too few for any curve, so that the rate is taken as constant."""
-        count = len(self.log.free.time)
+        count = len(self.log.for_rate.time)
         return count < 3 or (
             count < _FEW * self.log.dispersion
             and self.named is None
@@ -133,7 +133,7 @@ class Study:
         if self.is_steady:
             log = self.log
             counts = self._rng(1).standard_gamma(
-                len(log.free.time) / log.dispersion + 0.5, (draws_for_limits(risk), 1)
+                len(log.for_rate.time) / log.dispersion + 0.5, (draws_for_limits(risk), 1)
             )
             return (counts * log.dispersion / log.exposure()[1][-1]).repeat(2, axis=1)
         spline, events = self._spline, len(self.log.time) / self.log.dispersion
@@ -195,7 +195,7 @@ class Study:
         log = self.log
         if len(log.free.time) < 3 or log.free.ordered[0] == 0:
             return PowerLaw()
-        logs = np.log((log.time if log.is_exact else log.free.time) / log.clock.end)
+        logs = np.log((log.time if log.is_exact else log.for_rate.time) / log.clock.end)
         ends, total = np.array([log.start, log.stop]) / log.clock.end, logs.sum()
 
         def loss(value: float) -> float:

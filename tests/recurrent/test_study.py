@@ -258,3 +258,11 @@ def test_a_machine_with_no_date_of_repair_counts(command, tmp_path):
     flags += ["--at", "300", "--json", "-"]
     found = json.loads(command("report", path, *flags, "--out", tmp_path / "page.html")[1])
     assert found["recurrent"]["mean_count"][0]["nelson"] == 0.5
+
+
+def test_a_watch_that_stops_at_the_second_event_loses_none():
+    rows = start_stop(log(0, 400, 3, 0, 1)).groupby("id").head(2)
+    found = fit(rows, entry_col="start")
+    assert found.mean_count(0.6)["estimate"].item() == pytest.approx(1.8, 0.1)
+    ends = rows.groupby("id")["time"].max()
+    assert found.mean_count(ends)["estimate"].sum() == pytest.approx(rows["event"].sum(), 0.01)
