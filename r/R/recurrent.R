@@ -96,14 +96,14 @@ ask_recurrent <- function(x, question, ...) {
 #' @export
 mean_count <- function(x, at) {
   found <- ask_recurrent(x, "mean_count", at = at)
-  annotated(as.data.frame(found$frame), paste(found$assumes, collapse = " "))
+  annotated(as.data.frame(found$frame), paste(unique(found$assumes), collapse = " "))
 }
 
 #' @rdname fit_recurrent
 #' @export
 rate <- function(x, at) {
   found <- ask_recurrent(x, "rate", at = at)
-  annotated(as.data.frame(found$frame), paste(found$assumes, collapse = " "))
+  annotated(as.data.frame(found$frame), paste(unique(found$assumes), collapse = " "))
 }
 
 forecast_events <- function(x, ...) {

@@ -36,8 +36,11 @@ class EffectPicture(NamedTuple):
 def ratio_range(pictures: Sequence[EffectPicture]) -> tuple[float, float]:
     """One for all the panels, so that their slopes can be compared. It leaves room for the bars below."""
     frame = pd.concat([x.ratios for x in pictures])
-    low = max(min(frame["estimate"].min() / 1.5, frame["lower"].quantile(0.1), 0.5), 1 / _WIDEST)
-    high = min(max(frame["estimate"].max() * 1.5, frame["upper"].quantile(0.9), 2.0), _WIDEST)
+    low = min(frame["estimate"].min() / 1.5, frame["lower"].quantile(0.1), 0.5)
+    high = max(frame["estimate"].max() * 1.5, frame["upper"].quantile(0.9), 2.0)
+    for bars in (x.ratios for x in pictures if x.labels is not None):  # one cut short looks whole
+        low, high = min(low, bars["lower"].min()), max(high, 1.05 * bars["upper"].max())
+    low, high = max(low, 1 / _WIDEST), min(high, _WIDEST)
     return low * (low / high) ** _SPREAD, high
 
 

@@ -78,7 +78,10 @@ def _check_causes(names: list[str], first: str | None = None, columns: Any = ())
             )
         if first is not None:
             text = "The status's first level, {first!r}, is taken as censored."
-            remedy = 'If it is a cause, put a level before it, as in factor(x, c("censored", levels(x))).'
+            remedy = (
+                "If another level is the censored one, put it first with relevel(). "
+                'If none is, put a level before them, as in factor(x, c("censored", levels(x))).'
+            )
             caution(Message(text, remedy, first=first))
     for column in columns if first == "0" else ():
         words.doubt_kinds_of_censoring(column)

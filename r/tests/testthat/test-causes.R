@@ -46,7 +46,7 @@ test_that("with groups, every method answers for each, even one that lacks a cau
   expect_equal(difference(causes, of = "survival", at = 1825)$estimate, -diff(theirs))
   expect_equal(predict(causes[["other"]], 1825)$survival[1], 1)
   expect_equal(predict(without(causes, "other"), 1825)$survival[1], theirs[1])
-  expect_match(attr(difference(causes), "assumes"), "(all causes): ulcer=0 less ulcer=1", fixed = TRUE)
+  expect_match(attr(difference(causes), "assumes"), "all causes.: ulcer=0 less ulcer=1")
   chosen <- suppressWarnings(fit_causes(Surv(time, end) ~ ulcer, rows))[["other"]]
   expect_output(print(chosen), "ulcer=0 [^\n]* NA\nulcer=1 [^\n]* -[0-9.]+\n")
   expect_identical(nrow(generics::glance(causes)), 2L)

@@ -159,7 +159,10 @@ def advice_on_codes(name: object, codes: Collection[float]) -> Message:
             "there are several codes.",
             "If they are competing risks, use {causes}; or for one cause's hazard, {one}. If 0 is "
             "the failure, as in a trial's CNSR, use {zero}.",
-            causes=_CAUSES._replace(r=f"fit_causes() with Surv(time, factor({name or 'status'}))"),
+            causes=_CAUSES._replace(
+                r=f"fit_causes() with Surv(time, factor({name or 'status'})), "
+                "and the code for censoring as its first level"
+            ),
             one=one,
             zero=zero,
         )

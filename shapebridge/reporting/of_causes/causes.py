@@ -192,7 +192,7 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         )
         whose = arms.names[arms.others[0]] if len(keys) == 1 else "each group"
         note = (
-            "The share who fail through each cause: "
+            "The share who fail through each cause, by Aalen and Johansen: "
             f"that of {whose} less that of {arms.names[arms.reference]}. "
             f"The {percent(1 - alpha)} limits assume no shape (safe limits)."
         )
@@ -257,7 +257,10 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         if np.isnan(found.estimate).any():
             text = "The data end at {end:g}, so past that the incidence is {nan!r}. Its limits still hold."
             caution(Message(text, end=clock.end, nan=np.nan))
-        note = f"The {percent(1 - alpha)} limits assume no shape (safe limits)."
+        note = (
+            "The estimate follows each cause's fitted hazard; Aalen and Johansen's does not. "
+            f"The {percent(1 - alpha)} limits assume no shape (safe limits)."
+        )
         if clock.origin > 0:
             note += f" All is conditional on reaching {clock.at(clock.origin, 4)}."
         if self._found.groups is not None:
