@@ -13,7 +13,7 @@ from shapebridge._base import collected_cautions
 from shapebridge.commands.abbreviations import AbbreviatingParser
 from shapebridge.commands.files import read_file, rows_of
 from shapebridge.commands.flags import add_file_arguments
-from shapebridge.data.bundled import CATALOGUE
+from shapebridge.data.bundled import SAMPLES
 from shapebridge.data.rows.cuts import table_of
 from shapebridge.data.tables.intervals import Intervals, Table
 from shapebridge.messages import RefusalError
@@ -47,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     verdicts = []
     try:
-        for source in [arguments.file] if arguments.file else CATALOGUE:
+        for source in [arguments.file] if arguments.file else SAMPLES:
             with collected_cautions() as notes:
                 table = table_of(rows_of(read_file(source, arguments), arguments))
             result = compare_all(table)

@@ -21,9 +21,7 @@ ROOT = Path(__file__).parent.parent
 # Keys that name an R package hold its output; the rest come from a separate literal implementation.
 KNOWN = json.loads((ROOT / "tests/fixtures/known_values.json").read_text())
 INSPECTED = ("angina", "turbine_parts", "turbine_wheels")
-DATA_SETS = [
-    name for name in bundled.CATALOGUE if name not in (*INSPECTED, "motorettes", "valve_seats")
-]
+DATA_SETS = [name for name in bundled.SAMPLES if name not in INSPECTED]
 quiet = pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
 
 # Every kind of fit, as a function of the data.

@@ -57,6 +57,8 @@ CATALOGUE = {
     ),
     "valve_seats": About("48 replacements in 41 diesel engines", "days", "Nelson (1995)"),
 }
+# The others are a test at several stresses, and a log of repairs.
+SAMPLES = [name for name in CATALOGUE if name not in ("motorettes", "valve_seats")]
 
 
 def path(name: str) -> Path:
