@@ -16,6 +16,7 @@ _BY_COUNTS_ALONE, _BY_COUNTS, _BY_SURVIVAL = 4.0, 3.5, 1.75
 _MATERIAL = 0.1  # a smaller relative gap in the counts is not worth a warning at any sample size
 _LARGE, _ENOUGH = 0.08, 10  # a gap in survival that always matters, while so many are at risk
 _SLIGHT = 0.005  # of all that fail: the least that an error in survival is taken to be
+_BLOCKS = 2000
 
 
 @lru_cache
@@ -43,6 +44,16 @@ def _worst(edges: Array, seen: Array, expected: Array) -> tuple[float, Misfit]:
     return float(np.sqrt(max(each[:, window].sum(), 0.0))), where
 
 
+def _is_close(table: RiskTable, curve: SmoothHazard) -> bool:
+    """A quick proof that it is not far: both curves fall, so a block's ends bound the gap inside it."""
+    ends = np.append(np.arange(0, len(table.time) - 1, len(table.time) // _BLOCKS + 1), -1)
+    shares = 1 - table.observed[1:] / table.at_risk[1:]
+    seen = np.append(1.0, np.multiply.reduceat(shares, ends[:-1]).cumprod())
+    fitted = np.append(1.0, curve.survival(table.time[ends[1:]]) / np.exp(-curve.atom))
+    gap = max((seen[:-1] - fitted[1:]).max(), (fitted[:-1] - seen[1:]).max())
+    return bool(gap < _BY_SURVIVAL * _SLIGHT * (1 - seen[-1]))
+
+
 def _is_far(table: RiskTable, curve: SmoothHazard) -> bool:
     """Whether the curve strays from Kaplan-Meier's steps, by their errors or by eye."""
     steps = table.failures
@@ -67,4 +78,5 @@ def of_survival(
 ) -> Misfit | None:
     """The same, but only if survival is off too. Small clumps of failures leave it as it is."""
     plainness, where = _worst(edges, seen, expected)
-    return where if plainness >= _BY_COUNTS and _is_far(table, curve) else None
+    is_sound = plainness < _BY_COUNTS or _is_close(table, curve) or not _is_far(table, curve)
+    return None if is_sound else where

@@ -116,12 +116,16 @@ def counts_between(table: RiskTable, edges: Array) -> tuple[Array, Array]:
     return deaths, np.diff(np.interp(edges, table.time, exposure_so_far(table)))
 
 
-def hazard_spline(table: RiskTable, riskiness: Riskiness | None = None) -> HazardSpline:
-    """The spline for these deaths and this exposure."""
+def _in_cells(table: RiskTable) -> tuple[Layout, Array, Array]:
     so_far = table.observed[1:].cumsum()
     median = table.time[1 + so_far.searchsorted(so_far[-1] * (0.5 - 1e-12))]
     layout = Layout.over(table.time[0], table.time[-1], median, so_far[-1])
-    deaths, exposure = counts_between(table, layout.edges)
+    return layout, *counts_between(table, layout.edges)
+
+
+def hazard_spline(table: RiskTable, riskiness: Riskiness | None = None) -> HazardSpline:
+    """The spline for these deaths and this exposure."""
+    layout, deaths, exposure = _in_cells(table)
     if riskiness is not None:
         exposure = exposure * riskiness(layout.edges)
     return spline_of(layout, deaths, exposure)
@@ -135,10 +139,9 @@ def spline_of(layout: Layout, deaths: Array, exposure: Array) -> HazardSpline:
 
 def smooth_hazard(table: RiskTable, pattern: str | None = None) -> SmoothHazard:
     """The fit whose hazard "rises", "falls", is a "hump" or a "bathtub", or is free."""
-    spline = hazard_spline(table)
-    layout, atom = spline.layout, -np.log1p(-table.observed[0] / table.at_risk[0])
-    curve = spline.curve(pattern, float(atom))
-    deaths, exposure = counts_between(table, layout.edges)
+    layout, deaths, exposure = _in_cells(table)
+    atom = -np.log1p(-table.observed[0] / table.at_risk[0])
+    curve = spline_of(layout, deaths, exposure).curve(pattern, float(atom))
     rates = np.diff(curve.cumulative_hazard(layout.edges)) / np.diff(layout.edges)
     return replace(
         curve,
