@@ -10,6 +10,10 @@ from shapebridge.messages import Prose
 _BOX = "border-left: 4px solid #1f77b4; padding: .1em 1em; max-width: 50em"
 
 
+def _number(x: float) -> str:
+    return f"{x:,.0f}" if 1e3 <= abs(x) < 1e15 else f"{x:.4g}"
+
+
 def _table(table: pd.DataFrame | pd.Series) -> str:
     frame = table.to_frame() if isinstance(table, pd.Series) else table
     options = {
@@ -19,9 +23,7 @@ def _table(table: pd.DataFrame | pd.Series) -> str:
     }
     with pd.option_context("display.max_colwidth", None):
         return str(
-            pd.DataFrame(frame).to_html(
-                border=0, na_rep="", float_format=lambda x: f"{x:.4g}", **options
-            )
+            pd.DataFrame(frame).to_html(border=0, na_rep="", float_format=_number, **options)
         )
 
 

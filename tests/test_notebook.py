@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import shapebridge as sb
 from tests.support import quiet, words_of
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 ROWS = sb.datasets.load_motorettes().assign(
     n=lambda x: 1 + x.index % 2, start=0.0, arm=lambda x: np.where(x.index % 3, "<b>", "a")
 )
@@ -93,3 +93,17 @@ def test_kaplan_meier_plots_its_crude_rates():
     lives = -np.log((np.arange(400) + 0.5) / 400) / 2
     time, rates = sb.fit(lives, shape="none").plot_hazard().lines[0].get_data()
     assert_allclose(rates[time < 1], 2, 0.1)
+
+
+def test_a_frames_other_columns_are_questioned():
+    with pytest.raises(ValueError, match="there is 'event'"):
+        sb.assess(ROWS, "time")
+    assert "40 failed" in sb.fit(ROWS.drop(columns="event"), "time", shape="ifr").reading_
+    with pytest.warns(sb.EstimationWarning, match="there is 'event'"):
+        sb.fit_groups(ROWS, "time", by="arm", shape="ifr")
+    with pytest.warns(sb.EstimationWarning, match="In 'censored', 1 is taken"):
+        sb.fit(ROWS.assign(censored=ROWS["event"] == 0), "time", "censored", shape="ifr")
+    with pytest.warns(sb.EstimationWarning, match="'id'"):
+        sb.fit(ROWS.assign(id=ROWS.index // 2), "time", "event", shape="ifr")
+    with pytest.raises(TypeError, match="give one"):
+        sb.fit(ROWS, "time", event_observed="event", event_col="n", shape="ifr")

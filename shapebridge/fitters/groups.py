@@ -44,7 +44,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
     Examples
     --------
     >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-    >>> sb.fit_groups(data, "time", by="cage", shape="ifr").errors
+    >>> sb.fit_groups(data, "time", "event", by="cage", shape="ifr").errors
     {}
     """
 
@@ -78,7 +78,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> sb.fit_groups(data, "time", by="cage", shape="ifr").summary(at=200)["n"].tolist()
+        >>> sb.fit_groups(data, "time", "event", by="cage", shape="ifr").summary(at=200)["n"].tolist()
         [36.0, 36.0]
         """
         return side_by_side.summary(models_of(self), at, method)
@@ -89,7 +89,7 @@ class GroupFits(dict[Hashable, ShapeFitter]):
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> ax = sb.fit_groups(data, "time", by="cage", shape="ifr").plot()
+        >>> ax = sb.fit_groups(data, "time", "event", by="cage", shape="ifr").plot()
         """
         ax = canvas.axes(ax)
         usual = {"ci_show": len(self) <= 3, "legend": len(self) <= 12, "ylim": (0, 1.02)}

@@ -44,6 +44,28 @@ def _use_events(columns: dict[str, Any], df: Any) -> None:
         columns["upper"] = columns["upper"].mask(is_censored, np.inf)
 
 
+def _doubt_ids(df: pd.DataFrame, used: list[Any]) -> None:
+    for name in filter(words.may_be_id, df.columns):
+        if name not in used and 1 < df[name].nunique() < df[name].count():
+            words.doubt_rows_are_units(name)
+
+
+def _unused_outcome(available: Any, used: list[Any]) -> str | None:
+    """What to say, when no event is named, of a column that may be one."""
+    for name in available:
+        if name not in used and isinstance(name, str) and words.may_be_outcome(name):
+            return (
+                f"No column of events is named, so every row counts as a failure; but there is {name!r}. "
+                "Name it as event_col, or drop it from the frame."
+            )
+    return None
+
+
+def _as_events(column: pd.Series) -> pd.Series:
+    """A column's own name says what True means, as a comparison's does not."""
+    return column.astype("int8") if column.dtype == bool else column
+
+
 def columns_in(
     df: Any, duration: Any, event: Any, lower: Any, upper: Any, **names: Any
 ) -> dict[str, Any]:
@@ -64,12 +86,14 @@ def columns_in(
     if twice := [name for name in df.columns[df.columns.duplicated()] if name in used]:
         raise RefusalError(f"df has several columns called {twice[0]!r}: rename the others.")
     if "id" not in names:
-        for name in filter(words.may_be_id, df.columns):
-            if name not in used and 1 < df[name].nunique() < df[name].count():
-                words.doubt_rows_are_units(name)
+        _doubt_ids(df, used)
+    if not names.keys() & {"event_observed", "upper"} and (
+        text := _unused_outcome(available, used)
+    ):
+        caution(text)
     columns = {argument: df[name] for argument, name in names.items()}
-    if event is not None and df[event].dtype == bool:  # a column's own name says what True means
-        columns["event_observed"] = df[event].astype("int8")
+    if event is not None:
+        columns["event_observed"] = _as_events(df[event])
     if upper is not None:
         _use_events(columns, df)
     labels = {x: Labels.of(columns[x]) for x in columns.keys() & {"group", "stratum"}}
@@ -79,6 +103,21 @@ def columns_in(
             "If it is a missing value, replace it with None.",
         )
     return columns | labels
+
+
+def _named(df: Any, given: dict[str, Any]) -> dict[str, Any]:
+    """The columns for those arguments that are names."""
+    wanted = {key: x for key, x in given.items() if isinstance(x, str)}
+    used = list(wanted.values())
+    df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
+    check_columns(available, used)
+    if given.get("event_observed", "") is None and (text := _unused_outcome(available, used)):
+        raise RefusalError(text)
+    if given.get("id", "") is None:
+        _doubt_ids(df, used)
+    return {
+        key: _as_events(df[x]) if key == "event_observed" else df[x] for key, x in wanted.items()
+    }
 
 
 def takes_frame(*columns: str) -> Callable[[F], F]:
@@ -101,12 +140,11 @@ def takes_frame(*columns: str) -> Callable[[F], F]:
             ]
             if not (adapters.is_frame(first) and any(isinstance(x, str) for x in names)):
                 return function(*arguments, **options)
+            if twice := [key for key in options if aliases.get(key) in options]:
+                raise TypeError(f"{twice[0]} and {aliases[twice[0]]} are the same: give one.")
             options = {aliases.get(key, key): x for key, x in options.items()}
             bound = signature.bind(*arguments[:place], *rest, **options)
-            wanted = {key: x for key in columns if isinstance(x := bound.arguments.get(key), str)}
-            frame, available = adapters.as_frame(first, list(wanted.values()).__contains__)
-            check_columns(available, list(wanted.values()))
-            bound.arguments.update({key: frame[name] for key, name in wanted.items()})
+            bound.arguments.update(_named(first, {x: bound.arguments.get(x) for x in columns}))
             return function(*bound.args, **bound.kwargs)
 
         return cast(F, call)

@@ -49,7 +49,7 @@ class Comparison:
     Examples
     --------
     >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-    >>> sb.compare_groups(data, "time", by="cage").summary["pattern"].tolist()
+    >>> sb.compare_groups(data, "time", "event", by="cage").summary["pattern"].tolist()
     ['unclear']
     """
 
@@ -166,7 +166,7 @@ class Comparison:
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> list(sb.compare_groups(data, "time", by="cage").ratio([100, 200]))
+        >>> list(sb.compare_groups(data, "time", "event", by="cage").ratio([100, 200]))
         ['estimate', 'lower', 'upper']
         """
         study, times = self._study, as_times("at", at, self._study.arms.clock.unit)
@@ -221,7 +221,7 @@ class Comparison:
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> sb.compare_groups(data, "time", by="cage").difference(at=200).index.tolist()
+        >>> sb.compare_groups(data, "time", "event", by="cage").difference(at=200).index.tolist()
         [200.0]
         """
         if self._compared.cause:
@@ -266,7 +266,7 @@ class Comparison:
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> figure = sb.compare_groups(data, "time", by="cage").plot()
+        >>> figure = sb.compare_groups(data, "time", "event", by="cage").plot()
         """
         from matplotlib import pyplot
 
@@ -300,7 +300,7 @@ class Comparison:
         Examples
         --------
         >>> data = sb.datasets.load_guinea_pigs().assign(cage=lambda df: df.index % 2)
-        >>> sb.compare_groups(data, "time", by="cage").to_html()[:15]
+        >>> sb.compare_groups(data, "time", "event", by="cage").to_html()[:15]
         '<!DOCTYPE html>'
         """
         call = f"shapebridge.compare_groups(..., reference={plain_scalar(self.reference)!r}).to_html(path)"

@@ -91,7 +91,7 @@ class HazardTrends:
     def _repr_html_(self) -> str:
         return box(
             self.conclusion,
-            self.stretches,
+            self.stretches.rename(columns={"start": "somewhere after", "stop": "and before"}),
             note=f"P-value against a constant risk: {self.p_value:.2g}. {self.reading}",
         )
 
