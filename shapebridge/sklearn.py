@@ -8,7 +8,7 @@ import pandas as pd
 from lifelines.utils import concordance_index
 
 from shapebridge._base import Array, muted
-from shapebridge.data.columns import adapters
+from shapebridge.data.columns import adapters, words
 from shapebridge.data.columns.checks import check_events
 from shapebridge.messages import RefusalError
 from shapebridge.regression.covariates import shapes_named
@@ -23,7 +23,7 @@ except ImportError as error:
 __all__ = ["ShapedCox"]
 
 _TIME, _EVENT, _WEIGHT = "(time)", "(event)", "(weight)"
-_MOST_TIMES = 1000
+_MOST_TIMES, _EVEN_TIMES = 1000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,23 @@ def _outcome(y: Any) -> tuple[Array, Array]:
             "y must be a structured array of the event and then the time, as from scikit-survival's "
             "Surv.from_arrays, or df[['event', 'time']].to_records(index=False)."
         )
+    words.doubt_direction(names[0])
     return np.asarray(y[names[1]]), check_events(y[names[0]], len(y))
+
+
+def _by_name(frame: pd.DataFrame, covariates: Any) -> dict[Any, Any]:
+    shapes = {}
+    for key, shape in shapes_named(covariates).items():
+        is_place = isinstance(key, int | np.integer) and -frame.shape[1] <= key < frame.shape[1]
+        if key not in frame and not is_place:
+            raise RefusalError(
+                f"X has no column {key!r}; it has {list(frame)[:20]}. In a pipeline, give "
+                "places, or keep the names with set_output(transform='pandas')."
+            )
+        if (name := key if key in frame else frame.columns[key]) in shapes:
+            raise RefusalError(f"covariates names the column {name!r} twice.")
+        shapes[name] = shape
+    return shapes
 
 
 class ShapedCox(BaseEstimator):  # type: ignore[misc]
@@ -59,8 +75,8 @@ class ShapedCox(BaseEstimator):  # type: ignore[misc]
     Parameters
     ----------
     covariates : dict or list, optional
-        As for `fit_regression`; by default every column. Those of an array are known by their
-        places, and a negative place counts from the end.
+        As for `fit_regression`; by default every column. Any that is not named is left out.
+        Those of an array are known by their places, and a negative place counts from the end.
     shape, alpha, rng
         As for `fit_regression`.
 
@@ -103,15 +119,7 @@ class ShapedCox(BaseEstimator):  # type: ignore[misc]
             if hasattr(self, name):
                 delattr(self, name)
         frame, (time, event) = self._frame(X), _outcome(y)
-        given = list(frame) if self.covariates is None else self.covariates
-        shapes = {
-            frame.columns[name]
-            if isinstance(name, int)
-            and name not in frame
-            and -frame.shape[1] <= name < frame.shape[1]
-            else name: shape
-            for name, shape in shapes_named(given).items()
-        }
+        shapes = _by_name(frame, list(frame) if self.covariates is None else self.covariates)
         outcome = {
             _TIME: time,
             _EVENT: event,
@@ -128,7 +136,10 @@ class ShapedCox(BaseEstimator):  # type: ignore[misc]
         if adapters.is_frame(X):
             self.feature_names_in_ = frame.columns.to_numpy(object)
         seen = found_of(self.model_).study.design.pooled.time
-        self.unique_times_ = np.union1d(seen[:: len(seen) // _MOST_TIMES + 1], seen[-1])
+        even = seen[-1] * np.linspace(0, 1, _EVEN_TIMES) ** 2  # so that coarse times lose no bend
+        self.unique_times_ = np.union1d(
+            seen[:: len(seen) // _MOST_TIMES + 1], even[even >= seen[0]]
+        )
         return self
 
     def predict(self, X: Any) -> Array:

@@ -68,3 +68,7 @@ def test_refusals():
         ShapedCox().fit(X, ROSSI["week"])
     with pytest.raises(ValueError, match="where the data end"):
         ShapedCox(STRAIGHT).fit(X, Y).predict_survival_function(X[:1])[0](53)
+    with pytest.raises(ValueError, match="set_output"):
+        ShapedCox({"age": "falls"}).fit(X.to_numpy(), Y)
+    with pytest.raises(ValueError, match="twice"):
+        ShapedCox({np.int64(1): "falls", -2: "rises"}).fit(X.to_numpy(), Y)
