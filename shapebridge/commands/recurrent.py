@@ -1,6 +1,7 @@
 """`shapebridge report --recurrent`."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ def _read(arguments: argparse.Namespace) -> Read:
         raise RefusalError(
             "With --recurrent, --start and --entry both say when a watch began: give one."
         )
+    if re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", arguments.start or ""):
+        raise RefusalError("--start names a column: add one that holds that date in every row.")
     flags = {x: getattr(arguments, x) for x in ("event", "id", "weights", "by")}
     flags |= {"time": arguments.end or arguments.time, "entry": arguments.start or arguments.entry}
     layout = Layout(

@@ -48,6 +48,15 @@ _LIKELY = {
 _EPOCH = 719163  # the ordinal of 1970-01-01
 
 
+def _may_count(text: Array, ids: Array | None) -> bool:
+    """Whole numbers, some of them small, that go up and down within a unit."""
+    values = pd.to_numeric(pd.Series(text), errors="coerce").dropna()
+    if 2 * len(values) < len(text) or (values % 1 > 0).any() or not 0 <= values.min() <= 1:
+        return False
+    steps = (values if ids is None else values.groupby(ids[values.index])).diff()
+    return bool((steps > 0).any() and (steps < 0).any())
+
+
 class LogFile:
     """`rows` has the columns that the `flags` name, under those flags.
 
@@ -90,15 +99,25 @@ class LogFile:
             for at in unused
             if "id" not in flags and words.may_be_id(sheet.header[at])
         }
+        others = (
+            {sheet.header[at]: at for at in unused}
+            if not {"event", "weights"} & flags.keys()
+            else ids
+        )
         stated, skipped = stated_units(sheet, self._places)
         choice = Choice(sheet, layout, self._places, skipped)
         self._gathered = gather(
-            choice.sheet, self._places | {f"other {x}": at for x, at in ids.items()}, skipped
+            choice.sheet, self._places | {f"other {x}": at for x, at in others.items()}, skipped
         )
         if not len(self._gathered.records):
             raise RefusalError(f"{source} has no rows to use.")
         text, name = self._gathered.text, name_and_unit(sheet.header[self._places["durations"]])[0]
         self.others, self.left_out = {x: text[f"other {x}"] for x in ids}, choice.left_out
+        for other in others.keys() - ids.keys():
+            if _may_count(text[f"other {other}"], text.get("id")):
+                raise RefusalError(
+                    f"Column {other!r} may count each row's events. Pass --weights {other!r}, or --ignore it."
+                )
         with self.at_cells():
             self.rows, self.until = self._parsed(
                 {x: text[_ARGUMENTS.get(x, x)] for x in flags}, layout, **dated

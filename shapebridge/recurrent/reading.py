@@ -182,6 +182,18 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
             )
 
 
+def _require_ages(time: Array) -> None:
+    """Calendar years, or a meter's readings, would put a long quiet spell before the log."""
+    if len(time) >= 5 and 0 < 4 * np.ptp(time) < time.min():
+        raise refusal(
+            "The times run only from {low:g} to {high:g}, as calendar years would, "
+            "but they are taken as ages from 0.",
+            "Give a column for when the watch began as {@entry}, even if that is 0.",
+            low=time.min(),
+            high=time.max(),
+        )
+
+
 def log_of(
     rows: pd.DataFrame,
     named: dict[int, Any],
@@ -241,6 +253,8 @@ def log_of(
         entry = non_negative("entry", rows["entry"])[0] if "entry" in rows else None
         closing = np.full(len(ids), np.nan if until is None else non_negative("until", until)[0][0])
     if entry is None:
+        if not (kinds == START).any():
+            _require_ages(time)
         entry = np.full(len(ids), np.inf)
         np.minimum.at(entry, owner[kinds == START], time[kinds == START])
         entry = np.where(entry < np.inf, entry, 0.0)[owner]

@@ -266,3 +266,17 @@ def test_a_watch_that_stops_at_the_second_event_loses_none():
     assert found.mean_count(0.6)["estimate"].item() == pytest.approx(1.8, 0.1)
     ends = rows.groupby("id")["time"].max()
     assert found.mean_count(ends)["estimate"].sum() == pytest.approx(rows["event"].sum(), 0.01)
+
+
+def test_counts_by_calendar_year(command, tmp_path):
+    years = np.arange(1901, 1961)
+    counts = np.random.default_rng(0).poisson(np.linspace(5, 0.5, len(years)))
+    rows = pd.DataFrame({"year": years, "accidents": counts, "opened": 1900})
+    rows.to_csv(path := tmp_path / "log.csv", index=False)
+    flags = ["report", path, "--recurrent", "--time", "year", "--out", tmp_path / "page.html"]
+    assert "Pass --weights 'accidents'" in command(*flags)[1]
+    flags += ["--weights", "accidents"]
+    assert "as --entry" in command(*flags)[1]
+    found = json.loads(command(*flags, "--entry", "opened", "--at", "1960", "--json", "-")[1])
+    assert found["recurrent"]["pattern"] == "falls"
+    assert found["recurrent"]["mean_count"][0]["nelson"] == counts.sum()

@@ -54,7 +54,11 @@ def on_trend(study: Study) -> list[str]:
     """What the rate is shown to do."""
     scan, clock = study.scan, study.log.clock
     if np.isnan(scan.p_value):
-        return [Message("There are too few {#failures} to show whether their rate rises or falls.")]
+        return [
+            Message(
+                "There are too few {#failures}, or they are too evenly spaced, to test their rate."
+            )
+        ]
     if scan.pattern == "unclear":
         return [
             Message("No trend is shown in the rate of {#failures}."),
