@@ -57,6 +57,8 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
                 for x in numbers
             )
         )
+        if words.doubts(found):
+            texts[-1] += "\nThe doubts above bear on all of these."
         texts += [frame.voice(x.advice) for x in in_use.decisions.values()]
         record["use"] = {
             "numbers": [x.record() for x in numbers],

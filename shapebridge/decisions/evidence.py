@@ -46,7 +46,7 @@ class Support(NamedTuple):
             caution(text)
         if model.is_smooth:
             return text
-        better = "A smooth fit usually chooses better than this step fit."
+        better = "A smooth fit usually chooses better, unless it misses the data."
         if model.parts:
             better = "Some cause has a step fit; `shapes` can name a smooth one."
         rough = Message("The best {#age} follows single {#failures}, so it is rough.")

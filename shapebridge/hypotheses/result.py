@@ -74,7 +74,7 @@ def note_on_adjustment(sample: Observed, value: float, damped: bool = False) -> 
     """Say which value of the statistic the p-value is for, if not the recorded one."""
     changes = ["tied failures spread out"] if sample.untied is not sample.snapped else []
     changes += ["gaps damped where few are under observation"] if damped else []
-    return f"; for the statistic with {' and '.join(changes)}, {value:.4f}" if changes else ""
+    return f"; with {' and '.join(changes)}, the statistic is {value:.4f}" if changes else ""
 
 
 def reading_of_test(table: RiskTable) -> str:

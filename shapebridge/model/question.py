@@ -88,7 +88,10 @@ class Question:
         if method == "pointwise" and of != "survival":
             raise refusal("{@method='pointwise'} is for survival only.", "Use {@method='safe'}.")
         if (age is None) == (of == "conditional_survival"):
-            raise refusal("{@age} is needed for conditional survival, and only for that.")
+            raise refusal(
+                "{@age} is needed for conditional survival, and only for that.",
+                "For the life left at an age, ask the fit for its mean residual life.",
+            )
         if of == "mean" and at is not None:
             raise refusal(
                 "The mean takes no {@at}.",

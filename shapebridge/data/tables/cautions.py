@@ -56,7 +56,7 @@ def coarse_times(table: RiskTable, spread: bool = False) -> None:
                 "Times are coarse: {tied} of the {at_risk} at risk are tied at {time}, so the "
                 "curve shows no finer detail. {effect}",
                 "If each {#failure} came at some time in the step before its record, use "
-                "{@grouped=True}.",
+                "{@grouped=True} for a fit or a trend.",
                 tied=rounded(table.observed[row], 9),
                 at_risk=rounded(table.at_risk[row], 9),
                 time=Clock.of(table).at(table.time[row], 6),

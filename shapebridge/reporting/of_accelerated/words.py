@@ -5,7 +5,16 @@ import numpy as np
 from shapebridge._base import Array, muted
 from shapebridge.accelerated.at_stress import AtStress
 from shapebridge.accelerated.stresses import Stress
-from shapebridge.messages import Message, Prose, joined, p_value_text, percent, rounded, with_limits
+from shapebridge.messages import (
+    Message,
+    Prose,
+    Terms,
+    joined,
+    p_value_text,
+    percent,
+    rounded,
+    with_limits,
+)
 from shapebridge.model.model import Model
 from shapebridge.reporting.of_accelerated.findings import Tested
 from shapebridge.reporting.pages.brevity import brief
@@ -33,13 +42,14 @@ def doubts(found: Tested) -> list[str]:
             text = "None {#failed} at {cell}, though the relation says that some should have ({p})."
         remedy = (
             "Another mode of {#failure} may act at some stresses. "
-            "Keep the rows whose mode is that of use."
+            "Keep the rows whose mode is that of use{how}."
         )
         said.append(
             Message(
                 text,
                 remedy,
                 cell=cell and cell.name,
+                how=Terms("", ", with `subset`", ", with --where"),
                 ratio=ratio < np.inf and ratio_text(ratio),
                 p=p_value_text(p_value),
             )
@@ -142,7 +152,7 @@ def _on_effect(found: Tested, stress: Stress, level: str) -> list[str]:
             + ("shortens" if (estimate > 0) == is_heat else "lengthens")
             + " as {name} rises:"
         )
-        text = "No effect of {name} is shown:" if lower <= 0 <= upper else text
+        text = "Whether {name} matters is not settled:" if lower <= 0 <= upper else text
         number = (
             "the activation energy is {value} eV"
             if is_heat
