@@ -69,8 +69,9 @@ def _against_lifelines():
     for n, most in ((10**6, 0.15), (100, 0.25)):
         data = lifetimes(n)
         peer = seconds(lifelines(data))
-        for shape in LINEAR:
-            yield row_of(shape.upper(), n, seconds(ours(shape, data)), "lifelines", peer, most)
+        times = sorted((seconds(ours(shape, data)), shape.upper()) for shape in LINEAR)
+        for rank, (time, shape) in (("Quickest", times[0]), ("Slowest", times[-1])):
+            yield row_of(f"{rank} of eight: {shape}", n, time, "lifelines", peer, most)
     for work, shape, law, most in (
         ("NBU", "nbu", 1.5, 3),
         ("NWU, Weibull 0.6", "nwu", 0.6, 3),
