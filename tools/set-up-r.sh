@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Install R, its reference packages and a matching rpy2 where that is possible; else say what is skipped.
 # SHAPEBRIDGE_REQUIRE_R=1 makes a failure fatal. SHAPEBRIDGE_NO_APT=1 installs no system package.
+# With no Python as its argument, it leaves out rpy2.
 set -u
-python=$1
+python=${1:-}
 packages=(r-base-core r-base-dev libtirpc-dev pandoc
   r-cran-{survival,logcondens,fdrtool,iso,npsurv,nnls,reticulate,testthat,lintr,rmarkdown}
   r-cran-{broom,generics,ggplot2,cmprsk,mass})
@@ -29,5 +30,6 @@ if command -v apt-get >/dev/null && [ -z "${SHAPEBRIDGE_NO_APT:-}" ]; then
 fi
 
 command -v R >/dev/null || skip "R is not installed."
+[ -n "$python" ] || exit 0
 "$python" -m pip install -q "$("$python" -c 'from r_compare._session import rpy2_requirement as r; print(r())')" ||
   skip "rpy2 could not be installed."
