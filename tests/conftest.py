@@ -1,5 +1,6 @@
 """Fixtures that several folders of tests use."""
 
+import gc
 import json
 import shlex
 
@@ -13,6 +14,12 @@ from shapebridge.cli import main
 from shapebridge.files.columns import Layout
 from shapebridge.files.reader import read_lifetimes
 from tests.support import CASES, LABELS
+
+
+def pytest_collection_finish():
+    """The modules and the tests live to the end, and the collector need not keep looking at them."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture
@@ -97,5 +104,17 @@ def command(capsys):
 
 @pytest.fixture
 def few_draws(monkeypatch):
-    """For tests of what a page says, and not of its p-values: 199 draws, as a large sample gets."""
+    """199 draws, as a large sample gets."""
     monkeypatch.setattr("shapebridge.simulation.engine._HUNDREDS_OF_ROWS", 0)
+
+
+@pytest.fixture
+def unpainted(monkeypatch):
+    """A page's figures are built, but not turned into pixels, which is most of their cost."""
+    monkeypatch.setattr("shapebridge.reporting.pages.images._png", lambda figure: b"")
+
+
+@pytest.fixture
+def words_only(few_draws, unpainted, monkeypatch):
+    """For tests of what a page says, and not of its p-values or its pictures."""
+    monkeypatch.setattr("shapebridge.simulation.engine._FEWEST_DRAWS", 59)

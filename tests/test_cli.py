@@ -17,7 +17,7 @@ from shapebridge.data import bundled
 from shapebridge.files import output
 from tests.support import LABELS, quiet
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = pytest.mark.usefixtures("folder", "few_draws")
 
 
 def test_fit_writes_the_curve_and_its_plot(capsys):

@@ -17,7 +17,11 @@ from tests.released import pin
 from tests.support import quiet
 
 RELEASES = sorted(path.parent.name for path in pin.HERE.glob("*/program.py"))
-pytestmark = [quiet, pytest.mark.parametrize("version", RELEASES)]
+pytestmark = [
+    quiet,
+    pytest.mark.usefixtures("unpainted"),
+    pytest.mark.parametrize("version", RELEASES),
+]
 now = cache(pin.python_interface)
 
 
@@ -73,7 +77,7 @@ def test_every_abbreviation_of_a_flag_keeps_its_meaning(version):
     assert tried > 100
 
 
-@pytest.mark.usefixtures("few_draws")
+@pytest.mark.usefixtures("words_only")
 def test_json_keeps_its_keys(version, tmp_path):
     before, after = recorded(version, "keys"), pin.json_keys(pin.program(version), tmp_path)
     assert before.keys() == after.keys()

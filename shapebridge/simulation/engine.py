@@ -17,6 +17,7 @@ Key = TypeVar("Key", bound=Hashable)
 Statistics = Mapping[Key, Callable[[Any], float]]
 LEAST_RISK = 1e-4
 _BATCH_DRAWS = 100
+_FEWEST_DRAWS = 199  # by default
 _HUNDREDS_OF_ROWS = 2e5  # drawn in all, by default
 _BATCH_ROWS = 200_000
 
@@ -53,7 +54,7 @@ def draws_for(n_resamples: int | None, rows: float, most: int = 9999) -> int:
     """The number asked for, or `most`, less for a large sample but never below 199."""
     if n_resamples is not None:
         return check_count("n_resamples", n_resamples)
-    return int(np.clip(_HUNDREDS_OF_ROWS // rows * 100 - 1, 199, most))
+    return int(np.clip(_HUNDREDS_OF_ROWS // rows * 100 - 1, _FEWEST_DRAWS, most))
 
 
 def draws_for_limits(risk: float) -> int:

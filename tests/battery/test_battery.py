@@ -17,7 +17,7 @@ from tests.battery import kinds
 from tests.battery.sayings import ALONE, PAIRS, sayings
 from tests.support import quiet
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 CASES = [(kind, options) for kind in kinds.QUICK for options in ALONE + PAIRS]
 CASES += [(kind, options) for kind in kinds.SLOW for options in ALONE[-2:]]
 

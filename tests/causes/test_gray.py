@@ -9,7 +9,7 @@ import r_compare
 import shapebridge as sb
 from tests.support import quiet, words_of
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 def rows_of(n=150, seed=0):

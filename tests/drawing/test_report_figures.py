@@ -12,7 +12,7 @@ from shapebridge.drawing.pictures import recommended_picture
 from shapebridge.fitters.base import model_of
 from tests.support import ideal, load, quiet
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
 
 
 def test_numbers_at_risk_are_those_counted_by_hand():

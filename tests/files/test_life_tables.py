@@ -12,7 +12,7 @@ import shapebridge as sb
 from shapebridge.files.life_tables import read_rates
 from tests.support import CASES, quiet
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 AGES = np.arange(111)
 RATES = 3e-5 * np.exp(0.095 * AGES)
 CHANCES = -np.expm1(-RATES)

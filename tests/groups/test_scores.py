@@ -13,7 +13,7 @@ from shapebridge.data.tables.intervals import Intervals
 from shapebridge.groups.scores import log_rank_scores
 from tests.support import quiet, visits
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 BOUNDS = {"lower_col": "lower", "upper_col": "upper", "by": "arm"}
 
 

@@ -12,7 +12,7 @@ from shapebridge.limits.smooth_hazard import shaped
 from shapebridge.reporting.pages.quoted import LimitTerms, quoted_survival
 from tests.support import box_of, quiet, words_of
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 LIFE = -10 * np.log(
     (np.arange(600) + 0.5) / 600
 )  # a steady risk of 0.1, which is seen until time 5

@@ -13,7 +13,7 @@ from shapebridge.data.rows.rows import Rows
 from shapebridge.data.rows.settling import round_off, settled
 from tests.support import CASES, quiet
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 LANDMARK, ROSSI = pd.read_csv(CASES / "landmark.csv"), load_rossi()
 
 

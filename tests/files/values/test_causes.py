@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import quiet
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 def rows_of(values, events=None):

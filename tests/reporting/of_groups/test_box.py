@@ -11,7 +11,7 @@ from scipy import stats
 import shapebridge as sb
 from tests.support import box_of, ideal, quiet
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import shapebridge as sb
 from benchmarks.headlines import is_at_odds
 from tests.support import CASES, quiet, words_of
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 def arms_of(lives, end=3.0):
@@ -96,7 +96,7 @@ def test_a_curve_that_has_reached_zero_cuts_nothing_short():
     assert "Up to time 60," in found.verdict
 
 
-def test_a_page_of_two_groups_gives_each_number_once(command, tmp_path, few_draws):
+def test_a_page_of_two_groups_gives_each_number_once(command, tmp_path):
     load_rossi().to_csv(path := tmp_path / "rossi.csv", index=False)
     flags = "--time week --event arrest --by fin --at 40 --out"
     assert command("report", path, *flags.split(), tmp_path / "page.html")[0] == 0

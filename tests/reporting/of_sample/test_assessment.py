@@ -15,7 +15,7 @@ from shapebridge.reporting.of_sample.assessment import in_full
 from shapebridge.shapes import SHAPES
 from tests.support import ideal, load, quiet
 
-pytestmark = quiet
+pytestmark = [quiet, pytest.mark.usefixtures("unpainted")]
 
 
 def test_a_weibull_interval_is_not_stretched_to_hold_1():

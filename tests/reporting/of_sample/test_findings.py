@@ -8,7 +8,7 @@ import pytest
 import shapebridge as sb
 from tests.support import late_entrants, quiet
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 def test_a_report_claims_nothing_before_the_earliest_entry():

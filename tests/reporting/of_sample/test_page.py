@@ -98,7 +98,7 @@ def test_the_quoted_command_remakes_the_page(trucks):
 
 
 @quiet
-def test_the_quoted_call_remakes_a_page_that_had_no_seed():
+def test_the_quoted_call_remakes_a_page_that_had_no_seed(words_only):
     data = load("generator_fans")
     page = sb.assess(data, n_resamples=39, unit="hours").to_html(at=2000, costs=(1, 9))
     call = html.unescape(re.search("<code>(.*)</code>", page)[1])
@@ -138,7 +138,9 @@ def test_a_fit_as_json_on_standard_output(capsys):
 
 
 @quiet
-def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_path, capsys):
+def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(
+    tmp_path, capsys, words_only
+):
     shares = (np.arange(40) + 0.5) / 40
     lives = [*stats.weibull_min(3).ppf(shares), *stats.weibull_min(0.5).ppf(shares), 0.0]
     frame = {"time": lives, "event": [1] * 81, "arm": ["worn"] * 40 + ["new"] * 40 + ["x"]}
@@ -164,7 +166,7 @@ def test_groups_open_with_the_comparison_of_those_that_could_be_assessed(tmp_pat
         ("guinea_pigs", {}, ["No. The data reject a Weibull law", "The time left"]),
     ],
 )
-def test_what_a_page_admits(name, options, said):
+def test_what_a_page_admits(name, options, said, unpainted):
     text = words_of(sb.assess(load(name), n_resamples=39, rng=0).to_html(**options))
     assert [part for part in said if part not in text] == []
     assert ("The time left" in text) == (name in ("insulating_fluid", "guinea_pigs"))

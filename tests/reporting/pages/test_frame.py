@@ -11,7 +11,7 @@ from scipy import stats
 import shapebridge as sb
 from tests.support import box_of, ideal, quiet, words_of
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 def test_the_page_opens_with_its_answers(command, tmp_path):

@@ -25,7 +25,7 @@ from shapebridge.reporting.pages.quoted import Quoted
 from shapebridge.reporting.pages.request import Request
 from tests.support import ROOT, ideal, quiet, words_of
 
-pytestmark = [quiet, pytest.mark.usefixtures("few_draws")]
+pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 
 
 CAUSES = "time,cause,arm\n" + "".join(
