@@ -49,7 +49,7 @@ def lifelines(data):
 
 
 def _shown(time):
-    return f"{time:.2g} s" if time >= 1 else f"{1000 * time:.3g} ms"
+    return f"{time:.{int(time < 10)}f} s" if time >= 1 else f"{1000 * time:.3g} ms"
 
 
 def row_of(work, n, time, peer, peer_time, most=None):

@@ -17,7 +17,9 @@ R CMD build "$root/r" >/dev/null
 mkdir -p repository/src/contrib && touch repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$scratch/repository'))" >profile.R
 R_PROFILE_USER=$scratch/profile.R R CMD check --no-manual shapebridge_*.tar.gz
-if grep -E '^Status:.*(ERROR|WARNING)' shapebridge.Rcheck/00check.log; then exit 1; fi
+# One NOTE is allowed: that the forecast package, for whose generic we have methods, is not installed.
+if grep -E '\.\.\. .*(ERROR|WARNING|NOTE)$|^Status:.*(ERROR|WARNING|NOTEs)' shapebridge.Rcheck/00check.log |
+  grep -v 'package dependencies ... NOTE'; then exit 1; fi
 grep 'PASS' shapebridge.Rcheck/tests/testthat.Rout | tail -n 1
 
 cp "$root/vignettes/for-r-users.Rmd" .
