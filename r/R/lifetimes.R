@@ -196,7 +196,9 @@ labels_in <- function(frame, columns) {
   if (!is.null(columns$label) || !is.null(columns$upper)) {
     return(columns$label)
   }
-  factor(if (is.null(frame[["(label)"]])) character(nrow(frame)) else frame[["(label)"]])
+  labels <- if (is.null(frame[["(label)"]])) character(nrow(frame)) else frame[["(label)"]]
+  distinct <- unique(labels) # factor() would turn every row into text
+  factor(distinct)[match(labels, distinct)]
 }
 
 check_causes <- function(levels, response) {
