@@ -67,6 +67,7 @@ $(VENV)/.runtime: pyproject.toml
 	"$(BIN)/python" -m pip install -q -e .
 	touch $@
 
-$(VENV)/.dev: $(VENV)/.runtime
+$(VENV)/.dev: pyproject.toml
+	$(PYTHON) -m venv "$(VENV)"
 	"$(BIN)/python" -m pip install -q -e ".[dev]"
-	touch $@
+	touch $@ $(VENV)/.runtime

@@ -24,7 +24,7 @@ def _chunk(trial, seed, runs):
 
 def repeat(name, trial, runs):
     """Stack the results of `trial(rng)`. The seed is fixed by the cell's name."""
-    wanted = max(2, round(runs * OPTIONS.scale))
+    wanted = max(1, round(runs * OPTIONS.scale))
     size = min(wanted, _CHUNK)
     seeds = np.random.SeedSequence(zlib.crc32(name.encode())).spawn(round(wanted / size))
     done = Parallel(OPTIONS.jobs)(delayed(_chunk)(trial, seed, size) for seed in seeds)

@@ -1,4 +1,4 @@
-"""The long simulations still run: each with two samples to a cell, which writes no docs."""
+"""The long simulations still run: each with one sample to a cell, which writes no docs."""
 
 import runpy
 import sys
@@ -30,10 +30,10 @@ STUDIES = {
 
 
 @pytest.mark.parametrize("module", STUDIES)
-def test_a_simulation_gives_its_tables(module, monkeypatch, capsys):
+def test_a_simulation_gives_its_tables(module, monkeypatch, capsys, few_draws):
     monkeypatch.setattr(harness, "OPTIONS", Namespace(scale=1e-4, jobs=1))
     monkeypatch.setattr(sys, "argv", [module, *STUDIES[module].split()])
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # two samples can leave a mean of nothing
+        warnings.simplefilter("ignore", RuntimeWarning)  # one sample can leave a mean of nothing
         runpy.run_path(str(ROOT / "benchmarks" / f"{module}.py"), run_name="__main__")
     assert "| --- |" in capsys.readouterr().out

@@ -19,6 +19,8 @@ RUNNABLE = [page for page in PAGES if "\n```python\n" in page.read_text("utf-8")
 def test_code_runs_and_prints_what_is_shown(page, tmp_path, request):
     if "import r_compare" in page.read_text("utf-8"):
         request.getfixturevalue("r")
+    if page.parent.name != "vignettes":  # they show no output
+        request.getfixturevalue("words_only")
     fresh = vignettes.render(page, tmp_path)
     if page.parent.name == "vignettes":
         assert not vignettes.differences(page.read_text("utf-8"), fresh)

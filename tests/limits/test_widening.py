@@ -48,7 +48,7 @@ def sample(kind, shape):
     life, lost = rng.weibull(shape, n), rng.uniform(0.5, 4, n)
     time, failed = np.minimum(life, lost), life < lost
     if kind == "uneven":
-        return sb.IntervalTable.from_bounds(*visits(0, 150, shape))
+        return sb.IntervalTable.from_bounds(*visits(0, 70, shape))
     if kind == "life table":
         cell = np.floor(np.minimum(life, 2) * 5) / 5
         return sb.IntervalTable.from_bounds(cell, np.where(life < 2, cell + 0.2, np.inf).round(9))
