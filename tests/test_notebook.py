@@ -107,3 +107,23 @@ def test_a_frames_other_columns_are_questioned():
         sb.fit(ROWS.assign(id=ROWS.index // 2), "time", "event", shape="ifr")
     with pytest.raises(TypeError, match="give one"):
         sb.fit(ROWS, "time", event_observed="event", event_col="n", shape="ifr")
+
+
+@pytest.mark.parametrize("name", ["E", "observed", "died", "is_dead", "status"])
+def test_the_usual_names_for_events_are_asked_about(name):
+    with pytest.raises(ValueError, match=f"there is '{name}'"):
+        sb.fit(ROWS.rename(columns={"event": name}), "time", shape="ifr")
+
+
+def test_a_column_that_could_change_nothing_stops_no_fit():
+    rows = ROWS.assign(event=1, cycles_to_failure=7 * ROWS["time"])
+    assert "40 failed" in sb.fit(rows, "time", shape="ifr").reading_
+    bounds = pd.DataFrame({"low": [1, 2, 3, 5], "high": [2, 3, 4, np.inf], "status": [1, 1, 1, 0]})
+    assert "3 failed" in sb.IFRFitter().fit_interval_censoring(bounds, "low", "high").reading_
+
+
+def test_only_a_column_in_use_must_have_its_own_name():
+    with pytest.raises(ValueError, match="several columns called 'event'"):
+        sb.fit(pd.concat([ROWS, ROWS[["event"]]], axis=1), "time", "event", shape="ifr")
+    ids = pd.DataFrame(np.arange(80).reshape(40, 2), columns=["id", "id"])
+    assert "17 failed" in sb.fit(ROWS.join(ids), "time", "event", shape="ifr").reading_

@@ -69,6 +69,7 @@ _NUMBERED = "site center centre inst hospital batch lot group arm cohort id".spl
 _OUTCOME = re.compile(
     r"cause|reason|(?<![a-z])(modes?|cod)(?![a-z])|fail|fault|defect|outcome|status|event|death|cens"
 )
+_EVENTS = re.compile(r"dead|(?<![a-z])died|deceased|observed|alive|^(e|delta)$")
 # A label with such a part is a reason to ask, and never gets a meaning from it.
 _LIKE_A_SURVIVOR = re.compile(
     r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|"
@@ -195,6 +196,11 @@ def doubt_kinds_of_censoring(name: object) -> None:
 def may_be_outcome(name: object) -> bool:
     """Whether a column's name suggests that it says how a life ended."""
     return isinstance(name, str) and bool(_OUTCOME.search(_spaced(name)))
+
+
+def may_mark_events(name: object) -> bool:
+    """The same, with the names that only a column of few values makes likely."""
+    return may_be_outcome(name) or (isinstance(name, str) and bool(_EVENTS.search(_spaced(name))))
 
 
 def is_ordinary(name: object) -> bool:

@@ -44,16 +44,35 @@ def _use_events(columns: dict[str, Any], df: Any) -> None:
         columns["upper"] = columns["upper"].mask(is_censored, np.inf)
 
 
+def frame_with(df: Any, used: list[Any]) -> pd.DataFrame:
+    """The columns in use, and any others that may say what a row is."""
+    df, available = adapters.as_frame(
+        df, lambda x: x in used or words.may_be_id(x) or words.may_mark_events(x)
+    )
+    check_columns(available, used)
+    if twice := [name for name in df.columns[df.columns.duplicated()] if name in used]:
+        raise RefusalError(f"df has several columns called {twice[0]!r}: rename the others.")
+    return df if df.columns.is_unique else df.loc[:, ~df.columns.duplicated()]
+
+
 def _doubt_ids(df: pd.DataFrame, used: list[Any]) -> None:
     for name in filter(words.may_be_id, df.columns):
         if name not in used and 1 < df[name].nunique() < df[name].count():
             words.doubt_rows_are_units(name)
 
 
-def _unused_outcome(available: Any, used: list[Any]) -> str | None:
+def _may_say_otherwise(column: pd.Series) -> bool:
+    """Whether it has labels or small codes, and not all of them mean a failure."""
+    values = pd.Series(column.unique())
+    if pd.api.types.is_numeric_dtype(column) and not values.dropna().isin(range(-1, 10)).all():
+        return False
+    return words.meanings_of(list(map(name_of, values[:2]))) != [True]
+
+
+def unused_outcome(df: pd.DataFrame, used: list[Any]) -> str | None:
     """What to say, when no event is named, of a column that may be one."""
-    for name in available:
-        if name not in used and isinstance(name, str) and words.may_be_outcome(name):
+    for name in filter(words.may_mark_events, df.columns):
+        if name not in used and _may_say_otherwise(df[name]):
             return (
                 f"No column of events is named, so every row counts as a failure; but there is {name!r}. "
                 "Name it as event_col, or drop it from the frame."
@@ -77,19 +96,12 @@ def columns_in(
     names |= {"durations": lower if duration is None else duration, "upper": upper}
     names = {k: name for k, name in (names | {"event_observed": event}).items() if name is not None}
     used = [x for name in names.values() for x in (name if isinstance(name, list) else [name])]
-    df, available = adapters.as_frame(
-        df, lambda name: name in used or name == "event" or words.may_be_id(name)
-    )
-    check_columns(available, used)
+    df = frame_with(df, used)
     if not names.keys() & {"group", "covariates"} or df.empty:
         raise RefusalError("There must be some rows in df, and a column to group them by.")
-    if twice := [name for name in df.columns[df.columns.duplicated()] if name in used]:
-        raise RefusalError(f"df has several columns called {twice[0]!r}: rename the others.")
     if "id" not in names:
         _doubt_ids(df, used)
-    if not names.keys() & {"event_observed", "upper"} and (
-        text := _unused_outcome(available, used)
-    ):
+    if not names.keys() & {"event_observed", "upper"} and (text := unused_outcome(df, used)):
         caution(text)
     columns = {argument: df[name] for argument, name in names.items()}
     if event is not None:
@@ -109,9 +121,11 @@ def _named(df: Any, given: dict[str, Any]) -> dict[str, Any]:
     """The columns for those arguments that are names."""
     wanted = {key: x for key, x in given.items() if isinstance(x, str)}
     used = list(wanted.values())
-    df, available = adapters.as_frame(df, lambda name: name in used or words.may_be_id(name))
-    check_columns(available, used)
-    if given.get("event_observed", "") is None and (text := _unused_outcome(available, used)):
+    df, all_fail = (
+        frame_with(df, used),
+        "durations" in given and given.get("event_observed", "") is None,
+    )
+    if all_fail and (text := unused_outcome(df, used)):
         raise RefusalError(text)
     if given.get("id", "") is None:
         _doubt_ids(df, used)
