@@ -68,11 +68,20 @@ def _gaps(layout: Layout, positions: dict[str, int]) -> dict[int, set[str]]:
 
 
 class Choice:
-    """A `sheet` of the chosen rows. Once it is read through, `left_out` accounts for the others."""
+    """A `sheet` of the chosen rows. Once it is read through, `left_out` accounts for the others.
+
+    With `keeps_ids`, `ids_outside` then has the ids of the rows that `--where` left out.
+    """
 
     def __init__(
-        self, sheet: Sheet, layout: Layout, positions: dict[str, int], skipped: int | None
+        self,
+        sheet: Sheet,
+        layout: Layout,
+        positions: dict[str, int],
+        skipped: int | None,
+        keeps_ids: bool = False,
     ):
+        self._id, self.ids_outside = positions.get("id") if keeps_ids else None, set[str]()
         self._allowed = conditions(sheet, layout.where, "where")
         self._gaps = _gaps(layout, positions) if layout.drop_missing else {}
         self._counts: Counter[str] = Counter()
@@ -98,9 +107,10 @@ class Choice:
             for at in seen:
                 seen[at] |= set(words_in(chunk[at]))
             for at, values in self._allowed.items():
-                chunk = self._without(
-                    chunk, ~np.isin(words_in(chunk[at]), list(values)), f"outside {self._asked}"
-                )
+                gone = ~np.isin(words_in(chunk[at]), list(values))
+                if self._id is not None:
+                    self.ids_outside.update(chunk[self._id].to_numpy()[gone])
+                chunk = self._without(chunk, gone, f"outside {self._asked}")
             for at, gaps in self._gaps.items():
                 chunk = self._without(
                     chunk, np.isin(words_in(chunk[at]), list(gaps)), f"with no {sheet.header[at]}"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shapebridge._base import Array
+from shapebridge._base import Array, caution
 from shapebridge.data import bundled
 from shapebridge.data.columns import words
-from shapebridge.data.columns.checks import RowError
+from shapebridge.data.columns.checks import RowError, may_count
 from shapebridge.files.choosing import Choice
 from shapebridge.files.columns import Layout, ignored, position_of
 from shapebridge.files.reader import open_sheet
@@ -46,15 +46,6 @@ _LIKELY = {
     "entry": ("start", "tstart", "entry", "installed", "commissioned"),
 }
 _EPOCH = 719163  # the ordinal of 1970-01-01
-
-
-def _may_count(text: Array, ids: Array | None) -> bool:
-    """Whole numbers, some of them small, that go up and down within a unit."""
-    values = pd.to_numeric(pd.Series(text), errors="coerce").dropna()
-    if 2 * len(values) < len(text) or (values % 1 > 0).any() or not 0 <= values.min() <= 1:
-        return False
-    steps = (values if ids is None else values.groupby(ids[values.index])).diff()
-    return bool((steps > 0).any() and (steps < 0).any())
 
 
 class LogFile:
@@ -105,7 +96,7 @@ class LogFile:
             else ids
         )
         stated, skipped = stated_units(sheet, self._places)
-        choice = Choice(sheet, layout, self._places, skipped)
+        choice = Choice(sheet, layout, self._places, skipped, keeps_ids=True)
         self._gathered = gather(
             choice.sheet, self._places | {f"other {x}": at for x, at in others.items()}, skipped
         )
@@ -113,11 +104,19 @@ class LogFile:
             raise RefusalError(f"{source} has no rows to use.")
         text, name = self._gathered.text, name_and_unit(sheet.header[self._places["durations"]])[0]
         self.others, self.left_out = {x: text[f"other {x}"] for x in ids}, choice.left_out
-        for other in others.keys() - ids.keys():
-            if _may_count(text[f"other {other}"], text.get("id")):
-                raise RefusalError(
-                    f"Column {other!r} may count each row's events. Pass --weights {other!r}, or --ignore it."
-                )
+        for other in sorted(others.keys() - ids.keys()):
+            if may_count(column := text[f"other {other}"], text.get("id")):
+                said = f"Column {other!r} may count each row's events."
+                remedy = f"Pass --weights {other!r}, or --ignore it."
+                if np.nanmin(pd.to_numeric(column, errors="coerce")) <= 1:
+                    raise RefusalError(f"{said} {remedy}")
+                caution(said, remedy)  # it is as likely to be a cost
+        if "id" in text and (parted := choice.ids_outside.intersection(text["id"])):
+            raise RefusalError(
+                f"--where keeps only some rows of unit {min(parted)!r}, so part of its watch would be lost. "
+                "To count only some events, leave out --where, and give as --weights a column with 1 "
+                "for those and 0 for all other rows. To choose units, fill in the column on every row."
+            )
         with self.at_cells():
             self.rows, self.until = self._parsed(
                 {x: text[_ARGUMENTS.get(x, x)] for x in flags}, layout, **dated

@@ -163,8 +163,13 @@ class Log:
 
     @cached_property
     def for_rate(self) -> "Log":
-        """The events that count toward the rate. One that only stands in for a missing end does not."""
-        return replace(self, is_cut=np.zeros_like(self.is_cut)).free if self.has_ends else self.free
+        """The events that count toward the rate. As in Nelson's count, that is all of them.
+
+        But a lone unit's last does not, if it only stands in for a missing end.
+        """
+        if self.is_cut.any() and (self.has_ends or self.units > 1):
+            return replace(self, is_cut=np.zeros_like(self.is_cut)).free
+        return self.free
 
     @cached_property
     def for_test(self) -> "Log":
@@ -183,6 +188,20 @@ class Log:
             return self.free
         is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))
         return self.free if is_new.all() else self._with(is_new).free
+
+    def quiet_end(self) -> tuple[bool, float] | None:
+        """Whether a long spell with no event comes first or last, and the event that bounds it.
+
+        It has most of the time watched, and at a steady rate would have a chance of under 1 in 10,000.
+        """
+        if not len(self.time):
+            return None
+        times, exposure = self.exposure()
+        shares = np.interp(self.ordered[[0, -1]], times, exposure) / exposure[-1]
+        for is_first, rest in ((True, 1 - shares[0]), (False, shares[1])):
+            if rest < 0.5 and rest ** len(np.unique(self.ordered)) < 1e-4:
+                return is_first, float(self.ordered[0 if is_first else -1])
+        return None
 
     def gaps(self) -> tuple[Index, Array]:
         """For the spells that have events: each gap's spell and length.

@@ -12,12 +12,15 @@ from shapebridge.data.columns import words
 from shapebridge.data.columns.checks import RowError, non_negative, refuse_rows
 from shapebridge.data.rows.labels import Labels, name_of
 from shapebridge.data.rows.rows import one_unit
+from shapebridge.data.rows.settling import tied
 from shapebridge.data.tables.reading import Label, LeftOut, Reading
-from shapebridge.messages import Message, Prose, refusal
+from shapebridge.messages import Message, Prose, Terms, refusal
 from shapebridge.recurrent.log import Log
 
 MOST_EVENTS = 20_000_000
 EVENT, END, START, DEATH = range(4)
+AS_ENTRY = Terms("as `entry_col`", "first in Surv(start, time, event)", "as --entry")
+_YEARS = 1700, 2100
 _KINDS = {"event": EVENT, "end": END, "start": START, "death": DEATH}
 _MEANINGS = {
     END: "ended a watch or a period",
@@ -183,12 +186,13 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
 
 
 def _require_ages(time: Array) -> None:
-    """Calendar years, or a meter's readings, would put a long quiet spell before the log."""
-    if len(time) >= 5 and 0 < 4 * np.ptp(time) < time.min():
+    """Calendar years would put a long quiet spell before the log."""
+    if len(time) >= 5 and _YEARS[0] < time.min() < time.max() < _YEARS[1]:
         raise refusal(
             "The times run only from {low:g} to {high:g}, as calendar years would, "
             "but they are taken as ages from 0.",
-            "Give a column for when the watch began as {@entry}, even if that is 0.",
+            "Give a column for when the watch began {how}, even if that is 0.",
+            how=AS_ENTRY,
             low=time.min(),
             high=time.max(),
         )
@@ -252,6 +256,12 @@ def log_of(
         (time, known), origin = non_negative("durations", rows["time"]), ""
         entry = non_negative("entry", rows["entry"])[0] if "entry" in rows else None
         closing = np.full(len(ids), np.nan if until is None else non_negative("until", until)[0][0])
+    same = tied({"time": time, "closing": closing} | ({} if entry is None else {"entry": entry}))
+    time, closing, entry = (
+        same.get("time", time),
+        same.get("closing", closing),
+        same.get("entry", entry),
+    )
     if entry is None:
         if not (kinds == START).any():
             _require_ages(time)

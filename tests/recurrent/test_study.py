@@ -280,3 +280,45 @@ def test_counts_by_calendar_year(command, tmp_path):
     found = json.loads(command(*flags, "--entry", "opened", "--at", "1960", "--json", "-")[1])
     assert found["recurrent"]["pattern"] == "falls"
     assert found["recurrent"]["mean_count"][0]["nelson"] == counts.sum()
+
+
+def test_unused_columns_of_a_frame_are_questioned():
+    with pytest.raises(ValueError, match="there is 'event'"):
+        sb.fit_recurrent(SEATS, "time", id_col="engine", until=761)
+    rows = pd.DataFrame({"time": [1, 2, 4, 7], "leaks": [2, 5, 3, 4]})
+    with pytest.warns(sb.EstimationWarning, match="'leaks' is not used"):
+        sb.fit_recurrent(rows, "time", until=8)
+    found = sb.fit_recurrent(rows, "time", weights_col="leaks", until=8)
+    assert found.mean_count(8)["nelson"].item() == 14
+
+
+def test_where_takes_whole_units_and_its_remedy_counts_one_kind(command, tmp_path):
+    ends = pd.DataFrame({"id": range(10), "time": 1000, "event": 0, "part": ""})
+    rows = pd.concat([ends[:4].assign(time=[100, 200, 300, 400], event=1, part="pump"), ends])
+    rows = rows.assign(pumps=1 * (rows["part"] == "pump"), site=rows["id"] // 5)
+    rows.to_csv(path := tmp_path / "log.csv", index=False)
+    flags = ["report", path, "--recurrent", "--id", "id", "--at", 1000, "--json", "-"]
+    flags += ["--out", tmp_path / "page.html"]
+    assert "only some rows of unit '0'" in command(*flags, "--where", "part=pump")[1]
+    for more, count in ((["--weights", "pumps"], 0.4), (["--where", "site=0"], 0.8)):
+        found = json.loads(command(*flags, *more)[1])["recurrent"]
+        assert found["mean_count"][0]["nelson"] == pytest.approx(count)
+
+
+def test_with_no_ends_the_smooth_count_still_follows_nelsons():
+    found = fit(SEATS.query("event == 1"), "engine").mean_count(AT)
+    assert_allclose(found["estimate"], found["nelson"], 0.15)
+
+
+@pytest.mark.parametrize(("first", "said"), [(7000, "may have risen"), (0, "may have fallen")])
+def test_one_long_quiet_spell_is_not_called_no_trend(first, said):
+    rows = pd.DataFrame({"time": first + np.random.default_rng(0).uniform(0, 2000, 40)})
+    verdict = sb.fit_recurrent(rows, "time", until=9000).verdict
+    assert said in verdict and ("taken to begin at 0" in verdict) == bool(first)
+    watched = sb.fit_recurrent(rows.assign(at=first), "time", entry_col="at", until=first + 2000)
+    assert watched.verdict.startswith("No trend is shown")
+
+
+def test_a_fleet_that_wears_out_late_is_not_taken_for_calendar_years():
+    rows = pd.DataFrame({"id": range(30), "time": np.linspace(820, 990, 30), "event": 1})
+    assert fit(rows, until=1000).pattern == "rises"

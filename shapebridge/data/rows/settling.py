@@ -77,18 +77,22 @@ def round_off(times: Array) -> Array:
     return times[:-1] >= times[1:] * (1 - _ROUND_OFF / max(len(times) / _MANY_TIMES, 1) ** 2)
 
 
-def _tied(rows: Rows) -> Rows:
-    """Give such times one value: the least, or the origin if that is among them."""
-    columns = {x: getattr(rows, x) for x in ("time", "entry", "upper", "start")}
-    columns = {name: column for name, column in columns.items() if column is not None}
-    times = np.unique(np.hstack(list(columns.values())))
+def tied(columns: dict[str, Any], start: float | None = None) -> dict[str, Array]:
+    """Give such times one value: the least, or the `start` if that is among them. Empty if there are none."""
+    times = np.unique(np.hstack([*columns.values(), *([] if start is None else [start])]))
     if not (is_same := round_off(times)).any():
-        return rows
+        return {}
     run = np.append(0, (~is_same).cumsum())
     values = times[np.append(True, ~is_same)]
-    if (start := columns.pop("start", None)) is not None:
+    if start is not None:
         values[run[times.searchsorted(start)]] = start
-    return replace(rows, **{k: values[run[times.searchsorted(x)]] for k, x in columns.items()})
+    return {name: values[run[times.searchsorted(x)]] for name, x in columns.items()}
+
+
+def _tied(rows: Rows) -> Rows:
+    columns = {x: getattr(rows, x) for x in ("time", "entry", "upper")}
+    changed: dict[str, Any] = tied({k: x for k, x in columns.items() if x is not None}, rows.start)
+    return replace(rows, **changed) if changed else rows
 
 
 def _from_start(rows: Rows, start: float) -> Rows:

@@ -9,20 +9,20 @@ import numpy as np
 import pandas as pd
 
 from shapebridge._base import Array, Seed, caution, cautions_so_far, muted, once
-from shapebridge.data.columns import adapters
 from shapebridge.data.columns import words as labels
 from shapebridge.data.columns.checks import (
     as_times,
     check_alpha,
     check_choice,
-    check_columns,
+    may_count,
     seed_from,
 )
+from shapebridge.data.rows.frames import frame_with, unused_outcome
 from shapebridge.data.rows.labels import place_of
 from shapebridge.drawing.panels import figure_of
 from shapebridge.files.output import write_whole
 from shapebridge.fitters.choice import PATTERN_OF
-from shapebridge.messages import Prose, Terms, percent, refusal
+from shapebridge.messages import Prose, RefusalError, Terms, percent, refusal
 from shapebridge.model.annotated import Annotated
 from shapebridge.notebook import box
 from shapebridge.recurrent.reading import DEATH, EVENT, Read, log_of
@@ -360,8 +360,16 @@ def fit_recurrent(
         "by": by,
     }
     names = {key: name for key, name in names.items() if name is not None}
-    frame, available = adapters.as_frame(df, lambda x: x in names.values() or labels.may_be_id(x))
-    check_columns(available, list(names.values()))
+    frame = frame_with(df, used := list(names.values()))
+    if event_col is None and (text := unused_outcome(frame, used)):
+        raise RefusalError(text)
+    if event_col is None and weights_col is None:
+        for name in (x for x in frame if x not in used):
+            if may_count(
+                frame[name].to_numpy(), None if id_col is None else frame[id_col].to_numpy()
+            ):
+                text = f"Each row is taken as one event, and column {name!r} is not used."
+                caution(text, "If it counts them, name it as weights_col.")
     if id_col is None:
         require_id({x: frame[x] for x in frame if x not in names.values()})
     rows = pd.DataFrame({key: frame[name].array for key, name in names.items()})

@@ -12,6 +12,7 @@ from shapebridge.messages import (
     with_limits,
 )
 from shapebridge.recurrent.counts import FEW_UNITS
+from shapebridge.recurrent.reading import AS_ENTRY
 from shapebridge.recurrent.study import SHAPED, Study
 from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GROUP, Repeated
 from shapebridge.reporting.of_sample.trends import COURSES
@@ -33,6 +34,14 @@ def doubts(found: Repeated) -> list[str]:
             )
         remedy = "Give each a row for its end, or one end for all as {@until}."
         said.append(Message(text, remedy, count=counted(f"{found.read.assumed:,}", "unit")))
+    if not log.start.any() and (quiet := log.quiet_end()) and quiet[0] and not found.read.origin:
+        said.append(
+            Message(
+                "The watch is taken to begin at 0, long before the first {#failure}.",
+                "If it began later, give that time {how}.",
+                how=AS_ENTRY,
+            )
+        )
     if log.died.any():
         text = (
             "Death ended the watch of {count}. The mean count is of those still there, "
@@ -58,6 +67,13 @@ def on_trend(study: Study) -> list[str]:
             Message(
                 "There are too few {#failures}, or they are too evenly spaced, to test their rate."
             )
+        ]
+    if scan.pattern == "unclear" and (quiet := study.log.quiet_end()):
+        text = "The rate of {#failures} may have {moved}: none came {side} {time}."
+        moved, side = ("risen", "before") if quiet[0] else ("fallen", "after")
+        return [
+            Message(text, moved=moved, side=side, time=clock.at(quiet[1], 4)),
+            f"The test cannot tell one quiet spell from chance ({p_value_text(scan.p_value)}).",
         ]
     if scan.pattern == "unclear":
         return [
