@@ -1,4 +1,4 @@
-"""Every kind of result. One joins the battery by being listed in `QUICK` or `SLOW`.
+"""Every kind of result. One joins the battery by being listed in `QUICK`, `PARTIAL` or `SLOW`.
 
 Each takes a `Saying`. It gives some numbers, its account of the rows, and the failures that it used,
 counted from what it computed with; None if it keeps no such count.
@@ -92,6 +92,23 @@ def smooth_regression(said):
     return numbers, found.reading, _failures(curve)
 
 
+def accelerated(said):
+    rows = said.rows.assign(volts=said.rows["arm"].map({"a": 20, "b": 10}))
+    weights = said.columns.get("weights")
+    found = sb.fit_accelerated(rows, "time", "event", {"volts": "power"}, weights_col=weights)
+    curve = found.at({"volts": 10})
+    return curve.estimate("survival", AT).to_numpy().ravel(), found.reading, None
+
+
+def recurrent(said):
+    """Each unit is watched until its first failure."""
+    rows = said.rows if "id" in said.columns else said.rows.assign(who=range(len(said.rows)))
+    found = sb.fit_recurrent(rows, "time", "event", by="arm", **said.named | {"id_col": "who"})
+    numbers = [*found.mean_count(AT)["nelson"], found.summary["rate_ratio"].iloc[-1]]
+    reading = found.reading.replace(" events", " failed")
+    return numbers, reading, sum(x.summary["events"].item() for x in found.groups.values())
+
+
 def _command(said, *flags):
     with tempfile.TemporaryDirectory() as folder:
         path, printed = Path(folder, "rows.csv"), io.StringIO()
@@ -164,6 +181,11 @@ def _of_exact_times(call, number, **more):
 
 
 QUICK = [fit, groups, comparison, causes, regression, command_fit]
+# These take only some of the options.
+PARTIAL = {
+    accelerated: ("missing", "ties", "weights"),
+    recurrent: ("entry", "ids", "missing", "ties"),
+}
 SLOW = [
     *(shaped_fit, assessment, trends, time_on_test, command_report, command_causes),
     *(smooth_regression, command_regression, adjusted),

@@ -20,6 +20,7 @@ from tests.support import quiet
 pytestmark = [quiet, pytest.mark.usefixtures("words_only")]
 CASES = [(kind, options) for kind in kinds.QUICK for options in ALONE + PAIRS]
 CASES += [(kind, options) for kind in kinds.SLOW for options in ALONE[-2:]]
+CASES += [(kind, x) for kind, own in kinds.PARTIAL.items() for x in (own, *zip(own))]
 
 
 def name(value):
