@@ -67,7 +67,10 @@ class FittedCauses:
         return Competing([model.curve for model in self.models], times)
 
     def incidence(self, times: Array, risk: float) -> Incidence:
-        """Past the data there is no estimate unless all have failed, and only a lower limit."""
+        """Past the data there is no estimate unless all have failed.
+
+        The upper limit there allows for all those whom the other causes have not taken.
+        """
         table, deaths = self.counts.table, self.counts.deaths
         inside, past = np.minimum(times, table.time[-1]), times > table.time[-1]
         estimate = self.competing(inside).incidence(inside)
@@ -76,11 +79,17 @@ class FittedCauses:
             [incidence_limits(table, own, inside, risk) for own in deaths]
         ).swapaxes(0, 1)
         held = widening.hold_estimate(estimate, lower, upper)
+        most = held.upper
+        if table.survival[-1] > 0 and past.any():
+            taken = [
+                incidence_limits(table, deaths.sum(axis=0) - x, inside, risk)[0] for x in deaths
+            ]
+            most = np.where(past, np.maximum(1 - np.array(taken), most), most)
         unknown = past & (estimate.sum(axis=0) < 1 - 1e-12)
         return Incidence(
             np.where(unknown, np.nan, estimate),
             held.lower,
-            np.where(past & (table.survival[-1] > 0), 1.0, held.upper),
+            most,
             np.where(past & (table.survival[-1] > 0), np.nan, plain),
         )
 

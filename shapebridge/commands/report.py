@@ -41,6 +41,7 @@ def _of_causes(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Resul
     html = causes_page.render(frame._replace(notes=cautions_so_far()), found, request, overall)
     texts = [
         found.sentences,
+        causes_page.in_terminal(found, request, frame.voice),
         found.doubt_of_tail(request.tail),
         *(x.advice for x in overall.decisions.values()),
     ]

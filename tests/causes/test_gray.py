@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import r_compare
 import shapebridge as sb
@@ -91,3 +92,31 @@ def test_strata_that_reverse_the_shares_say_so():
         "lower for new than for old, which reverses the crude shares"
         in fitted(rows, strata=is_sick).verdict
     )
+
+
+def test_past_the_data_a_cause_cannot_take_those_whom_another_has_taken():
+    """Of 200, 120 die and 20 relapse. So at most 40% can ever relapse."""
+    cause = np.repeat(["death", "relapse", "none"], [120, 20, 60])
+    found = sb.fit_causes(np.minimum(np.arange(1, 201), 141), cause, "none", "none").incidence(500)
+    upper = found["upper"].to_numpy()[1]
+    assert upper == pytest.approx(1 - stats.beta.ppf(0.025, 120, 81), abs=0.01)
+
+
+@pytest.mark.parametrize("by", [[], ["--by", "arm"]])
+def test_the_terminal_has_the_times_asked_for(command, tmp_path, by):
+    (rows := rows_of().query("cause != 'none'")).to_csv(path := tmp_path / "rows.csv", index=False)
+    said = command(
+        "report",
+        path,
+        "--cause",
+        "cause",
+        "--all-failed",
+        "--at",
+        4,
+        *by,
+        "--out",
+        tmp_path / "x.html",
+    )[1]
+    rows, name = (rows.query("arm == 'c'"), ", arm c") if by else (rows, "")
+    shown = float(said.split(f"Incidence of relapse by time 4{name}: ")[1].split("%")[0])
+    assert shown == pytest.approx(100 * rows.eval("cause == 'relapse' and time <= 4").mean(), abs=3)

@@ -229,7 +229,7 @@ class Causes(Mapping[Hashable, ShapeFitter]):
         Parameters
         ----------
         at : float or array-like, optional
-            Times; by default the verdict's. Past the data there is only a lower limit.
+            Times; by default the verdict's. Past the data there are only limits.
         alpha : float, optional
             By default that of the fit.
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from shapebridge._base import Array, muted
 from shapebridge.drawing.causes import draw_by_group, draw_hazards, draw_incidence
-from shapebridge.messages import Prose, p_value_text, percent, rounded
+from shapebridge.messages import Prose, Voice, p_value_text, percent, rounded
+from shapebridge.reporting.of_causes.by_group import Incidences
 from shapebridge.reporting.of_causes.findings import CausesFound, Overall
 from shapebridge.reporting.of_causes.words import course_of, on_shares
 from shapebridge.reporting.of_groups.page import comparison_part
@@ -51,19 +52,11 @@ def _incidences(
     ]
 
 
-def _by_group(
-    found: CausesFound, times: Array, tail: str, frame: Frame, axis: str
-) -> dict[str, Any] | None:
-    """Each cause's incidence in each group."""
-    if (groups := found.incidences) is None:
-        return None
+def _of_groups(
+    found: CausesFound, groups: Incidences, times: Array, tail: str
+) -> tuple[Array, Array]:
+    """By group, cause, kind of number and time; and which times are past each group's data."""
     places, risk = range(len(found.names)), groups.alpha / 2
-    drawn = {
-        "pictures": list(map(groups.picture, places)),
-        "causes": found.names,
-        "axis": axis,
-        "voice": frame.voice,
-    }
     shares = np.array(
         [
             [groups.shares(x, cause, times, risk) for cause in places]
@@ -76,6 +69,43 @@ def _by_group(
     ):
         if is_past.any() and fitted.fitted.counts.deaths.any():
             own[..., is_past] = np.swapaxes(fitted.in_scenario(times[is_past], tail)[:3], 0, 1)
+    return shares, are_past
+
+
+def in_terminal(found: CausesFound, request: Request, voice: Voice) -> str:
+    """The incidences at any times that were asked for, as the page has them."""
+    if not request.at:
+        return ""
+    times, tail = np.array(request.at), request.tail or "constant"
+    if groups := found.incidences:
+        shares, are_past = _of_groups(found, groups, times, tail)
+        names, cells = [f", {x}" for x in groups.names], [list(map(_cells, x)) for x in shares]
+    else:
+        names, are_past = [""], (times > found.clock.end)[None]
+        cells = [[x["cells"] for x in _incidences(found, times, tail, False)]]
+    return "\n".join(
+        f"Incidence of {cause} by {found.clock.at(time, 6)}{name}"
+        f"{', ' + voice(IF_SO[tail]) if is_past else ''}: {value} (limits {limits})"
+        for place, cause in enumerate(found.names)
+        for name, own, past in zip(names, cells, are_past, strict=True)
+        for time, is_past, (value, limits) in zip(times, past, own[place], strict=True)
+    )
+
+
+def _by_group(
+    found: CausesFound, times: Array, tail: str, frame: Frame, axis: str
+) -> dict[str, Any] | None:
+    """Each cause's incidence in each group."""
+    if (groups := found.incidences) is None:
+        return None
+    places = range(len(found.names))
+    drawn = {
+        "pictures": list(map(groups.picture, places)),
+        "causes": found.names,
+        "axis": axis,
+        "voice": frame.voice,
+    }
+    shares, are_past = _of_groups(found, groups, times, tail)
     return {
         "image": panels(
             draw_by_group, 0.5 + 0.1 * len(groups.names) + 2.7 * -(-len(places) // 2), **drawn
