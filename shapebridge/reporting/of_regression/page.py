@@ -9,6 +9,8 @@ from shapebridge.drawing import effects
 from shapebridge.drawing.causes import draw_hazards
 from shapebridge.groups.horizon import late_time
 from shapebridge.messages import Prose, percent, rounded
+from shapebridge.model.model import Model
+from shapebridge.model.tails import doubt_of_tail, how_far
 from shapebridge.regression.fleet import middling
 from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.findings import Regressed, TermFound
@@ -17,6 +19,7 @@ from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image, panels
 from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted_survival
 from shapebridge.reporting.pages.request import Request
+from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO
 
 
 def _check(p_value: float, is_shown: bool, alpha: float, shown: str, doubted: str) -> str:
@@ -60,6 +63,16 @@ def survival_by_risk(found: Regressed, request: Request) -> dict[str, list[Quote
     return {name: [quoted_survival(x, time, terms) for time in times] for name, x in models.items()}
 
 
+def _on_scenarios(models: dict[str, Model], numbers: dict[str, list[Quoted]], tail: str) -> Prose:
+    """What holds of those in a table, and how far the farthest reaches."""
+    past = [(models[name], x.at) for name, row in numbers.items() for x in row if x.scenario]
+    if not past:
+        return Prose()
+    clock, time = min((x.clock for x, _ in past), key=lambda x: x.end), max(x for _, x in past)
+    far = how_far(clock, time) or f"They end at {clock.at(clock.end, 4)}."
+    return Prose(SCENARIO, far, *(doubt_of_tail(x, tail) for x, _ in past)).once_each()
+
+
 def _of_survival(
     found: Regressed, request: Request, frame: Frame, axis: str
 ) -> dict[str, Any] | None:
@@ -67,21 +80,16 @@ def _of_survival(
         return None
     drawn = {name: pictures.risk_picture(*each) for name, each in curves.items()}
     (first, table), numbers = next(iter(curves.values())), survival_by_risk(found, request)
+    tail = request.tail or "constant"
     return {
         "image": image(
             effects.draw_by_risk, pictures=drawn, axis=axis, surviving=frame.voice.word("surviving")
         ),
-        "names": [(x.scenario or x).name for x in next(iter(numbers.values()))],
-        "asides": Prose(
-            *(
-                Prose(*Prose(x.scenario.assumes).parts[:-1])
-                for row in numbers.values()
-                for x in row
-                if x.scenario
-            )
-        ).once_each(),
+        "names": [x.name for x in next(iter(numbers.values()))],
+        "asides": _on_scenarios({name: x for name, (x, _) in curves.items()}, numbers, tail),
         "rows": {
-            name: [(x.scenario or x).texts(None) for x in row] for name, row in numbers.items()
+            name: [(*(x.scenario or x).texts(None), IF_SO[tail] if x.scenario else "") for x in row]
+            for name, row in numbers.items()
         },
         "has_check": table is not None,
         "origin": first.curve.origin > 0 and found.clock.at(first.curve.origin, 4),

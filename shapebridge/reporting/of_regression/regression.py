@@ -316,7 +316,7 @@ def regressed(
     pattern = None if shape is None else PATTERN_OF[check_choice("shape", shape, PATTERN_OF)]
     study = Study(Asked(rows, shapes, pattern, check_alpha(alpha), seed_from(rng), names))
     cautions.fractional_weights(study.design.pooled)
-    for doubt in words.doubts_of_fit(study):
+    for doubt in (*words.doubts_of_fit(study), *words.doubts_of_shape(Regressed(study))):
         caution(doubt)
     return Regressed(study, tuple(cautions_so_far()))
 

@@ -76,7 +76,9 @@ def _told(term: TermFound, level: str) -> str:
         logs = term.study.log_ratios(term.at, own.values, 0.0)  # type: ignore[arg-type]
         common = np.flatnonzero(term.units_at >= min(_FEW_UNITS, np.sort(term.units_at)[-2]))
         top, bottom = (own.text(int(common[pick(logs[common])])) for pick in (np.argmax, np.argmin))
-        return f"differs by {own.name}, with a high estimate for {top} and a low one for {bottom}"
+        are_all = {logs.argmax(), logs.argmin()} <= set(common)
+        text = f"differs by {own.name}, with a high estimate for {top} and a low one for {bottom}"
+        return text if are_all else f"{text}, leaving rare values aside"
     if own.values is not None and len(own.values) == 2:
         way, (second, first) = (
             "higher" if term.pattern == "rises" else "lower",
@@ -173,15 +175,31 @@ def doubts_of_terms(found: Regressed) -> list[str]:
     return doubts
 
 
+def doubts_of_adjusting(study: Study) -> list[str]:
+    """What makes a ratio of groups wrong, though the user never looks at the other terms."""
+    bent = [x for x in Regressed(study).terms if x.covariate.shape == "linear" and x.bends]
+    text = "A straight line is shown not to fit {names}, so this may be far off."
+    return [Message(text, _SMOOTH, names=_names(bent), smooth="smooth")] if bent else []
+
+
+def _against(baseline: Baseline) -> Message:
+    text = "The data contradict the assumption that a {#unit}'s risk {way} {#over time}."
+    return Message(text, "Leave out the baseline's shape.", way=ASSUMED[str(baseline.pattern)])
+
+
+def doubts_of_shape(found: Regressed) -> list[str]:
+    """Of any that the user named for the baseline."""
+    if found.study.asked.pattern in (None, "smooth"):
+        return []
+    return list({_against(x) for x in found.baselines.values() if x.is_contradicted})
+
+
 def doubts_of_baseline(baseline: Baseline) -> list[str]:
     """The same for one stratum's course over time."""
     doubts: list[str] = []
     clock = Clock.of(baseline.table)
     if baseline.is_contradicted:
-        text = "The data contradict the assumption that a {#unit}'s risk {way} {#over time}."
-        doubts.append(
-            Message(text, "Leave out the baseline's shape.", way=ASSUMED[str(baseline.pattern)])
-        )
+        doubts.append(_against(baseline))
     if (misfit := baseline.curve.misfit) is not None:
         start, stop, seen, expected = misfit
         text = "The smooth curves miss the data {when}: they expect {due} {#failures}, not {seen}."
@@ -246,7 +264,7 @@ def on_time(found: Regressed) -> Prose:
 def footnote(found: Regressed) -> str:
     """For under the summary, whose ratios are of the quartiles; with what the verdict has no room for."""
     local = " ".join(
-        f"For {x.covariate.name}, the risk {course_of(x)}, and is not shown to between the quartiles."
+        f"For {x.covariate.name}, the risk {course_of(x)}; between the quartiles no link is shown."
         for x in found.terms
         if x.is_local
     )
@@ -288,13 +306,15 @@ def said_of(found: Regressed) -> tuple[Prose, Prose]:
             "With the other covariates held equal, it" if len(terms) > 1 and not place else "It"
         )
         said.append(f"{opening} {_told(term, '' if place else level)}.")
+    weak = []  # as one, since the second alone would hide the first
     if hinted:
-        said.append(
+        weak.append(
             f"For {_names(hinted)} there is a hint, which could be chance among {len(terms)} covariates."
         )
     if unclear and len(unclear) + len(hinted) < len(terms):
-        said.append(f"No link is shown for {_names(unclear)}, which does not rule one out.")
-    doubts, end = doubts_of_terms(found), NO_CAUSE if shown else ""
+        weak.append(f"No link is shown for {_names(unclear)}, which does not rule one out.")
+    said.append(" ".join(weak))
+    doubts, end = [*doubts_of_shape(found), *doubts_of_terms(found)], NO_CAUSE if shown else ""
     is_mixed = (
         len((course := on_time(found)).parts) > 1
     )  # the whole population's risk does otherwise

@@ -156,3 +156,19 @@ def test_a_slip_that_makes_labels_of_numbers_is_named(saved):
 def test_a_link_that_is_nil_on_average_is_not_called_no_link():
     model = fit(units(1, 2000, lambda x: 5 * (x - 0.5) ** 2), {"x": "linear", "z": None})
     assert "No link" not in model.verdict and "not by a line" in model.plot().axes[0].get_title()
+
+
+@quiet
+def test_each_scenario_in_the_table_is_marked(unpainted):
+    rows = units(0)
+    rows = rows.assign(t=np.where(rows["z"], rows["t"], rows["t"] / 50))
+    page = fit(rows, ["x"], strata_col="z").to_html(at=[0.001, 9])
+    table = page.split('<table class="quoted">')[-1].split("</table>")[0]
+    for row in table.split("<tr>")[2:]:
+        assert ["if the risk" in cell for cell in row.split("<td")[1:]] == [False, True]
+    assert page.count("times as far as the data") == 1
+
+
+def test_a_contradicted_baseline_is_said_at_once():
+    with pytest.warns(sb.EstimationWarning, match="contradict the assumption that a unit's risk"):
+        assert "contradict" in fit(units(0, power=3), ["x"], shape="dfr").verdict
