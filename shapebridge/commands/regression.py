@@ -21,7 +21,7 @@ from shapebridge.reporting.of_regression.predictions import forecast_for_reader
 from shapebridge.reporting.of_regression.regression import Regression, found_of, regressed
 from shapebridge.reporting.pages.decided import Decision
 from shapebridge.reporting.pages.frame import Frame
-from shapebridge.reporting.pages.quoted import fit_record, quoted
+from shapebridge.reporting.pages.quoted import Quoted, fit_record, quoted
 from shapebridge.reporting.pages.request import Request
 
 _INSTEAD = {
@@ -49,6 +49,16 @@ def check_flags(arguments: argparse.Namespace) -> None:
             raise RefusalError(f"--{name.replace('_', '-')} cannot go with --covariate. {remedy}")
 
 
+def _lines(numbers: dict[str, list[Quoted]], frame: Frame) -> list[str]:
+    """A paragraph for the terminal, if there are any."""
+    lines = [
+        "{}, {}: {} (limits {})".format(frame.voice(x.title), name, *x.texts(None))
+        for name, row in numbers.items()
+        for x in (number.scenario or number for number in row)
+    ]
+    return ["\n".join(lines)] if lines else []
+
+
 def adjusted_result(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result:
     """Compare the groups, allowing for the covariates."""
     request = Request.checked(None, arguments.at, tail=arguments.tail, side=arguments.side)
@@ -60,12 +70,16 @@ def adjusted_result(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> 
         covariates_named(arguments.covariate),
     )
     found = compared(rows, reference, *options)
-    records = {
-        key: fit_record(x, quoted(x, request.at, request.terms(x)))
-        for key, x in models_of(found.fits).items()
+    models = models_of(found.fits)
+    numbers = {key: quoted(x, request.at, request.terms(x)) for key, x in models.items()}
+    records = {key: fit_record(x, numbers[key]) for key, x in models.items()}
+    asked = {
+        name: [x for x in row if x.of == "survival"]
+        for name, row in zip(found.study.arms.names, numbers.values(), strict=True)
     }
+    texts = [frame.voice(found.sentences), *_lines(asked, frame)]
     html = groups_page.render(frame._replace(notes=cautions_so_far()), {}, found, request)
-    return Result(html, [frame.voice(found.sentences)], records, {"comparison": found.record()})
+    return Result(html, texts, records, {"comparison": found.record()})
 
 
 def _scored(
@@ -143,12 +157,7 @@ def result_of(rows: Rows, arguments: argparse.Namespace, frame: Frame) -> Result
     more["regression"]["survival"] = {
         name: [x.record() for x in row] for name, row in thirds.items()
     }
-    lines = [
-        "{}, {}: {} (limits {})".format(frame.voice(x.title), name, *x.texts(None))
-        for name, row in thirds.items()
-        for x in (number.scenario or number for number in row)
-    ]
-    texts += ["\n".join(lines)] if lines else []
+    texts += _lines(thirds, frame)
     if forecast:
         texts.append(frame.voice(forecast.advice))
         more["forecast"] = forecast.numbers | {"advice": texts[-1]}

@@ -147,3 +147,33 @@ def test_hazards_that_cross_are_still_seen_to():
     found = sb.compare_groups(rows, "time", by="arm", adjust=["x"])
     assert found.verdict.startswith("The risk changes sides")
     assert f"averages {found.summary['hazard_ratio'].item():.2f}" in found.verdict
+
+
+def test_a_wrong_straight_line_is_said_and_its_remedy_finds_no_effect():
+    """Both ends of x are risky, and both are treated. The treatment does nothing."""
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 1200)
+    rows = pd.DataFrame({"x": x, "arm": 1 * (rng.random(1200) < 0.2 + 0.6 * x**2), "event": 1})
+    rows["time"] = rng.exponential(size=1200) / np.exp(2 * x**2)
+    with pytest.warns(sb.EstimationWarning, match="Give it the shape 'smooth'"):
+        found = sb.compare_groups(rows, "time", "event", by="arm", adjust={"x": "linear"})
+    assert "A straight line is shown not to fit x" in found.verdict
+    assert found.summary["lower"].item() > 1
+    found = sb.compare_groups(rows, "time", "event", by="arm", adjust={"x": "smooth"})
+    assert found.summary["lower"].item() < 1 < found.summary["upper"].item()
+
+
+def test_the_mean_to_a_named_horizon_is_never_cut_from_the_verdict():
+    rows = confounded().rename(columns={"x": (name := "how sick at the first of the visits")})
+    found = sb.compare_groups(rows, "time", "event", by="arm", adjust=[name], horizon=1.5)
+    assert "Up to time 1.5, mean survival" in found.verdict
+
+
+def test_the_terminal_has_the_times_asked_for(command, tmp_path):
+    ROSSI.to_csv(path := tmp_path / "rows.csv", index=False)
+    flags = "--time week --event arrest --by fin --covariate age:linear --covariate prio:linear --at 26 60"
+    said = command("report", path, *flags.split(), "--out", tmp_path / "page.html")[1]
+    shown = float(said.split("26, fin 1: ")[1].split("%")[0])
+    assert shown == pytest.approx(100 * compare().fits[1].predict(26), abs=0.5)
+    assert "if the risk stays as it ends, fin 0:" in said
+    assert "own fit" not in (tmp_path / "page.html").read_text()

@@ -103,7 +103,7 @@ def numbers_of_groups(
     if not is_one_kind:
         for cell, number in zip(chain.from_iterable(cells), numbers, strict=True):
             cell["limits"] += f" ({number.method})"
-    if models is plain and any(x.by_tail or x.scenario for row in rows for x in row):
+    if models is plain and any(found) and any(x.by_tail or x.scenario for row in rows for x in row):
         is_unsafe = any(x is not None and x.model.basis == "contradicted" for x in found)
         source = "still rests on it, and is unsafe" if is_unsafe else "is from the group's own fit"
         notes.append(f"Any number past the data {source}.")

@@ -22,7 +22,7 @@ from shapebridge.messages import PLAIN, Prose, RefusalError, Voice, percent
 from shapebridge.regression.adjusted import Adjusted
 from shapebridge.reporting.of_groups import words
 from shapebridge.reporting.of_groups.words import Difference, Verdict
-from shapebridge.reporting.of_regression.words import doubts_of_fit
+from shapebridge.reporting.of_regression.words import doubts_of_adjusting, doubts_of_fit
 from shapebridge.reporting.pages.brevity import READER, brief
 from shapebridge.trends.scan import FALL, RISE
 
@@ -77,22 +77,27 @@ class Compared:
         """Of any adjustment."""
         if not isinstance(self.study, Adjusted):
             return []
-        return [*doubts_of_fit(self.study.of_ratios), *self.study.doubts]
+        return [*doubts_of_fit(self.study.of_ratios), *self._on_lines, *self.study.doubts]
+
+    @cached_property
+    def _on_lines(self) -> list[str]:
+        return doubts_of_adjusting(self.study.of_ratios) if isinstance(self.study, Adjusted) else []
 
     @cached_property
     def verdict(self) -> Verdict:
         """What is said of it."""
         if self.cause:
             return words.on_cause(self.study, self.cause)
-        return words.verdict(self.study, self.differences, self.curves)
+        said = words.verdict(self.study, self.differences, self.curves)
+        return said._replace(notes=Prose(*self._on_lines, said.notes))
 
     @cached_property
     def _said(self) -> tuple[Prose, Prose]:
-        lead, details, notes, needed = self.verdict
+        lead, details, notes, needed, asked = self.verdict
         if len(self.study.pairs) > 1 and not self.cause:
             kept, rest = brief(lead, notes, needed=(notes,))
             return kept, Prose(rest, details)
-        return brief(lead, details, notes, needed=(lead, notes, *details.parts[:1], needed))
+        return brief(lead, details, notes, needed=(lead, asked, notes, *details.parts[:1], needed))
 
     @property
     def sentences(self) -> Prose:

@@ -46,6 +46,7 @@ class Verdict(NamedTuple):
     details: Prose = Prose()
     notes: Prose = Prose()
     needed: Prose = Prose()  # those of the details that come before any others
+    asked: Prose = Prose()  # and before those, the means up to a horizon that the user named
 
 
 def ratio_texts(ratio: Ratio) -> tuple[str, str]:
@@ -192,9 +193,12 @@ def _on_crude(study: Study, place: int, other: int) -> str:
     if not study.crude or np.isnan((crude := study.crude.against(other)[place]).estimate):
         return ""
     own, text = study.against(other)[place], "Without adjusting, the ratio is {ratio}."
-    is_clear = any(not x.lower <= 1 <= x.upper for x in (own, crude))
-    if is_clear and (own.estimate > 1) != (crude.estimate > 1):
-        text = "Adjusting reverses the crude result, a ratio of {ratio}."
+    if (own.estimate > 1) != (crude.estimate > 1):
+        text = [
+            text,
+            "Without adjusting, the ratio is on the other side of 1, at {ratio}.",
+            "Adjusting reverses the crude result, a ratio of {ratio}.",
+        ][sum(not x.lower <= 1 <= x.upper for x in (own, crude))]
     return Message(text, ratio="{} ({})".format(*ratio_texts(crude)))
 
 
@@ -241,9 +245,14 @@ def _lead_of_many(
     study: Study, differences: Mapping[int, Difference], curves: Sequence[Curve]
 ) -> list[str]:
     arms = study.arms
-    if not (study.p_value <= study.alpha or any(pair.differs for pair in study.pairs.values())):
+    if study.p_value > study.alpha:
+        hinted = [arms.names[x] for x, pair in study.pairs.items() if pair.differs]
         return [
-            f"{_opening(study, 'The')} data do not show that the {len(arms.keys)} groups differ."
+            f"{_opening(study, 'The')} data do not show that the {len(arms.keys)} groups differ.",
+            f"For {joined(hinted)} against {arms.names[arms.reference]} there is a hint, "
+            "which could be chance."
+            if hinted
+            else "",
         ]
     (best, worst, least), text = (
         _extremes(study, differences),
@@ -314,7 +323,7 @@ def verdict(
     else:
         sentences = _lead(study, curves)
     test = f"A test of any difference gives {p_value_text(study.p_value)}"
-    if study.p_value > study.alpha and not any(pair.differs for pair in study.pairs.values()):
+    if study.p_value > study.alpha:
         sentences.append(f"{test}, which does not show them to be alike.")
     elif study.p_value <= study.alpha:
         sentences.append(f"{test}.")
@@ -354,11 +363,12 @@ def verdict(
             "The test takes the groups to be inspected alike, and the means assume smooth hazards."
         )
     needed = [_on_crude(study, place, arms.reference) for place in arms.others[:1]]
-    needed += [
+    means = [
         _difference(arms.names[x], found, clock, percent(1 - study.alpha))
         for x, found in differences.items()
     ]
-    return Verdict(lead, details, Prose(*sentences), Prose(*needed))
+    asked = Prose() if study.horizon is None else Prose(*means)
+    return Verdict(lead, details, Prose(*sentences), Prose(*needed, *means), asked)
 
 
 def on_cause(study: Study, cause: str) -> Verdict:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from lifelines.datasets import load_rossi
+from lifelines.datasets import load_lung, load_rossi
 
 import shapebridge as sb
 from benchmarks.headlines import is_at_odds
@@ -113,3 +113,13 @@ def test_one_unit_is_not_the_best_group_and_stops_no_horizon():
     with pytest.warns(sb.EstimationWarning, match="other stops at time 2"):
         found = compare(rows, reference="old", horizon=12)
     assert "Of those with 5 or more, it is highest for old, and lowest for new" in found.verdict
+
+
+def test_the_headline_of_many_follows_their_test_whatever_the_reference():
+    rows, hints = load_lung().dropna(subset="ph.karno"), 0
+    for reference in (50, 60, 100):
+        found = sb.compare_groups(rows, "time", "status", by="ph.karno", reference=reference)
+        assert found.verdict.startswith("The risk differs") == (found.p_value <= 0.05)
+        assert "A test of any difference gives" in found.verdict
+        hints += "there is a hint" in found.verdict
+    assert hints
