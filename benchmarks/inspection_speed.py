@@ -55,7 +55,7 @@ def peers():
     publish(
         PAGE,
         "inspected speeds",
-        ["Work", "Rows", "Ours", "Peer", "Peer's", "Ratio", "Target"],
+        ["Work", "Rows", "Ours", "Peer", "Ratio", "Target"],
         rows,
     )
 

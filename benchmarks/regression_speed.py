@@ -65,8 +65,8 @@ def regression():
     memory = float(subprocess.check_output([sys.executable, "-c", _MEMORY.format(n=n)]))
     took = f"{timeit.default_timer() - start:.0f} s"
     work = "Ten smooth effects, with the verdict and a curve"
-    table.append([work, f"{n:,}", took, "", "", f"{memory:.2f} GiB", "≤ 3 GB"])
-    header = ["Work", "Rows", "Time", "Peer", "Its time", "Ratio, or memory", "Target"]
+    table.append([work, f"{n:,}", took, "", f"{memory:.2f} GiB", "≤ 3 GB"])
+    header = ["Work", "Rows", "Time", "Peer", "Ratio, or memory", "Target"]
     publish(PAGE, "regression_speed", header, table)
 
 

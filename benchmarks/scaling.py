@@ -48,7 +48,6 @@ def growth():
         ("log-concave", 1.5, 10**4),
     ):
         (small, _), (large, memory) = (_cost(name, law, size) for size in (n, 10 * n))
-        allowed = 10 * np.log(10 * n) / np.log(n)
         rows.append(
             [
                 name,
@@ -56,11 +55,10 @@ def growth():
                 f"{10 * n:,}",
                 f"{large:.2f}",
                 f"{large / small:.1f}",
-                f"{allowed:.1f}",
                 f"{memory:.0f}",
             ]
         )
-    header = ["Work", "Weibull shape", "Rows", "Seconds", "Growth", "n log n", "Bytes a row"]
+    header = ["Work", "Weibull shape", "Rows", "Seconds", "Growth", "Bytes a row"]
     publish(PAGE, "growth", header, rows)
 
 

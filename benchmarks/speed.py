@@ -62,7 +62,7 @@ def row_of(work, n, time, peer, peer_time, most=None):
     if most is not None:
         target = f"≤ {written(most, 0 if most >= 1 else 2)}" + " (missed)" * (ratio > most)
     result = written(ratio, 0 if ratio >= 10 else 2)
-    return [work, f"{n:,}" if n else "", _shown(time), peer, _shown(peer_time), result, target]
+    return [work, f"{n:,}" if n else "", _shown(time), peer, result, target]
 
 
 def _against_lifelines():
@@ -119,7 +119,7 @@ def _against_r():
         data = lifetimes(n, censored=censored)
         time = seconds(ours(work.lower(), data))
         if not r["requireNamespace"](call.split(":")[0], quietly=True)[0]:
-            yield [work, f"{n:,}", _shown(time), call, "not installed", "", ""]
+            yield [work, f"{n:,}", _shown(time), call, "not installed", ""]
             continue
         # gpava is handed its rates ready made, so only the regression is timed.
         exposure = risk_table(*data).failures.exposure[1:]
@@ -212,9 +212,7 @@ def speeds():
     rows = [*_against_lifelines(), *_against_r(), *_smooth_fits(), *_assessments(), _help()]
     with collected_cautions():
         time = seconds(ours("dmrl", lifetimes(1000), method="npmle"))
-    rows.append(
-        ["DMRL, maximum likelihood", "1,000", _shown(time), "none exists", "", "", "about 1 s"]
-    )
+    rows.append(["DMRL, maximum likelihood", "1,000", _shown(time), "none exists", "", "about 1 s"])
     python = seconds(ours("ifr", lifetimes(10**6)))
     from_r = float(subprocess.check_output(["Rscript", Path(__file__).with_name("from_r.R")]))
     verdict = "≤ 2, plus 1 s" + ("" if from_r <= 2 * python + 1 else " (missed)")
@@ -224,12 +222,11 @@ def speeds():
             "1,000,000",
             _shown(from_r),
             "IFR in Python",
-            _shown(python),
             f"{from_r / python:.2f}",
             verdict,
         ]
     )
-    publish(PAGE, "speeds", ["Work", "Rows", "Ours", "Peer", "Peer's", "Ratio", "Target"], rows)
+    publish(PAGE, "speeds", ["Work", "Rows", "Ours", "Peer", "Ratio", "Target"], rows)
     names = ("numpy", "scipy", "pandas", "lifelines")
     r_version = _session.robjects().r("as.character(getRversion())")[0]
     publish(
