@@ -4,6 +4,7 @@
 """
 
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,16 @@ CASES += [(kind, x) for kind, own in kinds.PARTIAL.items() for x in (own, *zip(o
 
 def name(value):
     return getattr(value, "__name__", None) or "+".join(value) or "plain"
+
+
+@cache
+def answer(kind, options):
+    return kind(sayings(options)[0])
+
+
+def together(options, *more):
+    """The tests of these options go to one worker, which works each answer out once."""
+    return pytest.param(*more, options, marks=pytest.mark.xdist_group(name(options)))
 
 
 def shares(rows, cause):
@@ -52,25 +63,24 @@ def cox(plain, cause):
     return CoxPHFitter().fit(rows, "time", "event", **options).hazard_ratios_.item()
 
 
-@pytest.mark.parametrize(("kind", "options"), CASES, ids=name)
+@pytest.mark.parametrize(("kind", "options"), [together(x, kind) for kind, x in CASES], ids=name)
 def test_two_sayings_agree_and_failures_read_are_failures_used(kind, options):
-    said, plain = sayings(options)
-    numbers, reading, used = kind(said)
+    plain, (numbers, reading, used) = sayings(options)[1], answer(kind, options)
     assert_allclose(numbers, kind(plain)[0], rtol=1e-6, atol=1e-9)
     read = sum(map(float, re.findall(r"([\d.]+) failed", reading)))
     assert read == plain.rows["event"].sum()
     assert used is None or used == pytest.approx(read)
 
 
-@pytest.mark.parametrize("options", ALONE + PAIRS, ids=name)
+@pytest.mark.parametrize("options", list(map(together, ALONE + PAIRS)), ids=name)
 def test_the_answers_are_those_of_the_definitions(options):
-    (said, plain), both = sayings(options), ["surge", "wear"]
-    assert_allclose(kinds.fit(said)[0], 1 - shares(plain.rows, both))
+    plain, both = sayings(options)[1], ["surge", "wear"]
+    assert_allclose(answer(kinds.fit, options)[0], 1 - shares(plain.rows, both))
     each = [1 - shares(rows, both) for _, rows in plain.rows.groupby("arm")]
-    assert_allclose(kinds.groups(said)[0], each)
-    assert kinds.comparison(said)[0][0] == pytest.approx(cox(plain, both), rel=1e-4)
-    assert kinds.regression(said)[0][0] == pytest.approx(cox(plain, both), rel=1e-4)
-    ratio, *found = kinds.causes(said)[0]
+    assert_allclose(answer(kinds.groups, options)[0], each)
+    ratios = [answer(kind, options)[0][0] for kind in (kinds.comparison, kinds.regression)]
+    assert_allclose(ratios, cox(plain, both), rtol=1e-4)
+    ratio, *found = answer(kinds.causes, options)[0]
     assert ratio == pytest.approx(cox(plain, ["wear"]), rel=1e-4)
     right = np.ravel([shares(plain.rows, [cause]) for cause in both])
     assert_allclose(found[:4], right)
