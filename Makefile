@@ -17,15 +17,16 @@ demo: $(VENV)/.runtime
 
 test: test-python test-r
 
+# It gives way to R's tests, which cannot be split.
 test-python: r-setup
-	$(R_ENV) "$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadgroup
+	$(R_ENV) nice "$(BIN)/pytest" -q -n auto --maxprocesses 4 --dist loadgroup
 
 test-r: r-setup
 	@$(R_ENV) bash tools/test-r.sh
 
 # The main job, from a wheel and from a git URL, outside the checkout and with no R.
-test-install: $(VENV)/.dev
-	bash tools/test-install.sh "$(BIN)/python"
+test-install:
+	bash tools/test-install.sh "$(PYTHON)"
 
 # Give PYTHON=python3.10 to test the oldest Python as well.
 test-oldest:

@@ -5,8 +5,10 @@ python=$1 root=$PWD scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 git clone -q "$root" source
-"$python" -m build --outdir dist source >/dev/null
 "$python" -m venv env
+env/bin/pip install -q build
+env/bin/python -m build --outdir dist source >/dev/null
+env/bin/pip uninstall -qy build
 for source in dist/*.whl "git+file://$root"; do
   env/bin/pip install -q "$source"
   rm -f curve.* report.html
