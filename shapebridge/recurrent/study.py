@@ -20,7 +20,7 @@ from shapebridge.model.plausible_curves import PlausibleCurves, integrated
 from shapebridge.model.tails import Tail
 from shapebridge.recurrent.counts import FEW_UNITS, MeanCount, freedom
 from shapebridge.recurrent.log import Log
-from shapebridge.recurrent.trend import scan_of
+from shapebridge.recurrent.trend import p_of_power, scan_of
 from shapebridge.simulation.engine import draws_for_limits
 from shapebridge.trends.scan import Scan
 
@@ -221,7 +221,7 @@ class Study:
             slope,
             slope * float(np.exp(-reach)),
             slope * float(np.exp(reach)),
-            scan_of(scaled, self.alpha, self._rng(2)).p_value,
+            p_of_power(scaled),
         )
 
     def _tail(self, tail: str, rates: Array, is_drawn: bool) -> Tail:

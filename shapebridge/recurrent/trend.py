@@ -1,6 +1,7 @@
 """Where the rate of events is shown to rise or fall, whether or not units differ or events come in bursts."""
 
 import numpy as np
+from scipy.special import fdtrc
 
 from shapebridge._base import Array, running_sum
 from shapebridge.recurrent.log import Log
@@ -49,15 +50,27 @@ def _shuffled(log: Log, keeps_ends: bool, draws: int, rng: np.random.Generator) 
     return (so_far - before + log.start[spell])[:, ~is_last]
 
 
-def _normal_law(log: Log, edges: Array, counts: Array) -> tuple[Array, Array]:
-    """The scores' mean and spread if each spell's events came evenly."""
+def _cells_of(log: Log) -> tuple[Array, Array]:
+    """Their edges, and the events in each."""
+    times, exposure = log.exposure()
+    edges = np.interp(np.linspace(0, exposure[-1], _CELLS + 1), exposure, times)
+    counts = np.diff(log.ordered.searchsorted(edges[1:], "right"), prepend=0)
+    counts[-1] += len(log.time) - counts.sum()
+    return edges, counts
+
+
+def _if_even(log: Log, edges: Array, weights: Array) -> tuple[Array, Array]:
+    """If each spell's events came evenly: each cell's count, and each weight's mean in each spell."""
     lengths = np.where(log.counts, log.stop - log.start, 1.0)
     expected = np.diff(np.interp(edges, *log.exposure(log.counts / lengths)))
-    areas = np.vstack((np.zeros(len(FIRST)), (_WEIGHTS * np.diff(edges)[:, None]).cumsum(axis=0)))
-    means = (
-        np.array([np.interp(log.stop, edges, x) - np.interp(log.start, edges, x) for x in areas.T])
-        / lengths
-    )
+    areas = np.vstack((0 * weights[0], (weights * np.diff(edges)[:, None]).cumsum(axis=0)))
+    sums = [np.interp(log.stop, edges, x) - np.interp(log.start, edges, x) for x in areas.T]
+    return expected, np.array(sums) / lengths
+
+
+def _normal_law(log: Log, edges: Array, counts: Array) -> tuple[Array, Array]:
+    """The scores' mean and spread if each spell's events came evenly."""
+    expected, means = _if_even(log, edges, _WEIGHTS)
     within = 1 - means**2 @ log.counts / (expected @ _WEIGHTS**2 + 1e-12)
     return expected @ _WEIGHTS / np.sqrt(counts @ _WEIGHTS**2 + 1e-12), np.sqrt(
         np.maximum(within, 0)
@@ -74,10 +87,7 @@ def scan_of(log: Log, alpha: float, rng: np.random.Generator) -> Scan:
     untested = Scan.untested(log.clock.origin, log.clock.end, alpha)
     if len(log.time) < _FEWEST:
         return untested
-    times, exposure = log.exposure()
-    edges = np.interp(np.linspace(0, exposure[-1], _CELLS + 1), exposure, times)
-    counts = np.diff(log.ordered.searchsorted(edges[1:], "right"), prepend=0)
-    counts[-1] += len(log.time) - counts.sum()
+    edges, counts = _cells_of(log)
     if len(log.time) <= MOST_SHUFFLED:
         drawn = _scores(_in_cells(_shuffled(log, not _are_poisson(log, rng), draws, rng), edges))
         mean, spread = drawn.mean(axis=0), drawn.std(axis=0)
@@ -107,3 +117,22 @@ def scan_of(log: Log, alpha: float, rng: np.random.Generator) -> Scan:
         p_values.round(12),
         alpha,
     )
+
+
+def p_of_power(log: Log) -> float:
+    """Against a rate that is a power of time, in a log whose scale makes the best such rate steady.
+
+    It is the score test for adding a parabola to the log rate, given each spell's count.
+    """
+    if (freedom := len(log.time) - 3) < 1:
+        return np.nan
+    edges, counts = _cells_of(log)
+    places = np.linspace(-1, 1, _CELLS)
+    weights = np.column_stack((np.log((edges[1:] + edges[:-1]) / 2), places, places**2))
+    expected, means = _if_even(log, edges, weights)
+    scores = (counts - expected) @ weights
+    variance = (weights.T * expected) @ weights - (means * log.counts) @ means.T
+    if np.linalg.matrix_rank(variance, 1e-9) < 3:  # the spells are too short to show a course
+        return np.nan
+    beyond_slope = scores @ np.linalg.solve(variance, scores) - scores[0] ** 2 / variance[0, 0]
+    return float(fdtrc(2, freedom, beyond_slope / 2 / log.dispersion))

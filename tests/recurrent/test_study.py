@@ -142,6 +142,20 @@ def test_a_turn_is_found_and_rules_out_a_power_law():
     assert "does not fit" in found.verdict
 
 
+@pytest.mark.parametrize("setting", [(1, 60, 0, 1), (30, 5, 1, 1), (30, 5, 0, 0.4)])
+def test_a_power_law_is_rejected_by_chance_one_time_in_twenty(setting):
+    p_values = [fit(log(seed, *setting, 1.5)).power_law["p_value"] for seed in range(100)]
+    assert 10 <= np.count_nonzero(np.less(p_values, 0.2)) <= 32
+    assert np.count_nonzero(np.less(p_values, 0.05)) <= 11
+
+
+def test_a_rate_that_jumps_is_no_power_law():
+    for seed in range(5):
+        rows = log(seed, 1, 100, 0, 1)
+        found = fit(rows.assign(time=np.interp(rows["time"], [0, 0.25, 1], [0, 0.75, 1])))
+        assert found.pattern == "rises" and "does not fit" in found.verdict
+
+
 def test_a_forecast_follows_each_units_record():
     rows = log(0, 60, 10, 1, 1)
     found, seen = fit(rows).forecast(0.2, "constant"), rows.groupby("id")["event"].sum()

@@ -102,7 +102,10 @@ def on_power_law(study: Study) -> str:
     slope, lower, upper = with_limits(*law[:3])
     is_hinted = study.scan.pattern == "unclear" and not law.lower <= 1 <= law.upper
     hint = ", which hints at a trend" if is_hinted else ""
-    return f"A power law (Crow-AMSAA) is not rejected, and its slope is {slope} ({lower} to {upper}){hint}."
+    tested = "cannot be tested" if np.isnan(law.p_value) else "is not rejected"
+    return (
+        f"A power law (Crow-AMSAA) {tested}, and its slope is {slope} ({lower} to {upper}){hint}."
+    )
 
 
 def on_units(study: Study) -> Prose:
