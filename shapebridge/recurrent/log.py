@@ -163,13 +163,23 @@ class Log:
 
     @cached_property
     def for_rate(self) -> "Log":
-        """The events that count toward the rate. As in Nelson's count, that is all of them.
-
-        But a lone unit's last does not, if it only stands in for a missing end.
-        """
-        if self.is_cut.any() and (self.has_ends or self.units > 1):
+        """The events that count toward the rate: all but any that stand in for a missing end."""
+        if self.is_cut.any() and (self.has_ends or self.stopped.sum() == self.units > 1):
             return replace(self, is_cut=np.zeros_like(self.is_cut)).free
         return self.free
+
+    @property
+    def lacks_ends(self) -> bool:
+        """Whether it is of a fleet in which some events stand in for ends."""
+        return (
+            self.units > 1 and bool(self.is_cut.any()) and len(self.for_rate.time) < len(self.time)
+        )
+
+    @cached_property
+    def stopped(self) -> Array:
+        """Which units' watches end at the event that gives them as many as any has."""
+        counts = self.by_unit(self.counts)
+        return self.is_cut[np.append(np.diff(self.owner) > 0, True)] & (counts == counts.max())
 
     @cached_property
     def for_test(self) -> "Log":

@@ -185,6 +185,13 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
             )
 
 
+def _records_ends(log: Log) -> bool:
+    """Whether most units go on past their last event, of those that no limit on events can have stopped."""
+    counts, is_cut = log.by_unit(log.counts), log.is_cut[np.append(np.diff(log.owner) > 0, True)]
+    cut = is_cut[(counts > 0) & (counts < counts.max())]
+    return bool(2 * cut.sum() <= len(cut))
+
+
 def _require_ages(time: Array) -> None:
     """Calendar years would put a long quiet spell before the log."""
     if len(time) >= 5 and _YEARS[0] < time.min() < time.max() < _YEARS[1]:
@@ -326,10 +333,11 @@ def log_of(
         died,
         one_unit(known, unit),
         since=entry[order].repeat(counts) if are_counted else None,
-        has_ends=are_periods and bool((kinds != EVENT).any()),
     )
     is_watched = log.by_unit(np.ones(len(log.start))) > 0
     log = replace(log.of_units(is_watched), group=group and group.take(is_watched).compact())
+    if are_periods and (kinds != EVENT).any():
+        log = replace(log, has_ends=_records_ends(log))
 
     sizes = np.bincount(codes, np.where(kinds == EVENT, counts, ~is_unseen), len(labels.keys))
     kind_of = dict(

@@ -147,7 +147,7 @@ class Study:
     def _records(self) -> tuple[Array, Array]:
         """Each unit's events, and those that the curve expects of it."""
         log, met = self.log, self.curve.cumulative_hazard
-        return log.by_unit(log.counts), log.by_unit(met(log.stop) - met(log.start))
+        return log.by_unit(log.for_rate.counts), log.by_unit(met(log.stop) - met(log.start))
 
     @cached_property
     def unevenness(self) -> float:
@@ -161,7 +161,11 @@ class Study:
     def mean_count(self, times: Array) -> dict[str, Array]:
         """Within the data."""
         estimate, errors = self.curve.cumulative_hazard(times), self.nelson.errors(times)
-        held = widening.hold_estimate(estimate, *self.nelson.limits(times, errors, self.alpha / 2))
+        lower, upper = self.nelson.limits(times, errors, self.alpha / 2)
+        if self.log.lacks_ends:  # the truth lies between the counts with and without their last
+            fewer = MeanCount(self.log.for_rate)
+            lower = fewer.limits(times, fewer.errors(times), self.alpha / 2)[0]
+        held = widening.hold_estimate(estimate, lower, upper)
         errors = errors if self.log.units > 1 else np.full(len(times), np.nan)
         return {
             "estimate": estimate,

@@ -82,7 +82,7 @@ def test_weights_may_count_like_units():
 def test_a_missing_end_is_said_and_its_remedy_works():
     rows = log(0, 30, 5, 0, 1).query("event and time < 0.7")
     with pytest.warns(sb.EstimationWarning, match="no end of the watch is given"):
-        assert "overstates the count" in fit(rows).verdict
+        assert "count is then too high" in fit(rows).verdict
     assert fit(rows, until=0.7).mean_count(0.7)["nelson"].item() == pytest.approx(
         len(rows) / rows["id"].nunique()
     )
@@ -278,6 +278,7 @@ def test_a_watch_that_stops_at_the_second_event_loses_none():
     rows = start_stop(log(0, 400, 3, 0, 1)).groupby("id").head(2)
     found = fit(rows, entry_col="start")
     assert found.mean_count(0.6)["estimate"].item() == pytest.approx(1.8, 0.1)
+    assert "stopped at failure 2" in found.verdict and "no end" not in found.verdict
     ends = rows.groupby("id")["time"].max()
     assert found.mean_count(ends)["estimate"].sum() == pytest.approx(rows["event"].sum(), 0.01)
 
@@ -319,9 +320,23 @@ def test_where_takes_whole_units_and_its_remedy_counts_one_kind(command, tmp_pat
         assert found["mean_count"][0]["nelson"] == pytest.approx(count)
 
 
-def test_with_no_ends_the_smooth_count_still_follows_nelsons():
-    found = fit(SEATS.query("event == 1"), "engine").mean_count(AT)
-    assert_allclose(found["estimate"], found["nelson"], 0.15)
+@pytest.mark.parametrize("entry_col", [None, "start"])
+def test_missing_ends_leave_a_steady_rate_as_it_is(entry_col):
+    """Only the units with no event have a row for their end."""
+    rows = start_stop(log(0, 400, 4, 0, 1)).query("event or start == 0")
+    found = fit(rows, entry_col=entry_col)
+    assert "no end of the watch is given" in found.verdict
+    count = found.mean_count(0.7).iloc[0]
+    assert count["lower"] < 0.7 * 4 < count["nelson"] < count["upper"]
+    assert count["estimate"] == pytest.approx(0.7 * 4, 0.15)
+    assert found.forecast(0.5, "constant").expected == pytest.approx(400 * 4 * 0.5, 0.25)
+
+
+def test_machines_that_are_each_run_to_their_third_failure_lose_none():
+    rows = log(0, 200, 40, 0, 1).query("event").groupby("id").head(3)
+    found = fit(rows)
+    assert found.mean_count(0.05)["estimate"].item() == pytest.approx(2, 0.1)
+    assert "stopped at failure 3" in found.verdict
 
 
 @pytest.mark.parametrize(("first", "said"), [(7000, "may have risen"), (0, "may have fallen")])

@@ -150,7 +150,11 @@ class Repeated:
         )
         scenario = Message(
             "That is a scenario, as {some} would pass the {#oldest age seen}.",
-            some=f"{beyond:,} of them" if len(ages) > 1 else "it",
+            some="it"
+            if len(ages) == 1
+            else "all"
+            if beyond == len(ages)
+            else f"{beyond:,} of them",
         )
         if beyond and tail is None:
             caution(
@@ -174,6 +178,7 @@ class Repeated:
         advice = Prose(
             lead,
             FEW_EVENTS if study.is_steady else "",
+            "As ends of watches are missing, that may be far off." if study.log.lacks_ends else "",
             *((scenario, how_far(clock, ages.max() + period), doubt) if beyond else ()),
             Message(
                 "Each {#unit} counts from the end of its own watch, and its own record is allowed for."

@@ -12,13 +12,19 @@ from shapebridge.messages import (
     with_limits,
 )
 from shapebridge.recurrent.counts import FEW_UNITS
+from shapebridge.recurrent.log import Log
 from shapebridge.recurrent.reading import AS_ENTRY
 from shapebridge.recurrent.study import SHAPED, Study
 from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GROUP, Repeated
 from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.reporting.pages.brevity import brief
 
-_UNEVEN, _BURSTS = 0.25, 1.5  # past which it is worth saying
+_UNEVEN, _BURSTS, _STOPPED = 0.25, 1.5, 3  # past which it is worth saying
+
+
+def _is_capped(log: Log) -> bool:
+    """Whether watches seem to stop at a set number of events."""
+    return log.stopped.sum() >= _STOPPED and not log.lacks_ends
 
 
 def doubts(found: Repeated) -> list[str]:
@@ -28,12 +34,21 @@ def doubts(found: Repeated) -> list[str]:
         text = "The watch is taken to end at the last {#failure}, as no end is given."
         if log.units > 1:
             text = (
-                "For {count} no end of the watch is given, so it is taken as the last "
-                "{#failure}. That overstates the count, most of all late, "
-                "and misses any that never {#failed}."
+                "For {count} no end of the watch is given, so it is taken as the last {#failure}."
             )
+        if log.lacks_ends:
+            text += " Nelson's count is then too high; the smooth one leaves that out, and may be too low."
+        if found.read.assumed == log.units and not (log.start.any() or found.read.origin):
+            text += " Times are read as ages, not as gaps between {#failures}."
         remedy = "Give each a row for its end, or one end for all as {@until}."
         said.append(Message(text, remedy, count=counted(f"{found.read.assumed:,}", "unit")))
+    if _is_capped(log):
+        text = (
+            "The watch of {count} stopped at {#failure} {most:,.0f}. If {#units} differ, those left are "
+            "the sounder, and counts, limits and forecasts are too low."
+        )
+        count = counted(f"{log.stopped.sum():,}", "unit")
+        said.append(Message(text, count=count, most=log.by_unit(log.counts).max()))
     if not log.start.any() and (quiet := log.quiet_end()) and quiet[0] and not found.read.origin:
         said.append(
             Message(
@@ -119,7 +134,7 @@ def on_units(study: Study) -> Prose:
         Message(
             "Some {#units} seem to have more {#failures} than others, and the limits allow for that."
         )
-        if study.unevenness > _UNEVEN
+        if study.unevenness > _UNEVEN and not _is_capped(study.log)
         else "",
         Message("{#Failures} seem to come in bursts, and the test and limits allow for that.")
         if study.log.dispersion > _BURSTS
