@@ -255,8 +255,9 @@ class Study:
             Fleet(ages, factors, period, knots[-1]).grouped(),
         )
         drawn = met(self._drawn_rates(alpha / 2), groups.ages, True) @ groups.counts
-        ratios = drawn / np.median(drawn)
-        totals = means.sum() * ratios
+        # Centred on the estimate; the half event keeps two counts near 0 from giving a vast factor.
+        totals = drawn * (means.sum() + 0.5) / (np.median(drawn) + 0.5)
+        ratios = totals / means.sum()
         counts = _count_law(totals, log.dispersion * totals + ratios**2 * (means**2 @ doubt)).rvs(
             (5, len(totals)), self._rng(4)
         )

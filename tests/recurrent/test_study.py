@@ -351,3 +351,11 @@ def test_one_long_quiet_spell_is_not_called_no_trend(first, said):
 def test_a_fleet_that_wears_out_late_is_not_taken_for_calendar_years():
     rows = pd.DataFrame({"id": range(30), "time": np.linspace(820, 990, 30), "event": 1})
     assert fit(rows, until=1000).pattern == "rises"
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_forecast_after_a_long_quiet_spell_stays_under_the_busy_rate(seed):
+    rng = np.random.default_rng(seed)
+    rows = pd.DataFrame({"id": rng.integers(0, 4, 100), "time": rng.uniform(0, 2000, 100)})
+    found = sb.fit_recurrent(rows, "time", id_col="id", until=9000).forecast(1000, "constant")
+    assert found.lower == 0 and max(found.upper, *found.units["upper"]) < 50
