@@ -199,19 +199,21 @@ class Log:
         is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))
         return self.free if is_new.all() else self._with(is_new).free
 
-    def quiet_end(self) -> tuple[bool, float] | None:
-        """Whether a long spell with no event comes first or last, and the event that bounds it.
+    def quiet_ends(self) -> dict[str, float]:
+        """The times "before" and "after" which no event came, where those spells are long.
 
-        It has most of the time watched, and at a steady rate would have a chance of under 1 in 10,000.
+        The events then span under half of the time watched, which at a steady rate would have a
+        chance of under 1 in 10,000.
         """
         if not len(self.time):
-            return None
-        times, exposure = self.exposure()
-        shares = np.interp(self.ordered[[0, -1]], times, exposure) / exposure[-1]
-        for is_first, rest in ((True, 1 - shares[0]), (False, shares[1])):
-            if rest < 0.5 and rest ** len(np.unique(self.ordered)) < 1e-4:
-                return is_first, float(self.ordered[0 if is_first else -1])
-        return None
+            return {}
+        (times, exposure), ends = self.exposure(), self.ordered[[0, -1]]
+        first, last = np.interp(ends, times, exposure) / exposure[-1]
+        count = len(np.unique(self.ordered))
+        if last - first >= 0.5 or count * (last - first) ** (count - 1) >= 1e-4:
+            return {}
+        sides = zip(("before", "after"), ends.tolist(), (first, 1 - last), strict=True)
+        return {side: time for side, time, share in sides if share > 0.2}
 
     def gaps(self) -> tuple[Index, Array]:
         """For the spells that have events: each gap's spell and length.

@@ -339,11 +339,17 @@ def test_machines_that_are_each_run_to_their_third_failure_lose_none():
     assert "stopped at failure 3" in found.verdict
 
 
-@pytest.mark.parametrize(("first", "said"), [(7000, "may have risen"), (0, "may have fallen")])
+@pytest.mark.parametrize(
+    ("first", "said"),
+    [(7000, "may have risen:"), (0, "may have fallen"), (3500, "risen and then fallen")],
+)
 def test_one_long_quiet_spell_is_not_called_no_trend(first, said):
     rows = pd.DataFrame({"time": first + np.random.default_rng(0).uniform(0, 2000, 40)})
     verdict = sb.fit_recurrent(rows, "time", until=9000).verdict
     assert said in verdict and ("taken to begin at 0" in verdict) == bool(first)
+    assert "not rejected" not in verdict
+    pair = sb.fit_recurrent(rows.assign(id=rows.index % 2), "time", None, "id", by="id", until=9000)
+    assert "shows no trend" not in pair.verdict
     watched = sb.fit_recurrent(rows.assign(at=first), "time", entry_col="at", until=first + 2000)
     assert watched.verdict.startswith("No trend is shown")
 

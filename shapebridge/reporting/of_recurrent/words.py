@@ -49,7 +49,7 @@ def doubts(found: Repeated) -> list[str]:
         )
         count = counted(f"{log.stopped.sum():,}", "unit")
         said.append(Message(text, count=count, most=log.by_unit(log.counts).max()))
-    if not log.start.any() and (quiet := log.quiet_end()) and quiet[0] and not found.read.origin:
+    if not log.start.any() and "before" in log.quiet_ends() and not found.read.origin:
         said.append(
             Message(
                 "The watch is taken to begin at 0, long before the first {#failure}.",
@@ -74,6 +74,12 @@ def doubts(found: Repeated) -> list[str]:
     return said
 
 
+def _unshown(study: Study) -> str:
+    """What the rate does where the test shows nothing."""
+    moves = ["risen" if side == "before" else "fallen" for side in study.log.quiet_ends()]
+    return f"may have {' and then '.join(moves)}" if moves else "shows no trend"
+
+
 def on_trend(study: Study) -> list[str]:
     """What the rate is shown to do."""
     scan, clock = study.scan, study.log.clock
@@ -83,11 +89,11 @@ def on_trend(study: Study) -> list[str]:
                 "There are too few {#failures}, or they are too evenly spaced, to test their rate."
             )
         ]
-    if scan.pattern == "unclear" and (quiet := study.log.quiet_end()):
-        text = "The rate of {#failures} may have {moved}: none came {side} {time}."
-        moved, side = ("risen", "before") if quiet[0] else ("fallen", "after")
+    if scan.pattern == "unclear" and (quiet := study.log.quiet_ends()):
+        text = "The rate of {#failures} {course}: none came {when}."
+        when = " or ".join(f"{side} {clock.at(time, 4)}" for side, time in quiet.items())
         return [
-            Message(text, moved=moved, side=side, time=clock.at(quiet[1], 4)),
+            Message(text, course=_unshown(study), when=when),
             f"The test cannot tell one quiet spell from chance ({p_value_text(scan.p_value)}).",
         ]
     if scan.pattern == "unclear":
@@ -97,9 +103,7 @@ def on_trend(study: Study) -> list[str]:
         ]
     claims = scan.claims()
     reach = clock.between(claims[0][1], max(x[2] for x in claims))
-    is_partial = (
-        study.pattern is None and study.named is None and scan.pattern in ("rises", "falls")
-    )
+    is_partial = study.pattern is None and study.named is None and scan.pattern in SHAPED
     text = "The rate of {#failures} {course} " + ("for a time." if is_partial else "{#over time}.")
     return [
         Message(text, course=COURSES[scan.pattern]),
@@ -117,7 +121,8 @@ def on_power_law(study: Study) -> str:
     slope, lower, upper = with_limits(*law[:3])
     is_hinted = study.scan.pattern == "unclear" and not law.lower <= 1 <= law.upper
     hint = ", which hints at a trend" if is_hinted else ""
-    tested = "cannot be tested" if np.isnan(law.p_value) else "is not rejected"
+    is_untested = np.isnan(law.p_value) or study.log.quiet_ends()
+    tested = "cannot be tested" if is_untested else "is not rejected"
     return (
         f"A power law (Crow-AMSAA) {tested}, and its slope is {slope} ({lower} to {upper}){hint}."
     )
@@ -201,7 +206,7 @@ def said_of(found: Repeated) -> tuple[Prose, Prose]:
             *said,
             Message(
                 "In all groups together, the rate {x}.",
-                x=COURSES.get(study.scan.pattern, "shows no trend"),
+                x=COURSES.get(study.scan.pattern) or _unshown(study),
             ),
             *wrong,
             on_units(study),
