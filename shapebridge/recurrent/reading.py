@@ -192,16 +192,19 @@ def _records_ends(log: Log) -> bool:
     return bool(2 * cut.sum() <= len(cut))
 
 
-def _require_ages(time: Array) -> None:
-    """Calendar years would put a long quiet spell before the log."""
-    if len(time) >= 5 and _YEARS[0] < time.min() < time.max() < _YEARS[1]:
+def _require_ages(time: Array, events: float, closing: Array) -> None:
+    """Calendar years, or dates as numbers, would put a long quiet spell before the log."""
+    low, high = time.min(), time.max()
+    is_late = low > 0.9 * np.nanmax(np.append(closing, high))
+    if events >= 5 and low < high and (is_late or _YEARS[0] < low < high < _YEARS[1]):
         raise refusal(
-            "The times run only from {low:g} to {high:g}, as calendar years would, "
+            "The times run only from {low:g} to {high:g}, as calendar years or dates would, "
             "but they are taken as ages from 0.",
-            "Give a column for when the watch began {how}, even if that is 0.",
+            "Give a column for when the watch began {how}, even if that is 0. "
+            "For counts by year, give the year before the first, and the last as {@until}.",
             how=AS_ENTRY,
-            low=time.min(),
-            high=time.max(),
+            low=low,
+            high=high,
         )
 
 
@@ -271,7 +274,7 @@ def log_of(
     )
     if entry is None:
         if not (kinds == START).any():
-            _require_ages(time)
+            _require_ages(time, weights @ (kinds == EVENT), closing)
         entry = np.full(len(ids), np.inf)
         np.minimum.at(entry, owner[kinds == START], time[kinds == START])
         entry = np.where(entry < np.inf, entry, 0.0)[owner]

@@ -365,3 +365,13 @@ def test_a_forecast_after_a_long_quiet_spell_stays_under_the_busy_rate(seed):
     rows = pd.DataFrame({"id": rng.integers(0, 4, 100), "time": rng.uniform(0, 2000, 100)})
     found = sb.fit_recurrent(rows, "time", id_col="id", until=9000).forecast(1000, "constant")
     assert found.lower == 0 and max(found.upper, *found.units["upper"]) < 50
+
+
+@pytest.mark.parametrize("first", [2020, 45_000, 202_301])
+def test_a_few_counts_by_the_calendar_are_refused_and_the_remedy_works(first):
+    rows = pd.DataFrame({"time": first + np.arange(4), "n": [40, 30, 20, 10], "began": first - 1})
+    with pytest.raises(ValueError, match="the year before the first"):
+        sb.fit_recurrent(rows, "time", weights_col="n")
+    found = sb.fit_recurrent(rows, "time", entry_col="began", weights_col="n", until=first + 3)
+    assert found.mean_count(first + 3)["nelson"].item() == 100
+    assert found.pattern == "falls"
