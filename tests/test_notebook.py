@@ -127,3 +127,20 @@ def test_only_a_column_in_use_must_have_its_own_name():
         sb.fit(pd.concat([ROWS, ROWS[["event"]]], axis=1), "time", "event", shape="ifr")
     ids = pd.DataFrame(np.arange(80).reshape(40, 2), columns=["id", "id"])
     assert "17 failed" in sb.fit(ROWS.join(ids), "time", "event", shape="ifr").reading_
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("status", [0, 1, 1, 99]),
+        ("status", [1, -9]),
+        ("cause", [0, 10, 20, 20]),
+        ("status", [[0], [1]]),
+        ("censored", [1]),
+        ("fustat", [0, 1]),
+    ],
+)
+def test_odd_codes_do_not_hide_a_column_of_events(name, values):
+    rows = ROWS[["time"]].assign(**{name: values * (len(ROWS) // len(values))})
+    with pytest.raises(ValueError, match=f"there is '{name}'"):
+        sb.fit(rows, "time", shape="ifr")

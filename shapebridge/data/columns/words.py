@@ -69,7 +69,7 @@ _NUMBERED = "site center centre inst hospital batch lot group arm cohort id".spl
 _OUTCOME = re.compile(
     r"cause|reason|(?<![a-z])(modes?|cod)(?![a-z])|fail|fault|defect|outcome|status|event|death|cens"
 )
-_EVENTS = re.compile(r"dead|(?<![a-z])died|deceased|observed|alive|^(e|delta)$")
+_EVENTS = re.compile(r"dead|(?<![a-z])died|deceased|observed|alive|fustat|^(e|delta)$")
 # A label with such a part is a reason to ask, and never gets a meaning from it.
 _LIKE_A_SURVIVOR = re.compile(
     r"(right.)?cens|suspen|surviv|alive|living|running|working|in.service|operating|intact|"

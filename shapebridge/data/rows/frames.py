@@ -17,6 +17,8 @@ from shapebridge.messages import RefusalError
 _USUAL = {"duration_col": "durations", "event_col": "event_observed"}
 F = TypeVar("F", bound=Callable[..., Any])
 
+_MOST_CODES = 6  # with more values, a column of large numbers is a measurement
+
 
 def _use_events(columns: dict[str, Any], df: Any) -> None:
     """Beside bounds, a row that is called censored has no upper one."""
@@ -62,11 +64,13 @@ def _doubt_ids(df: pd.DataFrame, used: list[Any]) -> None:
 
 
 def _may_say_otherwise(column: pd.Series) -> bool:
-    """Whether it has labels or small codes, and not all of them mean a failure."""
-    values = pd.Series(column.unique())
-    if pd.api.types.is_numeric_dtype(column) and not values.dropna().isin(range(-1, 10)).all():
-        return False
-    return words.meanings_of(list(map(name_of, values[:2]))) != [True]
+    """Whether it has labels or codes, and not all of them mean a failure."""
+    is_numeric = pd.api.types.is_numeric_dtype(column)
+    values = pd.Series((column if is_numeric else column.astype(str)).unique())
+    if is_numeric and column.dropna().isin(range(-1, 10)).mean() < 0.9:
+        return len(values) <= min(_MOST_CODES, len(column) / 2)
+    means_failure = words.meanings_of(list(map(name_of, values[:2]))) == [True]
+    return words.marks_survivors(column.name) or not means_failure
 
 
 def unused_outcome(df: pd.DataFrame, used: list[Any]) -> str | None:
