@@ -31,18 +31,7 @@ from shapebridge.messages import RefusalError
 
 _ARGUMENTS = {"time": "durations", "event": "event_observed"}
 _LIKELY = {
-    "weights": (
-        "count",
-        "counts",
-        "n",
-        "events",
-        "quantity",
-        "qty",
-        "repairs",
-        "failures",
-        "replacements",
-        "episodes",
-    ),
+    "weights": words.COUNTS_IN_A_LOG,
     "entry": ("start", "tstart", "entry", "installed", "commissioned"),
 }
 _EPOCH = 719163  # the ordinal of 1970-01-01

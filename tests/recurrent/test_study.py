@@ -375,3 +375,15 @@ def test_a_few_counts_by_the_calendar_are_refused_and_the_remedy_works(first):
     found = sb.fit_recurrent(rows, "time", entry_col="began", weights_col="n", until=first + 3)
     assert found.mean_count(first + 3)["nelson"].item() == 100
     assert found.pattern == "falls"
+
+
+def test_counts_that_only_rise_are_questioned_but_row_numbers_are_not(command, tmp_path, recwarn):
+    rows = pd.DataFrame({"time": range(1, 9), "leaks": [1, 2, 2, 4, 7, 9, 14, 20]})
+    rows.to_csv(path := tmp_path / "log.csv", index=False)
+    assert "Pass --weights 'leaks'" in command("report", path, "--recurrent", "--until", 8)[1]
+    sb.fit_recurrent(rows.assign(leaks=range(8)), "time", until=8)
+    assert not recwarn
+    with pytest.warns(sb.EstimationWarning, match="'leaks' is not used"):
+        sb.fit_recurrent(rows, "time", until=8)
+    with pytest.warns(sb.EstimationWarning, match="'count' is not used"):
+        fit(rows.assign(event=1, count=rows["leaks"]), None, until=8)

@@ -69,6 +69,9 @@ _NUMBERED = "site center centre inst hospital batch lot group arm cohort id".spl
 _OUTCOME = re.compile(
     r"cause|reason|(?<![a-z])(modes?|cod)(?![a-z])|fail|fault|defect|outcome|status|event|death|cens"
 )
+COUNTS_IN_A_LOG = (
+    "count counts n events quantity qty repairs failures replacements episodes".split()
+)
 _EVENTS = re.compile(r"dead|(?<![a-z])died|deceased|observed|alive|fustat|^(e|delta)$")
 # A label with such a part is a reason to ask, and never gets a meaning from it.
 _LIKE_A_SURVIVOR = re.compile(

@@ -363,13 +363,12 @@ def fit_recurrent(
     frame = frame_with(df, used := list(names.values()))
     if event_col is None and (text := unused_outcome(frame, used)):
         raise RefusalError(text)
-    if event_col is None and weights_col is None:
-        for name in (x for x in frame if x not in used):
-            if may_count(
-                frame[name].to_numpy(), None if id_col is None else frame[id_col].to_numpy()
-            ):
-                text = f"Each row is taken as one event, and column {name!r} is not used."
-                caution(text, "If it counts them, name it as weights_col.")
+    ids = None if id_col is None else frame[id_col].to_numpy()
+    for name in (x for x in frame if x not in used and weights_col is None):
+        is_likely = event_col is None or str(name).casefold() in labels.COUNTS_IN_A_LOG
+        if is_likely and may_count(frame[name].to_numpy(), ids):
+            text = f"A row is taken as at most one event, and column {name!r} is not used."
+            caution(text, "If it counts them, name it as weights_col.")
     if id_col is None:
         require_id({x: frame[x] for x in frame if x not in names.values()})
     rows = pd.DataFrame({key: frame[name].array for key, name in names.items()})
