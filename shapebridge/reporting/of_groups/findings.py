@@ -126,7 +126,10 @@ class Compared:
 
     @cached_property
     def for_reader(self) -> "Compared":
-        """The same; but of many groups, a small first one gives way to the largest as the reference."""
+        """The same; but of many groups, a small first one gives way to the largest as the reference.
+
+        It does not if the table would then show a difference that the verdict's test has not.
+        """
         arms, sizes = self.study.arms, np.array([x.units for x in self.study.arms.tables])
         if arms.is_reference_named or len(sizes) <= 2 or sizes[arms.reference] >= sizes.mean() / 3:
             return self
@@ -134,6 +137,8 @@ class Compared:
         try:
             study.require_overlap()
         except RefusalError:
+            return self
+        if self.study.p_value > study.alpha and any(x.differs for x in study.pairs.values()):
             return self
         return replace(self, study=study)
 

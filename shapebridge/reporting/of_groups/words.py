@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -241,18 +242,24 @@ def _extremes(study: Study, differences: Mapping[int, Difference]) -> tuple[int,
     return best, worst, 0 if (best, worst) == (known[0], known[-1]) else least
 
 
+def _hinted(study: Study) -> str:
+    """Any groups that seem to differ, though the test of them all shows nothing."""
+    names = study.arms.names
+    if hinted := [names[x] for x, pair in study.pairs.items() if pair.differs]:
+        return f"{joined(hinted)} against {names[study.arms.reference]}"
+    pairs = combinations(range(len(names)), 2) if study.sets is not None else ()
+    shown = ((a, b) for a, b in pairs if study.p_of_pair(a, b) <= study.alpha)
+    return next((f"{names[b]} against {names[a]}" for a, b in shown), "")
+
+
 def _lead_of_many(
     study: Study, differences: Mapping[int, Difference], curves: Sequence[Curve]
 ) -> list[str]:
     arms = study.arms
     if study.p_value > study.alpha:
-        hinted = [arms.names[x] for x, pair in study.pairs.items() if pair.differs]
         return [
             f"{_opening(study, 'The')} data do not show that the {len(arms.keys)} groups differ.",
-            f"For {joined(hinted)} against {arms.names[arms.reference]} there is a hint, "
-            "which could be chance."
-            if hinted
-            else "",
+            (hinted := _hinted(study)) and f"For {hinted} there is a hint, which could be chance.",
         ]
     (best, worst, least), text = (
         _extremes(study, differences),

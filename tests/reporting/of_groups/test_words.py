@@ -123,3 +123,22 @@ def test_the_headline_of_many_follows_their_test_whatever_the_reference():
         assert "A test of any difference gives" in found.verdict
         hints += "there is a hint" in found.verdict
     assert hints
+
+
+def test_a_page_shows_no_difference_that_its_headline_denies():
+    """The small first group is like neither; the others differ only at first."""
+    early = np.linspace(0.01, 0.1, 40)
+    usual = -np.log1p(-(np.arange(300) + 0.5) / 300)
+    lives = {"a": usual[15::30], "b": usual, "c": np.append(early, 1.25 * usual[40:])}
+    result = compare(arms_of(lives))
+    assert "do not show that the 3 groups differ" in result.verdict
+    assert compare(arms_of(lives), reference="b").summary["p_value"].min() < 0.05
+    assert "a 9 of 10 the reference" in " ".join(words_of(result.to_html()).split())
+
+
+def test_a_pair_that_leaves_out_the_reference_is_hinted_at():
+    usual = -np.log1p(-(np.arange(200) + 0.5) / 200)
+    lives = dict.fromkeys("adefg", usual[5::10]) | {"b": 0.84 * usual, "c": 1.19 * usual}
+    result = compare(arms_of(lives))
+    assert result.p_value > 0.05 > result.pairs["p_value"].min()
+    assert "For arm c against arm b there is a hint" in result.verdict
