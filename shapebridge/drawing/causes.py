@@ -91,7 +91,9 @@ def draw_incidence(
     ax.legend()
     report_figures.plain_numbers(ax.yaxis, 100, "%")
     report_figures.finish(ax, axis)
-    canvas.legend_below(ax, report_figures.count_at_risk(ax, models[:1], ["black"], (), voice))
+    canvas.legend_below(
+        ax, report_figures.count_at_risk(ax, [models[0].sample], ["black"], (), voice)
+    )
 
 
 def draw_by_group(

@@ -14,6 +14,7 @@ from shapebridge.estimators.time_on_test import scaled_to_follow_up
 from shapebridge.messages import PLAIN, RefusalError, Voice, amount, rounded, singular
 from shapebridge.model.curve_limits import limits_name
 from shapebridge.model.model import Model
+from shapebridge.samples import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -103,16 +104,20 @@ def hazard(
 
 
 def count_at_risk(
-    ax: "Axes", models: Sequence[Model], colours: Sequence[Any], names: Sequence[str], voice: Voice
+    ax: "Axes",
+    samples: Sequence[Sample],
+    colours: Sequence[Any],
+    names: Sequence[str],
+    voice: Voice,
 ) -> float:
-    """Write a row of counts for each fit under the axis' label; return the points that they reach."""
+    """Write a row of counts for each sample under the axis' label; return the points that they reach."""
     low, high = ax.get_xlim()
     ticks = np.array([tick for tick in ax.get_xticks() if max(low, 0) <= tick <= high])
     style: dict[str, Any] = {"textcoords": "offset points", "va": "top", "fontsize": "small"}
-    title = voice(models[0].sample.terms.at_risk)
+    title = voice(samples[0].terms.at_risk)
     ax.annotate(title, (0, 0), (0, -36), xycoords="axes fraction", weight="bold", **style)
-    for row, (model, colour) in enumerate(zip(models, colours, strict=True), 1):
-        for tick, count in zip(ticks, model.sample.numbers_at_risk(ticks), strict=True):
+    for row, (sample, colour) in enumerate(zip(samples, colours, strict=True), 1):
+        for tick, count in zip(ticks, sample.numbers_at_risk(ticks), strict=True):
             place, where = (0, -36 - _LINE * row), ("data", "axes fraction")
             ax.annotate(
                 f"{count:,.0f}", (tick, 0), place, where, ha="center", color=colour, **style
@@ -126,7 +131,7 @@ def count_at_risk(
             ha="right",
             **style,
         )
-    return 36 + _LINE * (len(models) + 1)
+    return 36 + _LINE * (len(samples) + 1)
 
 
 def palette(count: int) -> list[Any]:
@@ -145,10 +150,11 @@ def survival(
     method: str = "safe",
     voice: Voice = PLAIN,
     crude: Sequence[Model] = (),
+    counted: Sequence[Sample] = (),
 ) -> None:
     """One survival curve with its limits, or several by name, over the numbers at risk.
 
-    Adjusted curves are drawn over the `crude` ones.
+    Adjusted curves are drawn over the `crude` ones. Those who are `counted` may outlast a curve.
     """
     colours = palette(len(models))
     for number, model in enumerate(models):
@@ -180,8 +186,9 @@ def survival(
     plain_numbers(ax.yaxis, 100, "%")
     finish(ax, axis)
     if len(models) <= _MOST_COUNTED:
+        counted = counted or [x.sample for x in models]
         canvas.legend_below(
-            ax, count_at_risk(ax, crude or models, colours if names else ["black"], names, voice)
+            ax, count_at_risk(ax, counted, colours if names else ["black"], names, voice)
         )
 
 

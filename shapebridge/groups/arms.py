@@ -122,7 +122,8 @@ def group_cut(key: Hashable, rows: Rows, check: Any = require_sound) -> tuple[Ro
         raise RefusalError(of_group(key, message_of(error))) from None
     if before_gap is not table:
         text = (
-            "its curve stops at {time}, as nobody is followed past that but some who enter later."
+            "its Kaplan-Meier curve stops at {time}, "
+            "as nobody is followed past that but some who enter later."
         )
         remedy = "Ratios and tests use all its rows. For a whole curve, give a later {@start_time}."
         messages.append(Message(text, remedy, time=Clock.of(table).at(before_gap.time[-1], 6)))

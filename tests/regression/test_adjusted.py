@@ -28,6 +28,14 @@ def confounded(n=1500):
     return pd.DataFrame({"x": x, "arm": arm, "time": np.minimum(life, 3), "event": life < 3})
 
 
+def with_a_gap():
+    """In arm a the first two fail, and the rest enter later."""
+    rows = confounded(200).assign(entry=0.0).replace({"control": "a", "treated": "b"})
+    rows.loc[rows["arm"] == "a", ["entry", "time"]] += 0.5
+    first = pd.DataFrame({"x": 0.0, "arm": "a", "time": [0.1, 0.2], "event": True, "entry": 0.0})
+    return pd.concat([rows, first], ignore_index=True)
+
+
 def compare(rows=ROSSI, **options):
     return sb.compare_groups(rows, "week", "arrest", **{"by": "fin", "adjust": STRAIGHT, **options})
 
@@ -177,3 +185,21 @@ def test_the_terminal_has_the_times_asked_for(command, tmp_path):
     assert shown == pytest.approx(100 * compare().fits[1].predict(26), abs=0.5)
     assert "if the risk stays as it ends, fin 0:" in said
     assert "own fit" not in (tmp_path / "page.html").read_text()
+
+
+@pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
+def test_the_adjusted_ratio_is_the_last_thing_that_a_verdict_drops():
+    rows = confounded().assign(x=lambda x: np.exp(x["x"]))
+    found = sb.compare_groups(rows, "time", "event", by="arm", adjust={"x": "linear"}, horizon=2)
+    assert "straight line is shown not to fit" in found.verdict
+    assert f"is {found.summary['hazard_ratio'].item():.2f} (95%" in found.verdict
+
+
+@pytest.mark.filterwarnings("ignore::shapebridge.EstimationWarning")
+@pytest.mark.parametrize("adjust", [None, {"x": "linear"}])
+def test_those_who_enter_after_a_gap_are_counted_under_the_figure(adjust):
+    rows = with_a_gap()
+    found = sb.compare_groups(rows, "time", "event", by="arm", entry_col="entry", adjust=adjust)
+    written = [x.get_text() for x in found.plot().axes[0].texts if x.xy[0] == 1]
+    assert written == [str(x) for x in rows.query("time >= 1").groupby("arm").size()]
+    assert ("its curve and mean stop" in found.verdict) == (adjust is None)

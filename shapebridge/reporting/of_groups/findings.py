@@ -24,6 +24,7 @@ from shapebridge.reporting.of_groups import words
 from shapebridge.reporting.of_groups.words import Difference, Verdict
 from shapebridge.reporting.of_regression.words import doubts_of_adjusting, doubts_of_fit
 from shapebridge.reporting.pages.brevity import READER, brief
+from shapebridge.samples import sample_of
 from shapebridge.trends.scan import FALL, RISE
 
 if TYPE_CHECKING:
@@ -97,7 +98,7 @@ class Compared:
         if len(self.study.pairs) > 1 and not self.cause:
             kept, rest = brief(lead, notes, needed=(notes,))
             return kept, Prose(rest, details)
-        return brief(lead, details, notes, needed=(lead, asked, notes, *details.parts[:1], needed))
+        return brief(lead, details, notes, needed=(lead, *details.parts[:1], asked, notes, needed))
 
     @property
     def sentences(self) -> Prose:
@@ -196,7 +197,10 @@ class Compared:
         """Survival in each group, over the numbers at risk."""
         models, names = list(models_of(self.fits).values()), self.study.arms.names
         crude = self.study.crude and [self.study.crude.model(x) for x in range(len(names))]
-        report_figures.survival(ax, models, axis, names, voice=voice, crude=crude or ())
+        counted = list(map(sample_of, self.study.arms.tables))
+        report_figures.survival(
+            ax, models, axis, names, voice=voice, crude=crude or (), counted=counted
+        )
         if self.cause:
             ax.set_ylabel(canvas.plain(f"net survival: as if\n{self.cause} were the only cause"))
 

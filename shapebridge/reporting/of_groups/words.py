@@ -339,8 +339,12 @@ def verdict(
     for name, curve, table in zip(arms.names, arms.curves, arms.tables, strict=True):
         if curve is not table:
             sentences.append(
-                f"For {name} there is a gap after {clock.at(curve.time[-1], 4)}, so its curve and "
-                "mean stop there; the ratios and tests go on."
+                f"For {name} there is a gap after {clock.at(curve.time[-1], 4)}, so its curve "
+                + (
+                    "past that rests on the smoothing."
+                    if study.crude
+                    else "and mean stop there; the ratios and tests go on."
+                )
             )
     if arms.start_apart:
         sentences.append(

@@ -119,7 +119,9 @@ def test_a_gap_stops_one_curve_and_not_the_comparison(event):
         {"time": [1, 2, 3, 4, 12, 2.5, 3.5, 6, 11, 13, 14], "arm": [*"aaaaabbbbbb"]}
     )
     rows = rows.assign(event=[1, 0, 1, event, *[1] * 7], entry=np.where(rows["time"] == 12, 10, 0))
-    with pytest.warns(sb.EstimationWarning, match="Group 'a': its curve stops at time 4"):
+    with pytest.warns(
+        sb.EstimationWarning, match="Group 'a': its Kaplan-Meier curve stops at time 4"
+    ):
         found = sb.compare_groups(rows, "time", "event", by="arm", entry_col="entry")
     assert ratio(found) == pytest.approx(cox(rows, entry_col="entry"), rel=1e-5)
     assert found.difference().index[0] == pytest.approx(4)
