@@ -187,6 +187,8 @@ class Baseline:
             free = self._fit(None)
             if (free.log_likelihood or 0) - (shaped.log_likelihood or 0) > _COSTLY:
                 return None, free
+        elif self.pattern is None and not self.scan.allows_turn(shaped.knots, shaped.rates):
+            return None, self._fit(None)
         return pattern, shaped
 
     @property

@@ -91,6 +91,13 @@ class Scan:
             self.stop[after].min(initial=np.inf)
         )
 
+    def allows_turn(self, times: Array, rates: Array) -> bool:
+        """Whether these rates have their peak or floor where that of the hump or bathtub is shown to lie."""
+        low, high = self.turn_limits(self.pattern)
+        return bool(
+            low <= times[rates.argmax() if self.pattern == "hump" else rates.argmin()] <= high
+        )
+
     def claims(self) -> list[tuple[int, float, float]]:
         """Direction, start and stop of significant stretches, as short and as many as fit side by side."""
         ways, found = self.shown.nonzero()

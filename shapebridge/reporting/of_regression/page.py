@@ -8,7 +8,7 @@ from shapebridge._base import muted
 from shapebridge.drawing import effects
 from shapebridge.drawing.causes import draw_hazards
 from shapebridge.groups.horizon import late_time
-from shapebridge.messages import Prose, percent, rounded
+from shapebridge.messages import Prose, listed, percent, rounded
 from shapebridge.model.model import Model
 from shapebridge.model.tails import doubt_of_tail, how_far
 from shapebridge.regression.fleet import middling
@@ -109,6 +109,7 @@ def render(frame: Frame, found: Regressed, request: Request, forecast: Decision 
         middling(study, strata.names.index(name) if strata else 0) for name in found.baselines
     ]
     names = [name or f"a typical {frame.voice.word('unit')}" for name in found.baselines]
+    timed = listed(words.on_time(found).parts, " ")
     shown = [pictures.effect_picture(term) for term in found.terms]
     return frame._replace(
         notes=[x for x in Prose(*frame.notes, *doubts).once_each().parts if x not in (*rest, *more)]
@@ -119,7 +120,8 @@ def render(frame: Frame, found: Regressed, request: Request, forecast: Decision 
         rest=Prose(*rest),
         forecast=forecast
         and Prose(*(x for x in forecast.advice.parts if x not in (*rest, *more, *doubts))),
-        more=Prose(*more),
+        more=Prose(*(x for x in more if not (models and x == timed))),
+        timed=timed if timed in more else "",
         level=percent(1 - study.alpha),
         effects=panels(effects.draw_effects, effects.panels_height(len(shown)), pictures=shown),
         terms=list(map(_term, found.terms)),

@@ -219,13 +219,14 @@ def doubts_of_baseline(baseline: Baseline) -> list[str]:
 
 def _course(baseline: Baseline) -> Message:
     """A rise or fall that is not the whole story is placed."""
-    course, scan = COURSES[baseline.scan.pattern], baseline.scan
-    if scan.pattern in ("rises", "falls") and baseline.fitted[0] != scan.pattern:
-        claims, clock = scan.claims(), Clock.of(baseline.table)
-        return Message(
-            "{x} somewhere {when}", x=course, when=clock.between(claims[0][1], claims[-1][2])
-        )
-    return Message("{x} {#over time}", x=course)
+    scan, clock = baseline.scan, Clock.of(baseline.table)
+    if scan.pattern in ("wavy", baseline.fitted[0]):
+        return Message("{x} {#over time}", x=COURSES[scan.pattern])
+    ways, claims, placed = ("rises", "falls"), scan.claims(), []
+    for way in dict.fromkeys(x[0] for x in claims):
+        own = [x for x in claims if x[0] == way]
+        placed.append(f"{ways[way]} somewhere {clock.between(own[0][1], own[-1][2])}")
+    return Message("{x}", x=", and ".join(placed))
 
 
 def on_time(found: Regressed) -> Prose:

@@ -172,3 +172,15 @@ def test_each_scenario_in_the_table_is_marked(unpainted):
 def test_a_contradicted_baseline_is_said_at_once():
     with pytest.warns(sb.EstimationWarning, match="contradict the assumption that a unit's risk"):
         assert "contradict" in fit(units(0, power=3), ["x"], shape="dfr").verdict
+
+
+@quiet
+def test_a_brief_spike_in_a_rising_risk_is_placed_and_not_called_a_hump():
+    edges, rates = np.array([0, 0.2, 0.5, 0.55, 1.5, 6]), [0.15, 1, 3.2, 0.9, 1.5]
+    met = -np.log1p(-(np.arange(400) + 0.5) / 400)
+    ages = np.interp(met, np.append(0, np.cumsum(rates * np.diff(edges))), edges)
+    rows = pd.DataFrame({"time": ages, "event": 1, "x": np.arange(400) % 2})
+    found = sb.fit_regression(rows, "time", "event", ["x"])
+    rates = found.at({"x": 0}).hazard_at_times([1, 4]).to_numpy()
+    assert rates[1] > rates[0]
+    assert re.search("rises somewhere between .*, and falls somewhere between", found.verdict)
