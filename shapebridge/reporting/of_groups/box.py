@@ -15,9 +15,9 @@ from shapebridge.model.tails import how_far
 from shapebridge.reporting.of_groups.findings import Compared
 from shapebridge.reporting.of_sample.findings import Findings
 from shapebridge.reporting.pages.frame import asked_for, number_row
-from shapebridge.reporting.pages.quoted import Quoted, quoted
+from shapebridge.reporting.pages.quoted import Quoted, mark_of, quoted
 from shapebridge.reporting.pages.request import Request
-from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO
+from shapebridge.reporting.pages.scenarios import SCENARIO
 
 MOST_BOXED = 6  # groups, past which the box would be no summary
 
@@ -110,11 +110,7 @@ def numbers_of_groups(
     past = [x.scenario for row in rows for x in row if x.scenario]
     for cell, number in zip(chain.from_iterable(cells), chain.from_iterable(rows), strict=True):
         if number.scenario:
-            cell["note"] = Message(
-                "{x}; guaranteed: {y}",
-                x=IF_SO[requests[0].tail or "constant"],
-                y=number.scenario.guarantee,
-            )
+            cell["note"] = mark_of(number, requests[0].tail)
     if past:
         far = how_far(min((x.clock for x in models), key=lambda x: x.end), max(x.at for x in past))
         notes += [SCENARIO, far]

@@ -17,9 +17,9 @@ from shapebridge.reporting.of_regression.findings import Regressed, TermFound
 from shapebridge.reporting.pages.decided import Decision
 from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image, panels
-from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, quoted_survival
+from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, mark_of, quoted_survival
 from shapebridge.reporting.pages.request import Request
-from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO
+from shapebridge.reporting.pages.scenarios import SCENARIO
 
 
 def _check(p_value: float, is_shown: bool, alpha: float, shown: str, doubted: str) -> str:
@@ -63,13 +63,18 @@ def survival_by_risk(found: Regressed, request: Request) -> dict[str, list[Quote
     return {name: [quoted_survival(x, time, terms) for time in times] for name, x in models.items()}
 
 
-def _on_scenarios(models: dict[str, Model], numbers: dict[str, list[Quoted]], tail: str) -> Prose:
+def _on_scenarios(
+    found: Regressed, models: dict[str, Model], numbers: dict[str, list[Quoted]], tail: str
+) -> Prose:
     """What holds of those in a table, and how far the farthest reaches."""
     past = [(models[name], x.at) for name, row in numbers.items() for x in row if x.scenario]
     if not past:
         return Prose()
     clock, time = min((x.clock for x, _ in past), key=lambda x: x.end), max(x for _, x in past)
-    far = how_far(clock, time) or f"They end at {clock.at(clock.end, 4)}."
+    far = how_far(clock, time) or f"The data end at {clock.at(clock.end, 4)}."
+    if clock.end < found.clock.end:
+        name = min(found.baselines, key=lambda x: found.baselines[x].table.time[-1])
+        far += f" That is for {name} alone, but an average must stop there too."
     return Prose(SCENARIO, far, *(doubt_of_tail(x, tail) for x, _ in past)).once_each()
 
 
@@ -86,9 +91,9 @@ def _of_survival(
             effects.draw_by_risk, pictures=drawn, axis=axis, surviving=frame.voice.word("surviving")
         ),
         "names": [x.name for x in next(iter(numbers.values()))],
-        "asides": _on_scenarios({name: x for name, (x, _) in curves.items()}, numbers, tail),
+        "asides": _on_scenarios(found, {name: x for name, (x, _) in curves.items()}, numbers, tail),
         "rows": {
-            name: [(*(x.scenario or x).texts(None), IF_SO[tail] if x.scenario else "") for x in row]
+            name: [(*(x.scenario or x).texts(None), mark_of(x, tail)) for x in row]
             for name, row in numbers.items()
         },
         "has_check": table is not None,

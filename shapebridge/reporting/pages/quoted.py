@@ -141,7 +141,7 @@ def _scenario(model: Model, row: Quoted, terms: LimitTerms, age: float | None) -
     )
     note = Prose(
         SCENARIO,
-        how_far(model.clock, reach) or f"They end at {model.clock.at(model.curve.end, 4)}.",
+        how_far(model.clock, reach) or f"The data end at {model.clock.at(model.curve.end, 4)}.",
         doubt_of_tail(model, tail),
         Message(text + " the limits are {sure}.", only=model.assumption, sure=guarantee),
     )
@@ -149,6 +149,14 @@ def _scenario(model: Model, row: Quoted, terms: LimitTerms, age: float | None) -
     return Quoted(
         name, row.of, row.at, estimate, lower, upper, note, row.side, "model", guarantee=guarantee
     )
+
+
+def mark_of(number: Quoted, tail: str | None) -> str:
+    """For a table's cell: what any scenario assumes, and the limits that hold without it."""
+    if number.scenario is None:
+        return ""
+    text = "{x}; guaranteed: {y}"
+    return Message(text, x=IF_SO[tail or "constant"], y=number.scenario.guarantee)
 
 
 def quoted_survival(

@@ -9,7 +9,7 @@ from shapebridge.messages import Message
 from shapebridge.model.estimates import estimate_and_limits
 from shapebridge.model.question import Question
 
-SCENARIO = "A number past the data is a scenario, which they cannot check."
+SCENARIO = "A number past the data is a scenario, and cannot be checked."
 GOES_ON = {"constant": "stays as it ends", "weibull": "goes on as a Weibull law's"}
 IF_SO = {tail: Message("if the {#risk} " + text) for tail, text in GOES_ON.items()}
 

@@ -184,3 +184,16 @@ def test_a_brief_spike_in_a_rising_risk_is_placed_and_not_called_a_hump():
     rates = found.at({"x": 0}).hazard_at_times([1, 4]).to_numpy()
     assert rates[1] > rates[0]
     assert re.search("rises somewhere between .*, and falls somewhere between", found.verdict)
+
+
+@quiet
+def test_a_scenario_names_the_stratum_that_ends_first_and_its_guarantee(command, tmp_path):
+    rows = ROSSI.assign(site=np.where(ROSSI.index % 2, "long", "short"))
+    is_cut = (rows["site"] == "short") & (rows["week"] > 20)
+    rows.loc[is_cut, ["week", "arrest"]] = 20, 0
+    rows[["week", "arrest", "age", "site"]].to_csv(path := tmp_path / "rows.csv", index=False)
+    flags = ["--time", "week", "--event", "arrest", "--covariate", "age", "--strata", "site"]
+    command("report", path, *flags, "--at", 40, "--out", out := tmp_path / "page.html")
+    page = out.read_text()
+    assert re.search("end at week 20. That is for .*short alone", page)
+    assert "guaranteed: 0% to" in page
