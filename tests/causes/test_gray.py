@@ -120,3 +120,19 @@ def test_the_terminal_has_the_times_asked_for(command, tmp_path, by):
     rows, name = (rows.query("arm == 'c'"), ", arm c") if by else (rows, "")
     shown = float(said.split(f"Incidence of relapse by time 4{name}: ")[1].split("%")[0])
     assert shown == pytest.approx(100 * rows.eval("cause == 'relapse' and time <= 4").mean(), abs=3)
+
+
+@pytest.mark.parametrize("by", [[], ["--by", "arm"]])
+def test_an_incidence_past_the_data_comes_with_its_guarantee(command, tmp_path, by):
+    rows = rows_of().query("arm != 'c'")
+    rows = rows.assign(
+        cause=rows["cause"].where(rows["time"] < 6, "none"), time=rows["time"].clip(0, 6)
+    )
+    rows.to_csv(path := tmp_path / "rows.csv", index=False)
+    flags = ["--cause", "cause", "--censored", "none", "--at", 9, "--start-time", 1]
+    said = command("report", path, *flags, *by, "--out", out := tmp_path / "x.html")[1]
+    found = fitted(rows, start_time=1)
+    sure = (found.groups["a"] if by else found).incidence(9).loc[("death", 9)]
+    text = f"guaranteed: {int(100 * sure['lower'])}% to {np.ceil(100 * sure['upper']):.0f}%"
+    assert text in said and text in out.read_text()
+    assert "These are of those who reach time 1." in said

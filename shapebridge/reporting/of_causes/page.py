@@ -1,6 +1,6 @@
 """The page of several causes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,22 +31,45 @@ def _weibull_text(shape: float, is_poor: bool) -> str:
     return "" if np.isnan(shape) else "no such law fits" if is_poor else rounded(shape, 2)
 
 
+class _Share(NamedTuple):
+    """An incidence in words. If it is a scenario, `sure` are the limits that hold without one."""
+
+    value: str
+    limits: str
+    sure: str = ""
+
+
+def _shares(
+    found: CausesFound, times: Array, tail: str | None, plain: Any = None
+) -> list[list[_Share]]:
+    """By cause and time. `plain` are any estimates and limits to quote within the data."""
+    fitted = found.fitted
+    sure = np.swapaxes(fitted.incidence(times, fitted.alpha / 2)[:3], 0, 1)
+    shares = np.array(sure if plain is None else plain)
+    is_past = np.isnan(shares[0, 0])
+    if is_past.any() and fitted.counts.deaths.any():
+        shares[..., is_past] = np.swapaxes(found.in_scenario(times[is_past], tail)[:3], 0, 1)
+    return [
+        [
+            _Share(*cell, safe[1] if past else "")
+            for cell, safe, past in zip(_cells(own), _cells(bounds), is_past, strict=True)
+        ]
+        for own, bounds in zip(shares, sure, strict=True)
+    ]
+
+
 def _incidences(
     found: CausesFound, times: Array, tail: str | None, with_weibull: bool
 ) -> list[dict[str, Any]]:
     """A row to a cause."""
-    fitted = found.fitted
-    is_past = times.max() > found.clock.end
-    shares = (
-        found.in_scenario(times, tail) if is_past else fitted.incidence(times, fitted.alpha / 2)
-    )
+    fitted, shares = found.fitted, _shares(found, times, tail)
     return [
         {
             "name": name,
             "failures": rounded(fitted.counts.deaths[place].sum(), 9),
             "course": course_of(fitted.scans[place]),
             "weibull": with_weibull and _weibull_text(*found.weibull_shapes[place]),
-            "cells": _cells([x[place] for x in shares[:3]]),
+            "cells": shares[place],
         }
         for place, name in enumerate(found.names)
     ]
@@ -54,42 +77,41 @@ def _incidences(
 
 def _of_groups(
     found: CausesFound, groups: Incidences, times: Array, tail: str
-) -> tuple[Array, Array]:
-    """By group, cause, kind of number and time; and which times are past each group's data."""
-    places, risk = range(len(found.names)), groups.alpha / 2
-    shares = np.array(
-        [
-            [groups.shares(x, cause, times, risk) for cause in places]
-            for x in range(len(groups.names))
-        ]
-    )
-    are_past = np.isnan(shares[:, 0, 0])
-    for own, fitted, is_past in (
-        zip(shares, found.of_groups.values(), are_past, strict=True) if are_past.any() else ()
-    ):
-        if is_past.any() and fitted.fitted.counts.deaths.any():
-            own[..., is_past] = np.swapaxes(fitted.in_scenario(times[is_past], tail)[:3], 0, 1)
-    return shares, are_past
+) -> list[list[list[_Share]]]:
+    """By group, cause and time."""
+    places, risk, shares = range(len(found.names)), groups.alpha / 2, []
+    for group in range(len(groups.names)):
+        plain = np.array([groups.shares(group, cause, times, risk) for cause in places])
+        if np.isnan(plain).any():  # only then are the group's own fits needed
+            shares.append(_shares(list(found.of_groups.values())[group], times, tail, plain))
+        else:
+            shares.append([[_Share(*x) for x in _cells(own)] for own in plain])
+    return shares
 
 
 def in_terminal(found: CausesFound, request: Request, voice: Voice) -> str:
     """The incidences at any times that were asked for, as the page has them."""
     if not request.at:
         return ""
-    times, tail = np.array(request.at), request.tail or "constant"
+    times, tail, clock = np.array(request.at), request.tail or "constant", found.clock
     if groups := found.incidences:
-        shares, are_past = _of_groups(found, groups, times, tail)
-        names, cells = [f", {x}" for x in groups.names], [list(map(_cells, x)) for x in shares]
+        names, cells = [f", {x}" for x in groups.names], _of_groups(found, groups, times, tail)
     else:
-        names, are_past = [""], (times > found.clock.end)[None]
-        cells = [[x["cells"] for x in _incidences(found, times, tail, False)]]
-    return "\n".join(
-        f"Incidence of {cause} by {found.clock.at(time, 6)}{name}"
-        f"{', ' + voice(IF_SO[tail]) if is_past else ''}: {value} (limits {limits})"
+        names, cells = [""], [_shares(found, times, tail)]
+    lines = [
+        f"Incidence of {cause} by {clock.at(time, 6)}{name}"
+        + (
+            f", {voice(IF_SO[tail])}: {value} (limits {limits}; guaranteed: {sure})"
+            if sure
+            else f": {value} (limits {limits})"
+        )
         for place, cause in enumerate(found.names)
-        for name, own, past in zip(names, cells, are_past, strict=True)
-        for time, is_past, (value, limits) in zip(times, past, own[place], strict=True)
-    )
+        for name, own in zip(names, cells, strict=True)
+        for time, (value, limits, sure) in zip(times, own[place], strict=True)
+    ]
+    if clock.origin > 0:
+        lines.append(f"These are of those who reach {clock.at(clock.origin, 4)}.")
+    return "\n".join(lines)
 
 
 def _by_group(
@@ -105,20 +127,17 @@ def _by_group(
         "axis": axis,
         "voice": frame.voice,
     }
-    shares, are_past = _of_groups(found, groups, times, tail)
+    shares = _of_groups(found, groups, times, tail)
     return {
         "image": panels(
             draw_by_group, 0.5 + 0.1 * len(groups.names) + 2.7 * -(-len(places) // 2), **drawn
         ),
-        "scenario": are_past.any() and IF_SO[tail],
+        "scenario": any(x.sure for own in shares for x in own[0]) and IF_SO[tail],
         "causes": [
             {
                 "name": found.names[cause],
                 "p_value": "" if np.isnan(p_value) else p_value_text(p_value),
-                "rows": {
-                    name: list(zip(_cells(own[cause]), is_past, strict=True))
-                    for name, own, is_past in zip(groups.names, shares, are_past, strict=True)
-                },
+                "rows": {name: own[cause] for name, own in zip(groups.names, shares, strict=True)},
             }
             for cause, p_value in enumerate(groups.for_reader[0])
         ],
