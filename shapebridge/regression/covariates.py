@@ -62,7 +62,7 @@ def _numbers(name: Hashable, column: pd.Series) -> Array:
     values: Array = column.to_numpy(float, na_value=np.nan)
     if np.isinf(values).any():
         raise refusal("{name!r} has an infinite value.", "Correct the row or remove it.", name=name)
-    return values
+    return np.where(np.isnan(values), np.nan, values)  # R's NA is a NaN of which NumPy warns
 
 
 @dataclass(frozen=True, eq=False)

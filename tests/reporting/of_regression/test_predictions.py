@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import shapebridge as sb
 from shapebridge.regression import fleet
-from tests.regression.support import fit, units
+from tests.regression.support import ROSSI, fit, units
 from tests.support import quiet
 
 ROWS, NEW = units(0, 1500), units(1, 400).set_axis(np.arange(400) * 2).query("0.01 < x < 0.99")
@@ -119,3 +119,11 @@ def test_under_a_contradicted_shape_the_limits_still_reach_the_truth():
 def test_absurd_values_give_limits_and_no_overflow(model):
     survival = model.predict_survival_function({"x": [-2000, 2000], "z": [True, False]}, [0, 1])
     assert survival.to_numpy().tolist() == [[1, 1], [1, 0]]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::shapebridge.EstimationWarning")
+def test_rs_missing_value_draws_no_warning_from_numpy():
+    missing = np.array([0x7FF00000000007A2], np.uint64).view(float)[0]
+    found = sb.fit_regression(ROSSI, "week", "arrest", {"age": "linear"})
+    rows = pd.DataFrame({"age": np.array([20.0, missing])})
+    assert found.predict_partial_hazard(rows).isna().tolist() == [False, True]
