@@ -99,11 +99,13 @@ def how_far(found: Tested, values: Array) -> list[str]:
             here, *ends = stress.columns(np.array([value, own.min(), own.max()]))[:, 0]
             text = (
                 "The {#failures} were at {name} {low:g} to {high:g}, "
-                "and {value:g} lies outside by {far} that range."
+                "and {value:g} lies outside by {far} that range{scale}."
             )
             far = ratio_text(np.abs(here - ends).min() / np.ptp(ends))
+            scale = "" if stress.relation == "exponential" else ", on the relation's scale"
+            limits = {"low": own.min(), "high": own.max()}
             said.append(
-                Message(text, name=stress.name, low=own.min(), high=own.max(), value=value, far=far)
+                Message(text, name=stress.name, value=value, far=far, scale=scale, **limits)
             )
     return said
 
