@@ -226,3 +226,11 @@ def test_a_law_has_no_end_of_data():
         {"volts": "power"},
     ).at({"volts": 1})
     assert sb.optimal_replacement(curve, planned_cost=1, failure_cost=3).age == np.inf
+
+
+@pytest.mark.parametrize(("factor", "way"), [(8, "short"), (1 / 8, "long")])
+def test_a_break_at_the_mildest_stress_says_which_way_the_answer_errs(factor, way):
+    rows = units(n=320)
+    rows.loc[rows["volts"] == rows["volts"].min(), "time"] *= factor
+    assert f"far too {way}" in fit(rows, {"volts": "power"}, use={"volts": 1}).verdict
+    assert "far too" not in fit(rows, {"volts": "power"}, use={"volts": 6}).verdict

@@ -175,6 +175,19 @@ def _on_effect(found: Tested, stress: Stress, level: str) -> list[str]:
     return said
 
 
+def _lean(found: Tested) -> str:
+    """If the mildest stress breaks the pattern, which way that points for a use that is no harsher."""
+    (p_value, cell, ratio), study = found.checks.relation, found.study
+    if not (p_value <= found.checks.level and cell is found.checks.cells[0] and ratio < np.inf):
+        return ""
+    assert cell is not None and found.use is not None
+    in_use, there = (
+        AtStress(study, x, study.asked.law).curve.quantile(np.array([0.5]))[0]
+        for x in (found.use, study.values[cell.rows[0]])
+    )
+    return f": that may be far too {'short' if ratio > 1 else 'long'}" if in_use >= there else ""
+
+
 @muted()
 def said_of(found: Tested) -> tuple[Prose, Prose]:
     """The verdict, whose first sentence is the headline; and what it has no room for."""
@@ -190,7 +203,7 @@ def said_of(found: Tested) -> tuple[Prose, Prose]:
         is_unsafe = any(
             x.p_value <= found.checks.level for x in (found.checks.relation, found.checks.spread)
         )
-        text += ", by a model that the data put in doubt." if is_unsafe else "."
+        text += f", by a model that the data put in doubt{_lean(found)}." if is_unsafe else "."
         lead = [
             Message(
                 text,
