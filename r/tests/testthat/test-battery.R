@@ -92,7 +92,22 @@ kinds <- list(
     if (!is.null(said$given$grouped)) said$plain <- half_early(said$plain, said$groups != "arm")
     theirs <- c(cox_ratio(said, "cause == 'wear'"), unlist(each, use.names = FALSE))
     list(found, numbers, theirs, sum(found$summary$failures))
+  },
+  accelerated = function(said) {
+    found <- ours(fit_accelerated, said, failed, "arm", law = "weibull")
+    theirs <- survival::survreg(model_of("time", failed, "arm"), said$plain)
+    list(found, found$summary$estimate[1], stats::coef(theirs)[[2]], found$events)
+  },
+  recurrent = function(said) {
+    said$given$id <- quote(who)
+    found <- ours(fit_recurrent, said, failed, "arm")
+    found$reading <- sub(" events", " failed", found$reading)
+    list(found, found$summary$rate_ratio, cox_ratio(said, failed), found$events)
   }
+)
+# The options of those kinds that do not take them all.
+takes <- list(
+  accelerated = c("weights", "ties", "missing"), recurrent = c("entry", "ids", "ties", "missing")
 )
 
 test_that("every option gives survival's answer, and failures read are failures used", {
@@ -103,6 +118,7 @@ test_that("every option gives survival's answer, and failures read are failures 
   for (options in c(list(NULL, options_of), all_but, pairs)) {
     said <- sayings(options)
     for (name in names(kinds)) {
+      if (name %in% names(takes) && !all(options %in% takes[[name]])) next
       found <- kinds[[name]](said)
       label <- paste(name, "with", toString(options))
       expect_equal(found[[2]], found[[3]], tolerance = 1e-6, label = label)
