@@ -21,7 +21,7 @@ class Log:
 
     A spell `is_cut` if nothing shows that it went on past its last event. `ids`, `died` and `group`
     have a value to each unit. If events were counted by period, `since` is when each one's began.
-    With `has_ends`, a spell that is cut was meant to stop there, as in a study of the first four events.
+    `has_ends` is for start-stop rows of which some have no event.
     """
 
     owner: Index
@@ -162,24 +162,46 @@ class Log:
         return self._with(is_free, time=time[is_free], is_cut=np.zeros(len(self.start), bool))
 
     @cached_property
-    def for_rate(self) -> "Log":
-        """The events that count toward the rate: all but any that stand in for a missing end."""
-        if self.is_cut.any() and (self.has_ends or self.stopped.sum() == self.units > 1):
-            return replace(self, is_cut=np.zeros_like(self.is_cut)).free
-        return self.free
+    def _is_last(self) -> Array:
+        return np.append(np.diff(self.owner) > 0, True)
+
+    @cached_property
+    def capped(self) -> Array:
+        """Which units were stopped at a set count of events, as in a study of the first four.
+
+        That is so if most of the watches that end at an event end at the greatest count.
+        """
+        counts, is_cut = self.by_unit(self.counts), self.is_cut[self._is_last]
+        stopped = is_cut & (counts == counts.max())
+        is_bare = (
+            counts.max() == 1 and is_cut.all()
+        )  # a list of failures, with nothing to show a plan
+        return stopped & (2 * stopped.sum() >= max(is_cut.sum(), 6) and not is_bare)
+
+    @cached_property
+    def unended(self) -> Array:
+        """Which units' watches end at an event for want of a known end.
+
+        In start-stop rows, that is not so at a visit that others share, or if it is rare.
+        """
+        unended = self.is_cut[self._is_last] & ~self.capped
+        if self.has_ends:
+            unended &= ~pd.Series(self.stop[self._is_last]).duplicated(keep=False).to_numpy()
+            unended &= unended.sum() > max(self.units / 10, 1)
+        return unended
 
     @property
     def lacks_ends(self) -> bool:
-        """Whether it is of a fleet in which some events stand in for ends."""
-        return (
-            self.units > 1 and bool(self.is_cut.any()) and len(self.for_rate.time) < len(self.time)
-        )
+        """Whether last events stand in for most ends, so that counting them would fake a late rise."""
+        is_most = not self.has_ends and 2 * self.unended.sum() > self.units
+        return bool(is_most and (self.units == 1 or self.counts.max() > 1))
 
     @cached_property
-    def stopped(self) -> Array:
-        """Which units' watches end at the event that gives them as many as any has."""
-        counts = self.by_unit(self.counts)
-        return self.is_cut[np.append(np.diff(self.owner) > 0, True)] & (counts == counts.max())
+    def for_rate(self) -> "Log":
+        """The events that count toward the rate. Unless it lacks ends, that is all, as in Nelson's count."""
+        if self.is_cut.any() and not self.lacks_ends:
+            return replace(self, is_cut=np.zeros_like(self.is_cut)).free
+        return self.free
 
     @cached_property
     def for_test(self) -> "Log":

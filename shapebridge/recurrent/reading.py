@@ -30,11 +30,10 @@ _MEANINGS = {
 
 
 class Read(NamedTuple):
-    """`assumed` units had no end to their watch but their last event. `origin` says where ages count from."""
+    """`origin` says where ages count from."""
 
     log: Log
     reading: Reading
-    assumed: int = 0
     origin: str = ""
 
     def of_part(self, log: Log) -> "Read":
@@ -42,7 +41,7 @@ class Read(NamedTuple):
         reading = Reading(
             None, (), log.units, (Label("", len(log.time), True, "events"),), log.unit
         )
-        return Read(log, reading, min(self.assumed, int(log.is_cut.sum())), self.origin)
+        return Read(log, reading, self.origin)
 
 
 def _kinds(labels: Labels, named: dict[int, Any]) -> Index:
@@ -183,13 +182,6 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
             caution(
                 "Some units have several rows that are no event. Each is watched until its last."
             )
-
-
-def _records_ends(log: Log) -> bool:
-    """Whether most units go on past their last event, of those that no limit on events can have stopped."""
-    counts, is_cut = log.by_unit(log.counts), log.is_cut[np.append(np.diff(log.owner) > 0, True)]
-    cut = is_cut[(counts > 0) & (counts < counts.max())]
-    return bool(2 * cut.sum() <= len(cut))
 
 
 def _require_ages(time: Array, events: float, closing: Array) -> None:
@@ -336,11 +328,10 @@ def log_of(
         died,
         one_unit(known, unit),
         since=entry[order].repeat(counts) if are_counted else None,
+        has_ends=are_periods and bool((kinds != EVENT).any()),
     )
     is_watched = log.by_unit(np.ones(len(log.start))) > 0
     log = replace(log.of_units(is_watched), group=group and group.take(is_watched).compact())
-    if are_periods and (kinds != EVENT).any():
-        log = replace(log, has_ends=_records_ends(log))
 
     sizes = np.bincount(codes, np.where(kinds == EVENT, counts, ~is_unseen), len(labels.keys))
     kind_of = dict(
@@ -366,12 +357,11 @@ def log_of(
         tuple(sorted(account, key=lambda x: not x.is_failure)),
         log.unit,
     )
-    assumed = 0 if log.has_ends else int((is_open & is_last & kept).sum())
     if are_counted:
         origin = Prose(
             origin, "Each row's events are taken to have come at some time in its period."
         )
-    return Read(log, reading, assumed, origin)
+    return Read(log, reading, origin)
 
 
 def _groups(rows: pd.DataFrame, owner: Index, title: str) -> Labels | None:

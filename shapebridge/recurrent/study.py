@@ -162,7 +162,9 @@ class Study:
         """Within the data."""
         estimate, errors = self.curve.cumulative_hazard(times), self.nelson.errors(times)
         lower, upper = self.nelson.limits(times, errors, self.alpha / 2)
-        if self.log.lacks_ends:  # the truth lies between the counts with and without their last
+        if (
+            self.log.lacks_ends and self.log.units > 1
+        ):  # the truth lies between the counts with and without their last
             fewer = MeanCount(self.log.for_rate)
             lower = fewer.limits(times, fewer.errors(times), self.alpha / 2)[0]
         held = widening.hold_estimate(estimate, lower, upper)

@@ -320,11 +320,10 @@ def test_where_takes_whole_units_and_its_remedy_counts_one_kind(command, tmp_pat
         assert found["mean_count"][0]["nelson"] == pytest.approx(count)
 
 
-@pytest.mark.parametrize("entry_col", [None, "start"])
-def test_missing_ends_leave_a_steady_rate_as_it_is(entry_col):
+def test_missing_ends_leave_a_steady_rate_as_it_is():
     """Only the units with no event have a row for their end."""
     rows = start_stop(log(0, 400, 4, 0, 1)).query("event or start == 0")
-    found = fit(rows, entry_col=entry_col)
+    found = fit(rows)
     assert "no end of the watch is given" in found.verdict
     count = found.mean_count(0.7).iloc[0]
     assert count["lower"] < 0.7 * 4 < count["nelson"] < count["upper"]
@@ -387,3 +386,30 @@ def test_counts_that_only_rise_are_questioned_but_row_numbers_are_not(command, t
         sb.fit_recurrent(rows, "time", until=8)
     with pytest.warns(sb.EstimationWarning, match="'count' is not used"):
         fit(rows.assign(event=1, count=rows["leaks"]), None, until=8)
+
+
+def test_start_stop_rows_that_lack_some_ends_say_so():
+    rows = start_stop(log(0, 60, 4, 0, 1)).query("event or start == 0 or id >= 24")
+    found = fit(rows, entry_col="start")
+    assert "no end of the watch is given" in found.verdict and "overstates" in found.verdict
+    assert "may be far off" in found.forecast(0.2, "constant").advice
+
+
+def test_an_event_in_the_last_period_is_no_missing_end():
+    events = np.random.default_rng(0).random(360) < 0.7
+    rows = pd.DataFrame({"id": np.arange(360) // 6, "start": np.arange(360) % 6, "event": events})
+    found = fit(rows.assign(time=rows["start"] + 1), entry_col="start")
+    assert "no end" not in found.verdict
+    assert found.forecast(1, "constant").expected == pytest.approx(60 * 0.7, 0.15)
+
+
+@pytest.mark.parametrize("most", [1, 2, 4])
+def test_a_study_of_the_first_events_may_be_given_as_ages(most):
+    found = fit(start_stop(log(0, 400, 4, 0, 1)).groupby("id").head(most))
+    assert found.mean_count(0.5)["estimate"].item() == pytest.approx(2, 0.15)
+    assert f"stopped at failure {most}" in found.verdict and "no end" not in found.verdict
+
+
+def test_one_failure_to_each_unit_is_said_to_overstate_the_count():
+    found = fit(pd.DataFrame({"id": range(30), "time": np.linspace(1, 10, 30), "event": 1}))
+    assert "overstates the count" in found.verdict and "too low" not in found.verdict

@@ -178,7 +178,9 @@ class Repeated:
         advice = Prose(
             lead,
             FEW_EVENTS if study.is_steady else "",
-            "As ends of watches are missing, that may be far off." if study.log.lacks_ends else "",
+            "As ends of watches are missing, that may be far off."
+            if study.log.unended.sum() > 1
+            else "",
             *((scenario, how_far(clock, ages.max() + period), doubt) if beyond else ()),
             Message(
                 "Each {#unit} counts from the end of its own watch, and its own record is allowed for."

@@ -12,42 +12,34 @@ from shapebridge.messages import (
     with_limits,
 )
 from shapebridge.recurrent.counts import FEW_UNITS
-from shapebridge.recurrent.log import Log
 from shapebridge.recurrent.reading import AS_ENTRY
 from shapebridge.recurrent.study import SHAPED, Study
 from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GROUP, Repeated
 from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.reporting.pages.brevity import brief
 
-_UNEVEN, _BURSTS, _STOPPED = 0.25, 1.5, 3  # past which it is worth saying
-
-
-def _is_capped(log: Log) -> bool:
-    """Whether watches seem to stop at a set number of events."""
-    return log.stopped.sum() >= _STOPPED and not log.lacks_ends
+_UNEVEN, _BURSTS = 0.25, 1.5  # past which it is worth saying
 
 
 def doubts(found: Repeated) -> list[str]:
     """What was assumed of the rows, or is wrong with a shape that was named."""
     study, log, said = found.study, found.study.log, list[str]()
-    if found.read.assumed:
-        text = "The watch is taken to end at the last {#failure}, as no end is given."
-        if log.units > 1:
-            text = (
-                "For {count} no end of the watch is given, so it is taken as the last {#failure}."
-            )
-        if log.lacks_ends:
+    if log.unended.any():
+        text = "For {count} no end of the watch is given, so it is taken as the last {#failure}."
+        if log.units == 1:
+            text = "The watch is taken to end at the last {#failure}, as no end is given."
+        elif log.lacks_ends:
             text += " Nelson's count is then too high; the smooth one leaves that out, and may be too low."
-        if found.read.assumed == log.units and not (log.start.any() or found.read.origin):
-            text += " Times are read as ages, not as gaps between {#failures}."
+        else:
+            text += " That overstates the count and the rate, most of all late."
         remedy = "Give each a row for its end, or one end for all as {@until}."
-        said.append(Message(text, remedy, count=counted(f"{found.read.assumed:,}", "unit")))
-    if _is_capped(log):
+        said.append(Message(text, remedy, count=counted(f"{log.unended.sum():,}", "unit")))
+    if log.capped.any():
         text = (
             "The watch of {count} stopped at {#failure} {most:,.0f}. If {#units} differ, those left are "
             "the sounder, and counts, limits and forecasts are too low."
         )
-        count = counted(f"{log.stopped.sum():,}", "unit")
+        count = counted(f"{log.capped.sum():,}", "unit")
         said.append(Message(text, count=count, most=log.by_unit(log.counts).max()))
     if not log.start.any() and "before" in log.quiet_ends() and not found.read.origin:
         said.append(
@@ -139,7 +131,7 @@ def on_units(study: Study) -> Prose:
         Message(
             "Some {#units} seem to have more {#failures} than others, and the limits allow for that."
         )
-        if study.unevenness > _UNEVEN and not _is_capped(study.log)
+        if study.unevenness > _UNEVEN and not study.log.capped.any()
         else "",
         Message("{#Failures} seem to come in bursts, and the test and limits allow for that.")
         if study.log.dispersion > _BURSTS
