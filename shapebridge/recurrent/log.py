@@ -115,7 +115,7 @@ class Log:
         return np.union1d(ticks, self.clock[1:3])
 
     @cached_property
-    def _bounds(self) -> Array | None:
+    def bounds(self) -> Array | None:
         """Between which each event came, if that is all that is known.
 
         Coarse times are taken as rounded up; but with some at the origin, down or to the nearest.
@@ -137,14 +137,16 @@ class Log:
             bounds[0] < bounds[1], bounds, [np.maximum(before, self.start[self.spell]), self.time]
         )
 
-    @property
-    def is_exact(self) -> bool:
-        """Whether the events' times are known."""
-        return self._bounds is None
-
     def _with(self, kept: Array, **changes: Any) -> "Log":
         changes = {"time": self.time[kept], "since": None} | changes
         return replace(self, spell=self.spell[kept], **changes)
+
+    @property
+    def is_free(self) -> Array:
+        """Which events do not end their spell."""
+        is_free = np.ones(len(self.time), bool)
+        is_free[self.counts.cumsum()[self.is_cut] - 1] = False
+        return is_free
 
     @cached_property
     def free(self) -> "Log":
@@ -152,12 +154,11 @@ class Log:
 
         Each that is known only roughly is put somewhere between its bounds.
         """
-        is_free, time = np.ones(len(self.time), bool), self.time
-        is_free[self.counts.cumsum()[self.is_cut] - 1] = False
-        if self._bounds is not None:
+        is_free, time = self.is_free, self.time
+        if self.bounds is not None:
             # One seed for all logs would lean them all the same way within each step.
             rng = np.random.default_rng([len(time), int(self.counts @ self.counts)])
-            time = np.asarray(rng.uniform(*self._bounds))
+            time = np.asarray(rng.uniform(*self.bounds))
             time = time[np.lexsort((time, self.spell))]
         return self._with(is_free, time=time[is_free], is_cut=np.zeros(len(self.start), bool))
 
@@ -203,9 +204,20 @@ class Log:
             return replace(self, is_cut=np.zeros_like(self.is_cut)).free
         return self.free
 
+    def for_test(self, power: float = 1.0) -> "Log":
+        """The free events, on the scale of this power of time. That is also where rough times are spread."""
+        log, end = self._tested, self.clock.end
+        if power == 1:
+            return log.free
+        times = {"start": log.start, "stop": log.stop, "time": log.time}
+        if log.bounds is not None:
+            times["since"], times["time"] = log.bounds
+        scaled: dict[str, Any] = {name: (x / end) ** power for name, x in times.items()}
+        return replace(log, **scaled).free
+
     @cached_property
-    def for_test(self) -> "Log":
-        """The free events, with a unit's events at one time as one.
+    def _tested(self) -> "Log":
+        """With a unit's events at one time as one.
 
         With coarse times, a spell's last step and any step at the origin are left out, as they may be short.
         """
@@ -215,11 +227,11 @@ class Log:
             since = np.maximum(
                 ticks[ticks.searchsorted(self.time[kept]) - 1], self.start[self.spell[kept]]
             )
-            return self._with(kept, stop=stop, since=since, is_cut=np.zeros(len(stop), bool)).free
+            return self._with(kept, stop=stop, since=since, is_cut=np.zeros(len(stop), bool))
         if self.since is not None:
-            return self.free
+            return self
         is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))
-        return self.free if is_new.all() else self._with(is_new).free
+        return self if is_new.all() else self._with(is_new)
 
     def quiet_ends(self) -> dict[str, float]:
         """The times "before" and "after" which no event came, where those spells are long.

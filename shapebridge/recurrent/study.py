@@ -1,6 +1,6 @@
 """The numbers of one log. Each is worked out when it is first needed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -71,7 +71,7 @@ class Study:
     @cached_property
     def scan(self) -> Scan:
         """The rises and falls that are shown."""
-        return scan_of(self.log.for_test, self.alpha, self._rng(0))
+        return scan_of(self.log.for_test(), self.alpha, self._rng(0))
 
     @cached_property
     def nelson(self) -> MeanCount:
@@ -201,13 +201,23 @@ class Study:
         log = self.log
         if len(log.free.time) < 3 or log.free.ordered[0] == 0:
             return PowerLaw()
-        logs = np.log((log.time if log.is_exact else log.for_rate.time) / log.clock.end)
-        ends, total = np.array([log.start, log.stop]) / log.clock.end, logs.sum()
+        # Crow's estimate for one machine counts the failure at which its test stopped.
+        used = log.is_free if log.lacks_ends and log.units > 1 else slice(None)
+        bounds = (
+            np.array([log.time] * 2 if log.bounds is None else log.bounds)[:, used] / log.clock.end
+        )
+        is_exact, ends = bounds[0] == bounds[1], np.array([log.start, log.stop]) / log.clock.end
+        total, (rough, counts) = (
+            np.log(bounds[1, is_exact]).sum(),
+            np.unique(bounds[:, ~is_exact], axis=1, return_counts=True),
+        )
 
         def loss(value: float) -> float:
             slope = np.exp(value)
+            within = slope * np.log(rough[1]) + np.log1p(-((rough[0] / rough[1]) ** slope))
+            expected = np.log(np.diff(ends**slope, axis=0).sum())
             return float(
-                len(logs) * (np.log(np.diff(ends**slope, axis=0).sum()) - value) - slope * total
+                len(is_exact) * expected - is_exact.sum() * value - slope * total - counts @ within
             )
 
         best = minimize_scalar(loss, bounds=_SLOPES, options={"xatol": 1e-9}).x
@@ -218,16 +228,11 @@ class Study:
             (loss(best - 0.01) - 2 * loss(best) + loss(best + 0.01)) / 1e-4,
         )
         reach = -stdtrit(freedom(log), self.alpha / 2) * np.sqrt(log.dispersion / information)
-        free = log.for_test
-        scaled = replace(
-            free,
-            **{x: (getattr(free, x) / log.clock.end) ** slope for x in ("start", "stop", "time")},
-        )
         return PowerLaw(
             slope,
             slope * float(np.exp(-reach)),
             slope * float(np.exp(reach)),
-            p_of_power(scaled),
+            p_of_power(log.for_test(slope)),
         )
 
     def _tail(self, tail: str, rates: Array, is_drawn: bool) -> Tail:

@@ -413,3 +413,17 @@ def test_a_study_of_the_first_events_may_be_given_as_ages(most):
 def test_one_failure_to_each_unit_is_said_to_overstate_the_count():
     found = fit(pd.DataFrame({"id": range(30), "time": np.linspace(1, 10, 30), "event": 1}))
     assert "overstates the count" in found.verdict and "too low" not in found.verdict
+
+
+def test_counts_by_period_give_the_slope_of_their_power_law():
+    """The counts are those that a slope of 0.5 expects."""
+    rows = pd.DataFrame({"start": range(6), "time": range(1, 7), "event": 1})
+    rows["n"] = np.diff(300 * np.sqrt(np.arange(7) / 6)).round()
+    law = fit(rows, None, entry_col="start", weights_col="n").power_law
+    assert law["slope"] == pytest.approx(0.5, abs=0.005)
+    assert law["p_value"] > 0.05
+
+
+def test_missing_ends_leave_the_slope_as_it_is():
+    law = fit(log(0, 400, 4, 0, 1).query("event")).power_law
+    assert law["lower"] < 1 < law["upper"]
