@@ -137,6 +137,11 @@ class Log:
             bounds[0] < bounds[1], bounds, [np.maximum(before, self.start[self.spell]), self.time]
         )
 
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the times are so few that it matters which way they were rounded."""
+        return self.since is None and self._ticks is not None and len(self._ticks) < 100
+
     def _with(self, kept: Array, **changes: Any) -> "Log":
         changes = {"time": self.time[kept], "since": None} | changes
         return replace(self, spell=self.spell[kept], **changes)

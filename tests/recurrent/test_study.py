@@ -427,3 +427,9 @@ def test_counts_by_period_give_the_slope_of_their_power_law():
 def test_missing_ends_leave_the_slope_as_it_is():
     law = fit(log(0, 400, 4, 0, 1).query("event")).power_law
     assert law["lower"] < 1 < law["upper"]
+
+
+def test_a_slope_from_coarse_times_says_what_its_limits_leave_out():
+    rows = log(0, 60, 5, 0, 1)
+    assert "were rounded" not in fit(rows).verdict
+    assert "were rounded" in fit(rows.assign(time=np.ceil(20 * rows["time"]))).verdict

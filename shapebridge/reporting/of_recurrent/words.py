@@ -113,6 +113,8 @@ def on_power_law(study: Study) -> str:
     slope, lower, upper = with_limits(*law[:3])
     is_hinted = study.scan.pattern == "unclear" and not law.lower <= 1 <= law.upper
     hint = ", which hints at a trend" if is_hinted else ""
+    if study.log.is_coarse:
+        hint += "; the limits do not allow for how the times were rounded"
     is_untested = np.isnan(law.p_value) or study.log.quiet_ends()
     tested = "cannot be tested" if is_untested else "is not rejected"
     return (
