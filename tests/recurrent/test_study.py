@@ -433,3 +433,13 @@ def test_a_slope_from_coarse_times_says_what_its_limits_leave_out():
     rows = log(0, 60, 5, 0, 1)
     assert "were rounded" not in fit(rows).verdict
     assert "were rounded" in fit(rows.assign(time=np.ceil(20 * rows["time"]))).verdict
+
+
+def test_gaps_read_as_ages_are_no_plain_fall_and_the_remedy_works():
+    gaps = np.random.default_rng(0).exponential(size=60)
+    found = sb.fit_recurrent(pd.DataFrame({"time": gaps}), "time")
+    assert found.verdict.startswith(
+        "The rate of failures falls, if the times are ages and not gaps"
+    )
+    assert "add them up" in " ".join(repr(found).split())
+    assert sb.fit_recurrent(pd.DataFrame({"time": gaps.cumsum()}), "time").pattern == "unclear"

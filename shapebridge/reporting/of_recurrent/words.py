@@ -18,6 +18,7 @@ from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GRO
 from shapebridge.reporting.of_sample.trends import COURSES
 from shapebridge.reporting.pages.brevity import brief
 
+_ADD_UP = "If they are gaps, add them up first."
 _UNEVEN, _BURSTS = 0.25, 1.5  # past which it is worth saying
 
 
@@ -186,6 +187,14 @@ def _on_groups(found: Repeated, level: str) -> list[str]:
     return said
 
 
+def _may_be_gaps(found: Repeated) -> bool:
+    """A bare list of gaps, read as ages, seems to show a fall."""
+    study, read = found.study, found.read
+    is_bare = all(x.is_failure for x in read.reading.labels) and not read.origin
+    seems_to_fall = study.scan.pattern == "falls" or study.power_law.upper < 1
+    return is_bare and not study.log.start.any() and seems_to_fall
+
+
 def said_of(found: Repeated) -> tuple[Prose, Prose]:
     """The verdict, whose first sentence is the headline; and what it has no room for."""
     study, clock, level = (
@@ -194,6 +203,13 @@ def said_of(found: Repeated) -> tuple[Prose, Prose]:
         f"{percent(1 - found.study.alpha)} limits",
     )
     wrong, trend = doubts(found), on_trend(study)
+    if _may_be_gaps(found) and study.scan.pattern == "falls":
+        text = "The rate of {#failures} falls, if the times are ages and not gaps between them."
+        trend[0] = Message(text, _ADD_UP)
+    elif _may_be_gaps(found):
+        wrong.append(
+            Message("The times are taken as ages, not as gaps between {#failures}.", _ADD_UP)
+        )
     if study.log.group is not None:
         said = _on_groups(found, level)
         return brief(
