@@ -184,6 +184,15 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
             )
 
 
+def _refuse_digits(time: Array) -> None:
+    """Dates such as 20240131 or 202401 are not evenly spaced as numbers."""
+    months = time // 100 if time.min() > 1e7 else time
+    are_dates = _YEARS[0] * 100 < months.min() and months.max() < _YEARS[1] * 100
+    if are_dates and np.isin(months % 100, range(1, 13)).all() and len(np.unique(months)) >= 4:
+        text = "Times such as {first:.0f} look like dates, but would be taken as numbers."
+        raise refusal(text, "Write them as 2024-01-31.", first=time[0])
+
+
 def _require_ages(time: Array, events: float, closing: Array) -> None:
     """Calendar years, or dates as numbers, would put a long quiet spell before the log."""
     low, high = time.min(), time.max()
@@ -256,6 +265,7 @@ def log_of(
         (time, entry, closing, origin), known = _ages(rows, owner, kinds, until), "days"
     else:
         (time, known), origin = non_negative("durations", rows["time"]), ""
+        _refuse_digits(time)
         entry = non_negative("entry", rows["entry"])[0] if "entry" in rows else None
         closing = np.full(len(ids), np.nan if until is None else non_negative("until", until)[0][0])
     same = tied({"time": time, "closing": closing} | ({} if entry is None else {"entry": entry}))

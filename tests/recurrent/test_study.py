@@ -366,7 +366,7 @@ def test_a_forecast_after_a_long_quiet_spell_stays_under_the_busy_rate(seed):
     assert found.lower == 0 and max(found.upper, *found.units["upper"]) < 50
 
 
-@pytest.mark.parametrize("first", [2020, 45_000, 202_301])
+@pytest.mark.parametrize("first", [2020, 45_000])
 def test_a_few_counts_by_the_calendar_are_refused_and_the_remedy_works(first):
     rows = pd.DataFrame({"time": first + np.arange(4), "n": [40, 30, 20, 10], "began": first - 1})
     with pytest.raises(ValueError, match="the year before the first"):
@@ -443,3 +443,14 @@ def test_gaps_read_as_ages_are_no_plain_fall_and_the_remedy_works():
     )
     assert "add them up" in " ".join(repr(found).split())
     assert sb.fit_recurrent(pd.DataFrame({"time": gaps.cumsum()}), "time").pattern == "unclear"
+
+
+@pytest.mark.parametrize("form", ["%Y%m%d", "%Y%m"])
+def test_dates_as_digits_are_refused_even_with_a_start(form):
+    dates = pd.date_range("2020-01-01", periods=30, freq="MS")
+    rows = pd.DataFrame({"time": dates.strftime(form).astype(int), "began": 0})
+    with pytest.raises(ValueError, match="Write them as 2024-01-31"):
+        sb.fit_recurrent(rows, "time", entry_col="began")
+    rows = pd.DataFrame({"time": dates.strftime("%Y-%m-%d"), "began": "2019-12-01"})
+    found = sb.fit_recurrent(rows, "time", entry_col="began", until="2022-06-15")
+    assert found.forecast(365, "constant").expected == pytest.approx(12, 0.15)
