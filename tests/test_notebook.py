@@ -116,7 +116,7 @@ def test_the_usual_names_for_events_are_asked_about(name):
 
 
 def test_a_column_that_could_change_nothing_stops_no_fit():
-    rows = ROWS.assign(event=1, cycles_to_failure=7 * ROWS["time"])
+    rows = ROWS.assign(event=1, cycles_to_failure=7 * ROWS["time"], fault_voltage=[110, 220] * 20)
     assert "40 failed" in sb.fit(rows, "time", shape="ifr").reading_
     bounds = pd.DataFrame({"low": [1, 2, 3, 5], "high": [2, 3, 4, np.inf], "status": [1, 1, 1, 0]})
     assert "3 failed" in sb.IFRFitter().fit_interval_censoring(bounds, "low", "high").reading_
@@ -134,6 +134,7 @@ def test_only_a_column_in_use_must_have_its_own_name():
     [
         ("status", [0, 1, 1, 99]),
         ("status", [1, -9]),
+        ("status", [0, *range(10, 19)]),
         ("cause", [0, 10, 20, 20]),
         ("status", [[0], [1]]),
         ("censored", [1]),

@@ -380,12 +380,12 @@ def test_counts_that_only_rise_are_questioned_but_row_numbers_are_not(command, t
     rows = pd.DataFrame({"time": range(1, 9), "leaks": [1, 2, 2, 4, 7, 9, 14, 20]})
     rows.to_csv(path := tmp_path / "log.csv", index=False)
     assert "Pass --weights 'leaks'" in command("report", path, "--recurrent", "--until", 8)[1]
-    sb.fit_recurrent(rows.assign(leaks=range(8)), "time", until=8)
+    sb.fit_recurrent(rows.assign(leaks=range(8), year=2010 + rows["leaks"]), "time", until=8)
     assert not recwarn
     with pytest.warns(sb.EstimationWarning, match="'leaks' is not used"):
         sb.fit_recurrent(rows, "time", until=8)
     with pytest.warns(sb.EstimationWarning, match="'count' is not used"):
-        fit(rows.assign(event=1, count=rows["leaks"]), None, until=8)
+        fit(rows.assign(event=1, count=2), None, until=8)
 
 
 def test_start_stop_rows_that_lack_some_ends_say_so():

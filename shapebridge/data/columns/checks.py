@@ -278,16 +278,17 @@ def check_choice(argument: str, value: Any, choices: Collection[str]) -> str:
 
 
 def may_count(column: Array, ids: Array | None) -> bool:
-    """Whether it has whole numbers that change within a unit, and do not just number its rows."""
+    """Whether it has whole numbers that change within a unit, and do not seem to number or date its rows."""
     if column.dtype.kind in "mM":
         return False
     values = pd.to_numeric(pd.Series(column), errors="coerce").dropna().astype(float)
     if 2 * len(values) < len(column) or (values % 1 > 0).any() or values.min() < 0:
         return False
     steps = (values if ids is None else values.groupby(ids[values.index])).diff()
-    if any((x.dropna() == 1).all() for x in (steps, values.diff())):
-        return False
-    return bool(steps.abs().gt(0).any())
+    if (steps > 0).any() and (steps < 0).any():
+        return True
+    is_numbering = any((x.dropna() == 1).all() for x in (steps, values.diff()))
+    return bool(steps.abs().gt(0).any() and values.min() < 100 and not is_numbering)
 
 
 def check_columns(available: Collection[Any], wanted: Collection[Any]) -> None:

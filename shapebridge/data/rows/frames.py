@@ -17,7 +17,7 @@ from shapebridge.messages import RefusalError
 _USUAL = {"duration_col": "durations", "event_col": "event_observed"}
 F = TypeVar("F", bound=Callable[..., Any])
 
-_MOST_CODES = 6  # with more values, a column of large numbers is a measurement
+_MOST_CODES = 20  # with more values, a column of large numbers is a measurement
 
 
 def _use_events(columns: dict[str, Any], df: Any) -> None:
@@ -68,7 +68,7 @@ def _may_say_otherwise(column: pd.Series) -> bool:
     is_numeric = pd.api.types.is_numeric_dtype(column)
     values = pd.Series((column if is_numeric else column.astype(str)).unique())
     if is_numeric and column.dropna().isin(range(-1, 10)).mean() < 0.9:
-        return len(values) <= min(_MOST_CODES, len(column) / 2)
+        return len(values) <= _MOST_CODES and column.isin((0, 1)).mean() >= 0.05
     means_failure = words.meanings_of(list(map(name_of, values[:2]))) == [True]
     return words.marks_survivors(column.name) or not means_failure
 

@@ -365,8 +365,10 @@ def fit_recurrent(
         raise RefusalError(text)
     ids = None if id_col is None else frame[id_col].to_numpy()
     for name in (x for x in frame if x not in used and weights_col is None):
-        is_likely = event_col is None or str(name).casefold() in labels.COUNTS_IN_A_LOG
-        if is_likely and may_count(frame[name].to_numpy(), ids):
+        is_named = (
+            str(name).casefold() in labels.COUNTS_IN_A_LOG and not frame[name].isin((0, 1)).all()
+        )
+        if is_named or (event_col is None and may_count(frame[name].to_numpy(), ids)):
             text = f"A row is taken as at most one event, and column {name!r} is not used."
             caution(text, "If it counts them, name it as weights_col.")
     if id_col is None:
