@@ -232,5 +232,5 @@ def test_a_law_has_no_end_of_data():
 def test_a_break_at_the_mildest_stress_says_which_way_the_answer_errs(factor, way):
     rows = units(n=320)
     rows.loc[rows["volts"] == rows["volts"].min(), "time"] *= factor
-    assert f"far too {way}" in fit(rows, {"volts": "power"}, use={"volts": 1}).verdict
-    assert "far too" not in fit(rows, {"volts": "power"}, use={"volts": 6}).verdict
+    assert f"may be too {way}" in fit(rows, {"volts": "power"}, use={"volts": 1}).verdict
+    assert "may be too" not in fit(rows, {"volts": "power"}, use={"volts": 6}).verdict

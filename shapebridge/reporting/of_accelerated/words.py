@@ -185,7 +185,7 @@ def _lean(found: Tested) -> str:
         AtStress(study, x, study.asked.law).curve.quantile(np.array([0.5]))[0]
         for x in (found.use, study.values[cell.rows[0]])
     )
-    return f": that may be far too {'short' if ratio > 1 else 'long'}" if in_use >= there else ""
+    return f": that may be too {'short' if ratio > 1 else 'long'}" if in_use >= there else ""
 
 
 @muted()
