@@ -171,6 +171,11 @@ class Log:
     def _is_last(self) -> Array:
         return np.append(np.diff(self.owner) > 0, True)
 
+    @property
+    def ends(self) -> Array:
+        """Where each unit's watch ends."""
+        return self.stop[self._is_last]
+
     @cached_property
     def capped(self) -> Array:
         """Which units were stopped at a set count of events, as in a study of the first four.
@@ -179,9 +184,8 @@ class Log:
         """
         counts, is_cut = self.by_unit(self.counts), self.is_cut[self._is_last]
         stopped = is_cut & (counts == counts.max())
-        is_bare = (
-            counts.max() == 1 and is_cut.all()
-        )  # a list of failures, with nothing to show a plan
+        # A bare list of failures has nothing to show a plan.
+        is_bare = counts.max() == 1 and is_cut.all()
         return stopped & (2 * stopped.sum() >= max(is_cut.sum(), 6) and not is_bare)
 
     @cached_property
@@ -192,7 +196,7 @@ class Log:
         """
         unended = self.is_cut[self._is_last] & ~self.capped
         if self.has_ends:
-            unended &= ~pd.Series(self.stop[self._is_last]).duplicated(keep=False).to_numpy()
+            unended &= ~pd.Series(self.ends).duplicated(keep=False).to_numpy()
             unended &= unended.sum() > max(self.units / 10, 1)
         return unended
 
@@ -238,6 +242,7 @@ class Log:
         is_new = np.append(True, (np.diff(self.time) != 0) | (np.diff(self.spell) != 0))
         return self if is_new.all() else self._with(is_new)
 
+    @cached_property
     def quiet_ends(self) -> dict[str, float]:
         """The times "before" and "after" which no event came, where those spells are long.
 

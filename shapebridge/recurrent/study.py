@@ -162,9 +162,8 @@ class Study:
         """Within the data."""
         estimate, errors = self.curve.cumulative_hazard(times), self.nelson.errors(times)
         lower, upper = self.nelson.limits(times, errors, self.alpha / 2)
-        if (
-            self.log.lacks_ends and self.log.units > 1
-        ):  # the truth lies between the counts with and without their last
+        if self.log.lacks_ends and self.log.units > 1:
+            # The truth lies between the counts with and without their last events.
             fewer = MeanCount(self.log.for_rate)
             lower = fewer.limits(times, fewer.errors(times), self.alpha / 2)[0]
         held = widening.hold_estimate(estimate, lower, upper)
@@ -246,7 +245,7 @@ class Study:
     def outlook(self, period: float, tail: str, alpha: float) -> Outlook:
         """Each unit's rate is the mean one times its own factor, which its record shows in part."""
         log, knots, alive = self.log, self.curve.knots, ~self.log.died
-        ages = log.stop[np.append(np.diff(log.owner) > 0, True)][alive]
+        ages = log.ends[alive]
         seen, expected = (x[alive] / log.dispersion for x in self._records)
         factors = (1 + self.unevenness * seen) / (1 + self.unevenness * expected)
         doubt = self.unevenness / (1 + self.unevenness * seen)

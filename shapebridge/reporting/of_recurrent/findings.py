@@ -148,13 +148,10 @@ class Repeated:
             lower=lower,
             upper=upper,
         )
+        some = "all" if beyond == len(ages) else f"{beyond:,} of them"
         scenario = Message(
             "That is a scenario, as {some} would pass the {#oldest age seen}.",
-            some="it"
-            if len(ages) == 1
-            else "all"
-            if beyond == len(ages)
-            else f"{beyond:,} of them",
+            some=some if len(ages) > 1 else "it",
         )
         if beyond and tail is None:
             caution(

@@ -42,7 +42,7 @@ def doubts(found: Repeated) -> list[str]:
         )
         count = counted(f"{log.capped.sum():,}", "unit")
         said.append(Message(text, count=count, most=log.by_unit(log.counts).max()))
-    if not log.start.any() and "before" in log.quiet_ends() and not found.read.origin:
+    if not log.start.any() and "before" in log.quiet_ends and not found.read.origin:
         said.append(
             Message(
                 "The watch is taken to begin at 0, long before the first {#failure}.",
@@ -69,7 +69,7 @@ def doubts(found: Repeated) -> list[str]:
 
 def _unshown(study: Study) -> str:
     """What the rate does where the test shows nothing."""
-    moves = ["risen" if side == "before" else "fallen" for side in study.log.quiet_ends()]
+    moves = ["risen" if side == "before" else "fallen" for side in study.log.quiet_ends]
     return f"may have {' and then '.join(moves)}" if moves else "shows no trend"
 
 
@@ -82,7 +82,7 @@ def on_trend(study: Study) -> list[str]:
                 "There are too few {#failures}, or they are too evenly spaced, to test their rate."
             )
         ]
-    if scan.pattern == "unclear" and (quiet := study.log.quiet_ends()):
+    if scan.pattern == "unclear" and (quiet := study.log.quiet_ends):
         text = "The rate of {#failures} {course}: none came {when}."
         when = " or ".join(f"{side} {clock.at(time, 4)}" for side, time in quiet.items())
         return [
@@ -116,7 +116,7 @@ def on_power_law(study: Study) -> str:
     hint = ", which hints at a trend" if is_hinted else ""
     if study.log.is_coarse:
         hint += "; the limits do not allow for how the times were rounded"
-    is_untested = np.isnan(law.p_value) or study.log.quiet_ends()
+    is_untested = np.isnan(law.p_value) or study.log.quiet_ends
     tested = "cannot be tested" if is_untested else "is not rejected"
     return (
         f"A power law (Crow-AMSAA) {tested}, and its slope is {slope} ({lower} to {upper}){hint}."
@@ -191,8 +191,9 @@ def _may_be_gaps(found: Repeated) -> bool:
     """A bare list of gaps, read as ages, seems to show a fall."""
     study, read = found.study, found.read
     is_bare = all(x.is_failure for x in read.reading.labels) and not read.origin
-    seems_to_fall = study.scan.pattern == "falls" or study.power_law.upper < 1
-    return is_bare and not study.log.start.any() and seems_to_fall
+    if not is_bare or study.log.start.any():
+        return False
+    return study.scan.pattern == "falls" or study.power_law.upper < 1
 
 
 def said_of(found: Repeated) -> tuple[Prose, Prose]:
@@ -203,10 +204,11 @@ def said_of(found: Repeated) -> tuple[Prose, Prose]:
         f"{percent(1 - found.study.alpha)} limits",
     )
     wrong, trend = doubts(found), on_trend(study)
-    if _may_be_gaps(found) and study.scan.pattern == "falls":
+    may_be_gaps = _may_be_gaps(found)
+    if may_be_gaps and study.scan.pattern == "falls":
         text = "The rate of {#failures} falls, if the times are ages and not gaps between them."
         trend[0] = Message(text, _ADD_UP)
-    elif _may_be_gaps(found):
+    elif may_be_gaps:
         wrong.append(
             Message("The times are taken as ages, not as gaps between {#failures}.", _ADD_UP)
         )
