@@ -10,7 +10,7 @@ from shapebridge.drawing.causes import draw_hazards
 from shapebridge.groups.horizon import late_time
 from shapebridge.messages import Prose, listed, percent, rounded
 from shapebridge.model.model import Model
-from shapebridge.model.tails import doubt_of_tail, how_far
+from shapebridge.model.tails import doubt_of_tail
 from shapebridge.regression.fleet import middling
 from shapebridge.reporting.of_regression import pictures, words
 from shapebridge.reporting.of_regression.findings import Regressed, TermFound
@@ -19,7 +19,7 @@ from shapebridge.reporting.pages.frame import Frame
 from shapebridge.reporting.pages.images import image, panels
 from shapebridge.reporting.pages.quoted import LimitTerms, Quoted, mark_of, quoted_survival
 from shapebridge.reporting.pages.request import Request
-from shapebridge.reporting.pages.scenarios import SCENARIO
+from shapebridge.reporting.pages.scenarios import SCENARIO, on_reach
 
 
 def _check(p_value: float, is_shown: bool, alpha: float, shown: str, doubted: str) -> str:
@@ -71,7 +71,7 @@ def _on_scenarios(
     if not past:
         return Prose()
     clock, time = min((x.clock for x, _ in past), key=lambda x: x.end), max(x for _, x in past)
-    far = how_far(clock, time) or f"The data end at {clock.at(clock.end, 4)}."
+    far = on_reach(clock, time)
     if clock.end < found.clock.end:
         name = min(found.baselines, key=lambda x: found.baselines[x].table.time[-1])
         far += f" That is for {name} alone, but an average must stop there too."
@@ -114,7 +114,8 @@ def render(frame: Frame, found: Regressed, request: Request, forecast: Decision 
         middling(study, strata.names.index(name) if strata else 0) for name in found.baselines
     ]
     names = [name or f"a typical {frame.voice.word('unit')}" for name in found.baselines]
-    timed = listed(words.on_time(found).parts, " ")
+    on_time = words.on_time(found)
+    timed = listed(on_time.parts, " ")
     shown = [pictures.effect_picture(term) for term in found.terms]
     return frame._replace(
         notes=[x for x in Prose(*frame.notes, *doubts).once_each().parts if x not in (*rest, *more)]
@@ -134,5 +135,5 @@ def render(frame: Frame, found: Regressed, request: Request, forecast: Decision 
         survival=_of_survival(found, request, frame, axis),
         hazard=models
         and image(draw_hazards, models=models, names=names, axis=axis, voice=frame.voice),
-        on_time=words.on_time(found),
+        on_time=on_time,
     )

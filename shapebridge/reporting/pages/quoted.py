@@ -11,8 +11,8 @@ from shapebridge.messages import Message, Prose, RefusalError, amount, percent, 
 from shapebridge.model.estimates import estimate_and_limits, estimate_without_cautions
 from shapebridge.model.model import Model
 from shapebridge.model.question import Question
-from shapebridge.model.tails import doubt_of_tail, how_far
-from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO, survival_in_scenario
+from shapebridge.model.tails import doubt_of_tail
+from shapebridge.reporting.pages.scenarios import IF_SO, SCENARIO, on_reach, survival_in_scenario
 
 _WIDE = 0.1  # limits for a share that are this far apart deserve only whole points
 _TINY = 1e-5  # a share that is not worth its digits
@@ -141,7 +141,7 @@ def _scenario(model: Model, row: Quoted, terms: LimitTerms, age: float | None) -
     )
     note = Prose(
         SCENARIO,
-        how_far(model.clock, reach) or f"The data end at {model.clock.at(model.curve.end, 4)}.",
+        on_reach(model.clock, reach),
         doubt_of_tail(model, tail),
         Message(text + " the limits are {sure}.", only=model.assumption, sure=guarantee),
     )

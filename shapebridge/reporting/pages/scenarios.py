@@ -5,13 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from shapebridge._base import Array
-from shapebridge.messages import Message
+from shapebridge.messages import Clock, Message
 from shapebridge.model.estimates import estimate_and_limits
 from shapebridge.model.question import Question
+from shapebridge.model.tails import how_far
 
 SCENARIO = "A number past the data is a scenario, and cannot be checked."
 GOES_ON = {"constant": "stays as it ends", "weibull": "goes on as a Weibull law's"}
 IF_SO = {tail: Message("if the {#risk} " + text) for tail, text in GOES_ON.items()}
+
+
+def on_reach(clock: Clock, time: float) -> str:
+    """Where the data end, and how far past them this time lies if that is far."""
+    return how_far(clock, time) or f"The data end at {clock.at(clock.end, 4)}."
 
 
 def survival_in_scenario(ask: Question, tail: str) -> Array:
