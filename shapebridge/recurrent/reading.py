@@ -1,6 +1,5 @@
 """From a user's columns to a log, with an account of every row."""
 
-import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,13 +13,12 @@ from shapebridge.data.rows.labels import Labels, name_of
 from shapebridge.data.rows.rows import one_unit
 from shapebridge.data.rows.settling import tied
 from shapebridge.data.tables.reading import Label, LeftOut, Reading
-from shapebridge.messages import Message, Prose, Terms, refusal
+from shapebridge.messages import Message, Prose, refusal
+from shapebridge.recurrent.dates import ages_of_dates, are_dates, refuse_digits, require_ages
 from shapebridge.recurrent.log import Log
 
 MOST_EVENTS = 20_000_000
 EVENT, END, START, DEATH = range(4)
-AS_ENTRY = Terms("as `entry_col`", "first in Surv(start, time, event)", "as --entry")
-_YEARS = 1700, 2100
 _KINDS = {"event": EVENT, "end": END, "start": START, "death": DEATH}
 _MEANINGS = {
     END: "ended a watch or a period",
@@ -68,61 +66,6 @@ def _kinds(labels: Labels, named: dict[int, Any]) -> Index:
             label=name_of(labels.keys[kinds.index(None)]),
         )
     return np.array(kinds, np.intp)[labels.codes]
-
-
-def _is_dated(column: Any) -> bool:
-    kind, first = str(pd.api.types.infer_dtype(column)), next(iter(column))
-    return kind.startswith("date") or (
-        kind == "string" and bool(re.match(r"\d{4}-\d\d-\d\d", first))
-    )
-
-
-def _days(column: Any) -> Array:
-    try:
-        dates = pd.to_datetime(pd.Series(column), utc=True, format="ISO8601")
-    except ValueError:
-        raise refusal("Some dates cannot be read.", "Write them as 2024-01-31.") from None
-    return ((dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)).to_numpy(float)
-
-
-def _ages(
-    rows: pd.DataFrame, owner: Index, kinds: Index, until: Any
-) -> tuple[Array, Array | None, Array, str]:
-    """For a log of dates: times, entries and each unit's closing age, in days; and where they count from."""
-    time = _days(rows["time"])
-    if "entry" in rows and not _is_dated(rows["entry"]):
-        raise refusal("The times are dates, so {@entry} must be too.")
-    entry = _days(rows["entry"]) if "entry" in rows else np.where(kinds == START, time, np.inf)
-    for name, column in (("durations", time), ("entry", entry)):
-        refuse_rows(np.isnan(column), name, column, "every row needs its date.")
-    first, note = (
-        pd.Series(entry).groupby(owner).min().to_numpy(),
-        "Ages count from each unit's own start.",
-    )
-    if np.isinf(first).any():
-        first = np.where(np.isinf(first), time.min(), first)
-        note = (
-            "With no start given, a unit is taken to be watched from the log's first date, "
-            f"{pd.Timestamp(time.min(), unit='D'):%Y-%m-%d}."
-        )
-    refuse_rows(
-        time < first[owner],
-        "durations",
-        time - first[owner],
-        "that is so many days from its unit's start. Correct the date.",
-    )
-    if until is not None and not _is_dated([until]):
-        raise refusal("The times are dates, so {@until} must be too.", "Write it as 2024-12-31.")
-    last = np.nan if until is None else _days([until])[0]
-    last += (1 - 1e-9) * (
-        last % 1 == 0 and (time % 1 > 0).any()
-    )  # a bare date takes in its whole day
-    return (
-        time - first[owner],
-        entry - first[owner] if "entry" in rows else None,
-        last - first,
-        note,
-    )
 
 
 def _spells(owner: Index, entry: Array, time: Array) -> tuple[Index, Index, Index]:
@@ -184,31 +127,6 @@ def _require_ends(rows: pd.DataFrame, owner: Index, time: Array, kinds: Index) -
             )
 
 
-def _refuse_digits(time: Array) -> None:
-    """Dates such as 20240131 or 202401 are not evenly spaced as numbers."""
-    months = time // 100 if time.min() > 1e7 else time
-    are_dates = _YEARS[0] * 100 < months.min() and months.max() < _YEARS[1] * 100
-    if are_dates and np.isin(months % 100, range(1, 13)).all() and len(np.unique(months)) >= 4:
-        text = "Times such as {first:.0f} look like dates, but would be taken as numbers."
-        raise refusal(text, "Write them as 2024-01-31.", first=time[0])
-
-
-def _require_ages(time: Array, events: float, closing: Array) -> None:
-    """Calendar years, or dates as numbers, would put a long quiet spell before the log."""
-    low, high = time.min(), time.max()
-    is_late = low > 0.9 * np.nanmax(np.append(closing, high))
-    if events >= 5 and low < high and (is_late or _YEARS[0] < low < high < _YEARS[1]):
-        raise refusal(
-            "The times run only from {low:g} to {high:g}, as calendar years or dates would, "
-            "but they are taken as ages from 0.",
-            "Give a column for when the watch began {how}, even if that is 0. "
-            "For counts by year, give the year before the first, and the last as {@until}.",
-            how=AS_ENTRY,
-            low=low,
-            high=high,
-        )
-
-
 def log_of(
     rows: pd.DataFrame,
     named: dict[int, Any],
@@ -261,11 +179,14 @@ def log_of(
         )
 
     known: str | None
-    if _is_dated(rows["time"]):
-        (time, entry, closing, origin), known = _ages(rows, owner, kinds, until), "days"
+    if are_dates(rows["time"]):
+        (time, entry, closing, origin), known = (
+            ages_of_dates(rows, owner, kinds == START, until),
+            "days",
+        )
     else:
         (time, known), origin = non_negative("durations", rows["time"]), ""
-        _refuse_digits(time)
+        refuse_digits(time)
         entry = non_negative("entry", rows["entry"])[0] if "entry" in rows else None
         closing = np.full(len(ids), np.nan if until is None else non_negative("until", until)[0][0])
     same = tied({"time": time, "closing": closing} | ({} if entry is None else {"entry": entry}))
@@ -276,7 +197,7 @@ def log_of(
     )
     if entry is None:
         if not (kinds == START).any():
-            _require_ages(time, weights @ (kinds == EVENT), closing)
+            require_ages(time, weights @ (kinds == EVENT), closing)
         entry = np.full(len(ids), np.inf)
         np.minimum.at(entry, owner[kinds == START], time[kinds == START])
         entry = np.where(entry < np.inf, entry, 0.0)[owner]

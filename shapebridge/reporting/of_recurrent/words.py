@@ -12,7 +12,7 @@ from shapebridge.messages import (
     with_limits,
 )
 from shapebridge.recurrent.counts import FEW_UNITS
-from shapebridge.recurrent.reading import AS_ENTRY
+from shapebridge.recurrent.dates import AS_ENTRY
 from shapebridge.recurrent.study import SHAPED, Study
 from shapebridge.reporting.of_recurrent.findings import FEW_EVENTS, FEW_IN_A_GROUP, Repeated
 from shapebridge.reporting.of_sample.trends import COURSES
