@@ -106,6 +106,12 @@ class LogFile:
                 "To count only some events, leave out --where, and give as --weights a column with 1 "
                 "for those and 0 for all other rows. To choose units, fill in the column on every row."
             )
+        if choice.ids_outside and "event" not in flags:
+            caution(
+                f"--where leaves out {len(choice.ids_outside):,} whole unit(s). If it chooses a kind of "
+                "event, those had none of that kind, and counts to a unit are too high without them.",
+                "Then leave out --where, and give as --weights a column with 1 for that kind, else 0.",
+            )
         with self.at_cells():
             self.rows, self.until = self._parsed(
                 {x: text[_ARGUMENTS.get(x, x)] for x in flags}, layout, **dated

@@ -205,3 +205,14 @@ def test_dates_as_digits_are_refused_even_with_a_start(form):
     rows = pd.DataFrame({"time": dates.strftime("%Y-%m-%d"), "began": "2019-12-01"})
     found = sb.fit_recurrent(rows, "time", entry_col="began", until="2022-06-15")
     assert found.forecast(365, "constant").expected == pytest.approx(12, 0.15)
+
+
+def test_where_says_that_units_with_only_other_events_are_lost(command, tmp_path):
+    rows = pd.DataFrame({"id": range(10), "time": range(90, 990, 90), "pumps": [1] * 4 + [0] * 6})
+    rows.to_csv(path := tmp_path / "log.csv", index=False)
+    flags = ["report", path, "--recurrent", "--id", "id", "--until", 1000, "--at", 1000]
+    flags += ["--out", out := tmp_path / "page.html"]
+    command(*flags, "--where", "pumps=1")
+    assert "leaves out 6 whole unit(s)" in out.read_text()
+    found = json.loads(command(*flags, "--weights", "pumps", "--json", "-")[1])["recurrent"]
+    assert found["mean_count"][0]["nelson"] == pytest.approx(0.4)
